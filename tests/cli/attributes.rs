@@ -84,9 +84,9 @@ fn a_unit_that_a_format_shows_is_the_cells_own() {
         tab.write_number_with_format(row, 4, value, &Format::new().set_num_format(format)).unwrap();
     }
     let work = Work::with_file("book.xlsx", book.save_to_buffer().unwrap());
-    work.convert("").finds(&["bad-value rep_part E4"]);
+    work.convert("").finds(&["bad-value rep_part E3", "bad-value rep_part E4"]);
     work.run("export out.p21 --wide -o rows").exits(0);
-    for cell in ["P1,Acme,A,Acme,500.25,", "P2,Acme,A,Acme,12.5 %,", "P4,Acme,A,Acme,1.25 kg,", "property: Mass [g]"] {
+    for cell in ["P1,Acme,A,Acme,500.25,", "P4,Acme,A,Acme,1.25 kg,", "property: Mass [g]"] {
         assert_holds(&work.read("rows/rep_part.csv"), cell);
     }
 }

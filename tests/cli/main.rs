@@ -41,6 +41,7 @@ mod stored;
 mod templates;
 mod text_files;
 mod tutorial;
+mod units;
 mod unreadable;
 mod verify;
 mod view;

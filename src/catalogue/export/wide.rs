@@ -7,8 +7,8 @@ use foldhash::{HashMap, HashSet};
 use crate::catalogue::recognize::{Cover, Fact, InvocationId, Scene};
 use crate::format::sheet_reader::{self, classify, clean};
 use crate::library::template::attribute::{Heading, Placement};
-use crate::library::template::{Kind, TemplateId};
-use crate::library::values::split_unit;
+use crate::library::template::{Kind, TemplateId, units};
+use crate::library::values::{fits_under, split_unit};
 
 #[derive(Default)]
 pub struct Columns {
@@ -60,7 +60,9 @@ impl Columns {
         let mut text = fact.cell(scene);
         let carries_unit = split_unit(&fact.value(scene)).is_some_and(|(_, unit)| Some(unit) == fact.unit(scene));
         let is_same_but_for_unit = |other: &&Heading| {
-            other.unit.is_some() && Heading { unit: heading.unit.clone(), ..(*other).clone() } == heading
+            let usual = other.unit.as_deref().and_then(units::find);
+            usual.zip(heading.unit.as_deref()).is_some_and(|(usual, unit)| fits_under(unit, usual))
+                && Heading { unit: heading.unit.clone(), ..(*other).clone() } == heading
         };
         if let Some(other) =
             headings.iter().find(is_same_but_for_unit).filter(|other| carries_unit && **other != heading)

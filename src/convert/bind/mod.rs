@@ -234,8 +234,15 @@ impl Binder<'_> {
         let (table, made) = prepared.as_ref().map_or((&**table, &[][..]), |prepared| (&prepared.table, &prepared.made));
         let (layout, mut problems) = self.columns(table, &plan, made, &mut tab, texts);
         problems.extend(captions);
-        let chunks =
-            rows::Reader { binder: self, table, template: &plan.template, layout: &layout, texts }.read(&mut tab);
+        let chunks = rows::Reader {
+            binder: self,
+            table,
+            template: &plan.template,
+            layout: &layout,
+            texts,
+            comma_columns: Default::default(),
+        }
+        .read(&mut tab);
         if tab.owner_column.is_some() {
             tab.owners = table.rows().map(|row| row.text_at(tab.owner_column)).collect();
         }

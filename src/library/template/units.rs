@@ -6,6 +6,12 @@ use foldhash::HashMap;
 
 use crate::support::spelling::loose;
 
+const SI_PREFIXES: [char; 14] = ['p', 'n', 'µ', 'μ', 'u', 'm', 'c', 'd', 'h', 'k', 'K', 'M', 'G', 'T'];
+const PREFIXED: [&str; 24] = [
+    "m", "m2", "m²", "m3", "m³", "l", "L", "g", "s", "A", "V", "W", "VA", "J", "Wh", "Ah", "ohm", "Ohm", "Ω", "Hz",
+    "Pa", "N", "Nm", "bar",
+];
+
 pub struct UnitOfMeasure {
     pub symbol: String,
     pub class: String,
@@ -14,6 +20,13 @@ pub struct UnitOfMeasure {
     /// In the quantity's SI unit.
     size: f64,
     zero: f64,
+}
+
+impl UnitOfMeasure {
+    /// `voltage` for V, VAC and VDC alike.
+    pub fn measures(&self) -> &str {
+        self.quantity.split(':').next().unwrap_or_default()
+    }
 }
 
 struct UnitTable {
@@ -55,6 +68,12 @@ static TABLE: LazyLock<UnitTable> = LazyLock::new(|| {
 pub fn find(text: &str) -> Option<&'static UnitOfMeasure> {
     let index = TABLE.by_symbol.get(text).or_else(|| TABLE.by_loose_name.get(&loose(text.trim_end_matches('.'))))?;
     Some(&TABLE.units[*index])
+}
+
+/// What a unit measures. The table need not have it, if it is a symbol with an SI prefix, such as `Mohm`.
+pub fn measured_by(text: &str) -> Option<&'static str> {
+    let unprefixed = || text.strip_prefix(SI_PREFIXES).filter(|symbol| PREFIXED.contains(symbol)).and_then(find);
+    find(text).or_else(unprefixed).map(UnitOfMeasure::measures)
 }
 
 /// The unit whose class has exactly this name.

@@ -15,8 +15,9 @@ use crate::support::phrases::{grouped, listed, quoted};
 use crate::support::problem::{Code, Column, Finding};
 use crate::support::spelling::{closest, did_you_mean};
 
+pub use amount::{fits_under, is_scaled};
 pub use date::parse as parse_date;
-pub use number::{parse as parse_number, split_unit};
+pub use number::{has_doubtful_point, parse as parse_number, split_unit, sure_decimal_mark};
 
 const YES: &[&str] = &["yes", "y", "true", "t", ".t.", "1", "x", "ja", "j", "oui", "si", "sí", "wahr", "vrai"];
 const NO: &[&str] = &["no", "n", "false", "f", ".f.", "0", "nein", "nei", "nej", "nee", "non", "falsch", "faux"];
@@ -237,6 +238,7 @@ impl Question<'_> {
 
     fn number(&self, parameter: &Parameter, cell: sheet_reader::Kind, text: &str) -> Result<String, Refusal> {
         let number = match (self.exact, cell) {
+            (Some(exact), _) if is_scaled(text, exact) => return Err(self.scaled(exact)),
             (Some(exact), _) => exact,
             (None, sheet_reader::Kind::Date) => {
                 return Err(

@@ -61,17 +61,46 @@ pub fn split_unit(text: &str) -> Option<(&str, &str)> {
 fn decimal_mark(digits: &str, point_is_doubtful: bool) -> Result<Option<char>, String> {
     let Some(at) = digits.rfind(['.', ',']) else { return Ok(None) };
     let (before, mark, after) = (&digits[..at], char::from(digits.as_bytes()[at]), &digits[at + 1..]);
-    let could_group = after.len() == 3
-        && (1..=3).contains(&before.len())
-        && !before.starts_with('0')
-        && before.bytes().chain(after.bytes()).all(|byte| byte.is_ascii_digit());
-    if could_group && (mark == ',' || point_is_doubtful) {
+    if could_group(before, after) && (mark == ',' || point_is_doubtful) {
         return Err(format!(
             "is ambiguous: it may be {before}{after} or a fraction. Write {before}{after} or \
              {before}{mark}{after}0, or run with --decimal point or --decimal comma"
         ));
     }
     Ok(Some(mark).filter(|&mark| !before.contains(mark)))
+}
+
+/// Whether a mark between these could set off thousands, as in `1.250`.
+fn could_group(before: &str, after: &str) -> bool {
+    after.len() == 3
+        && (1..=3).contains(&before.len())
+        && !before.starts_with('0')
+        && before.bytes().chain(after.bytes()).all(|byte| byte.is_ascii_digit())
+}
+
+/// The digits and marks with which an amount starts.
+fn leading_digits(text: &str) -> &str {
+    let text = text.trim_start_matches(['+', '-', '−']);
+    text[..text
+        .find(|c: char| !c.is_ascii_digit() && c != '.' && c != ',' && !GROUPING.contains(&c))
+        .unwrap_or(text.len())]
+        .trim_end()
+}
+
+/// Whether an amount is a thousand times more where decimals follow a comma.
+pub fn has_doubtful_point(text: &str) -> bool {
+    text.contains('.') && leading_digits(text).split_once('.').is_some_and(|(before, after)| could_group(before, after))
+}
+
+/// The decimal mark of whoever typed an amount, if it can be read in one way only: a comma for `12,5` and `1.000.000`.
+pub fn sure_decimal_mark(text: &str) -> Option<Decimal> {
+    let digits = Some(text).filter(|text| text.contains(['.', ','])).map(leading_digits)?;
+    let reads = |mark| parse(digits, Conventions { decimal: Some(mark), ..Conventions::default() }).is_ok();
+    match (reads(Decimal::Point), reads(Decimal::Comma)) {
+        (true, false) => Some(Decimal::Point),
+        (false, true) => Some(Decimal::Comma),
+        _ => None,
+    }
 }
 
 #[cfg(test)]

@@ -109,7 +109,10 @@ impl<'a> Worker<'a> {
         let Reader { binder, table, template, texts, .. } = *self.reader;
         Question {
             library: binder.library,
-            conventions: values::Conventions { point_is_doubtful: table.delimiter == Some(b';'), ..binder.conventions },
+            conventions: values::Conventions {
+                point_is_doubtful: self.reader.point_is_doubtful(cell),
+                ..binder.conventions
+            },
             parameter: template.parameters.get(index),
             column: self.column(index),
             cell: cell.map(|cell| (cell.kind, texts.get(cell.text))),

@@ -48,7 +48,7 @@ impl Worker<'_> {
     pub(super) fn answer_with_class(&mut self, index: usize, parameter: &Parameter, cell: Option<Cell>) -> Answer {
         let question = self.question(index, cell, "");
         let (checked, words) = match parameter.unit {
-            Some(_) => question.amount(),
+            Some(unit) => question.amount(self.reader.texts.get(self.reader.template.parameters[unit].default)),
             None => (question.answer(), question.cell.filter(|(kind, _)| !kind.is_faulty()).map(|(_, text)| text)),
         };
         let mut answer = self.answer(checked);

@@ -1,5 +1,6 @@
 //! Reads a tab's rows into values, in chunks on all threads.
 
+mod decimals;
 mod field;
 mod filled;
 mod shape;
@@ -26,6 +27,7 @@ pub struct Reader<'a> {
     pub template: &'a Template,
     pub layout: &'a Layout,
     pub texts: &'a Texts,
+    pub comma_columns: decimals::CommaColumns,
 }
 
 /// What a chunk leaves to be done once texts can be interned again.

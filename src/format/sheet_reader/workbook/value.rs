@@ -88,13 +88,13 @@ fn formatted(builder: &mut Builder, value: f64, format: &Format, is_1904: bool) 
         Format::Pattern(sections) => format::show(sections, value),
         Format::TimeOfDay | Format::Unknown => None,
     };
-    let is_time = matches!(format, Format::TimeOfDay)
-        || matches!(format, Format::Pattern(sections) if format::is_duration(sections));
+    let hides_its_value = matches!(format, Format::TimeOfDay)
+        || matches!(format, Format::Pattern(sections) if format::is_duration(sections) || format::scales(sections));
     Ok(Some(match shown {
         Some(Shown::Number(text)) => return number(builder, value, &text),
         Some(Shown::Duration(text)) => builder.datum(Kind::Date, text.trim()),
-        // The number behind a time counts days, which is not what its owner sees.
-        None if is_time => builder.datum(Kind::Error, &format!("{UNKNOWN_FORMAT} {}", general(value))),
+        // The number behind a time counts days. Like a scaled one, it is not what its owner sees.
+        None if hides_its_value => builder.datum(Kind::Error, &format!("{UNKNOWN_FORMAT} {}", general(value))),
         None => builder.datum(Kind::Error, &format!("{UNKNOWN_FORMAT} {}", general(value))).with_value(value),
     }))
 }

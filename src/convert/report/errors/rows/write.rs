@@ -159,6 +159,11 @@ impl<'a> CopiedTab<'a> {
                 _ if cell.is_struck && !is_struck && column.parameter.is_some() => {
                     Shown::Text(fitted(&format!("{STRUCK_OUT} {text}")).into_owned().into())
                 }
+                // As plain numbers, these would be taken when they are read again: a scaled one, and the gauge 0000.
+                (_, Some(exact), _) if is_plain_number && crate::library::values::is_scaled(text, exact) => {
+                    Shown::Text(format!("{} {exact}", sheet_reader::UNKNOWN_FORMAT).into())
+                }
+                (_, Some(0.0), _) if text.starts_with("00") => Shown::Text(text.into()),
                 (_, Some(exact), _) => Shown::Number(exact, exact.to_string().into()),
                 (_, _, Ok(number)) if is_number => Shown::Number(number, text.into()),
                 // A duration would come back as another text.

@@ -81,6 +81,14 @@ pub fn is_duration(sections: &[Section]) -> bool {
     sections.iter().flat_map(|section| &section.tokens).any(|token| matches!(token, Token::Elapsed(..)))
 }
 
+/// Whether a comma after the digits divides by a thousand.
+pub fn scales(sections: &[Section]) -> bool {
+    sections.iter().any(|Section { tokens, .. }| {
+        let is_last = |at: usize| !matches!(tokens.get(at + 2), Some(Token::Digit(_)));
+        tokens.windows(2).enumerate().any(|(at, pair)| matches!(pair, [Token::Digit(_), Token::Comma]) && is_last(at))
+    })
+}
+
 /// Nothing when what Excel would show is not certain.
 pub fn show(sections: &[Section], value: f64) -> Option<Shown> {
     let (section, needs_sign) = section_for(sections, value)?;
