@@ -1,5 +1,13 @@
 //! Loose matching of names, and near misses.
 
+/// Whether a pattern with `*` and `?` fits the text in any letter case. The glob crate folds only ASCII.
+pub fn fits_in_any_case(pattern: &str, text: &str) -> bool {
+    // One for one, so that `?` still stands for a letter, and with both Greek sigmas alike.
+    let fold = |c: char| if c == 'ς' { 'σ' } else { c.to_lowercase().next().unwrap_or(c) };
+    let folded = |text: &str| unicode_normalization::UnicodeNormalization::nfc(text).map(fold).collect::<String>();
+    glob::Pattern::new(&folded(pattern)).is_ok_and(|pattern| pattern.matches(&folded(text)))
+}
+
 /// A name with letter case, spaces, hyphens and a trailing `*` evened out.
 pub fn loose(name: &str) -> String {
     let words = name

@@ -31,6 +31,7 @@ mod not_data;
 mod owners;
 mod properties;
 mod published;
+mod readers;
 mod reference_data;
 mod references;
 mod report;

@@ -10,6 +10,7 @@ use crate::convert::report::Skipped;
 use crate::format::files::{self, is_pattern};
 use crate::format::sheet_reader::folder;
 use crate::support::problem::{Code, Finding, Problem, bad_usage};
+use crate::support::spelling::fits_in_any_case;
 
 pub struct Found {
     pub path: PathBuf,
@@ -147,7 +148,6 @@ fn matches(pattern: &Path) -> Result<Vec<PathBuf>, Problem> {
 /// What the folders hold that one step of a pattern matches, in any letter case. `**` is they and all folders below them.
 fn follow(mut folders: Vec<PathBuf>, step: &glob::Pattern) -> std::io::Result<Vec<PathBuf>> {
     let (is_deep, mut found) = (step.as_str() == "**", Vec::new());
-    let any_case = glob::MatchOptions { case_sensitive: false, ..glob::MatchOptions::new() };
     while let Some(folder) = folders.pop() {
         let listed = if folder.as_os_str().is_empty() { Path::new(".") } else { &folder };
         if !listed.is_dir() {
@@ -157,7 +157,7 @@ fn follow(mut folders: Vec<PathBuf>, step: &glob::Pattern) -> std::io::Result<Ve
             let entry = entry?;
             if is_deep && entry.file_type()?.is_dir() {
                 folders.push(folder.join(entry.file_name()));
-            } else if !is_deep && step.matches_with(&entry.file_name().to_string_lossy(), any_case) {
+            } else if !is_deep && fits_in_any_case(step.as_str(), &entry.file_name().to_string_lossy()) {
                 found.push(folder.join(entry.file_name()));
             }
         }

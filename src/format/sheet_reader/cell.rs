@@ -16,6 +16,8 @@ pub const STRUCK_OUT: &str = "#STRUCK-OUT!";
 pub const RAISED: &str = "#RAISED!";
 pub const MISQUOTED: &str = "#QUOTES!";
 pub const UNKNOWN_FORMAT: &str = "#UNKNOWN-FORMAT!";
+/// Stands past the last column of a row that a text file ends in the middle of.
+pub const CUT_OFF: &str = "#CUT-OFF!";
 const MARKS: [&str; 5] = [SHORTENED, STRUCK_OUT, RAISED, MISQUOTED, UNKNOWN_FORMAT];
 
 /// Excel's errors end in `!` or `?` in every language, but for these, which nearly all say "not available".

@@ -24,7 +24,7 @@ use fault::Fault;
 use sniff::Container;
 
 pub use cell::{
-    Cell, Kind, MISQUOTED, NO_STORED_VALUE, RAISED, SHORTENED, STRUCK_OUT, UNKNOWN_FORMAT, classify, clean,
+    CUT_OFF, Cell, Kind, MISQUOTED, NO_STORED_VALUE, RAISED, SHORTENED, STRUCK_OUT, UNKNOWN_FORMAT, classify, clean,
     heading_text, split_mark,
 };
 pub use delimited::TextEncoding;

@@ -143,13 +143,16 @@ impl TailRow<'_> {
         }
         while let Some(at) = text.bytes().position(is_special) {
             let Some(c) = text[at..].chars().next() else { break };
+            // The `_` that ends a code starts none, and any character after four digits may itself become a code.
+            let starts_code = text[..at].ends_with('_')
+                && text.as_bytes().get(at + 1..at + 5).is_some_and(|digits| digits.iter().all(u8::is_ascii_hexdigit));
             self.put([&text[..at]]);
             text = &text[at + c.len_utf8()..];
             match c {
                 '&' => self.put(["&amp;"]),
                 '<' => self.put(["&lt;"]),
                 '>' => self.put(["&gt;"]),
-                'x' if self.xml.ends_with(b"_") && text.as_bytes().get(4) == Some(&b'_') => self.put(["x005F_x"]),
+                'x' if starts_code => self.put(["x005F_x"]),
                 '\0'..' ' | '\u{FFFE}' | '\u{FFFF}' => self.put([&format!("_x{:04X}_", u32::from(c))]),
                 _ => self.put([c.encode_utf8(&mut [0; 4])]),
             }
@@ -174,5 +177,26 @@ impl Cells for TailRow<'_> {
         self.open(column, format, "\"><v>");
         self.put([&number.to_string(), "</v></c>"]);
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::TailRow;
+
+    #[test]
+    fn a_code_is_escaped_once() {
+        let table = [
+            ("_x0041_", "_x005F_x0041_"),
+            ("\u{1}x0041_", "_x0001_x0041_"),
+            ("\u{1}_x0041_", "_x0001__x005F_x0041_"),
+            ("_x0041\u{1}", "_x005F_x0041_x0001_"),
+            ("a_xyz <", "a_xyz &lt;"),
+        ];
+        for (text, written) in table {
+            let mut xml = Vec::new();
+            TailRow { number: "", letters: &[], styles: &[], xml: &mut xml }.escaped(text);
+            assert_eq!(String::from_utf8(xml).unwrap(), written);
+        }
     }
 }

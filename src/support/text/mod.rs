@@ -140,6 +140,11 @@ pub struct Interner<'a> {
 }
 
 impl Interner<'_> {
+    /// A copy, since other threads may be adding to its shard.
+    pub fn text(&self, sym: Sym) -> String {
+        lock(&self.shards[sym.index() % SHARDS]).strings.get(sym.index() >> SHARD_BITS).to_string()
+    }
+
     /// The number of each string, in the batch's order.
     pub fn intern(&self, batch: &Batch) -> Vec<Sym> {
         let hasher = &self.hasher.clone();

@@ -26,24 +26,33 @@ pub fn old_xls(code_page: u16) -> Vec<u8> {
     xls_of_version(5, code_page, "", &Vec::new())
 }
 
-fn xls_of_version(version: u8, code_page: u16, tab: &str, rows: &Rows) -> Vec<u8> {
-    let record = |kind: u16, body: &[u8]| [&kind.to_le_bytes()[..], &(body.len() as u16).to_le_bytes(), body].concat();
-    let begin = |kind: u8| record(0x809, &[0, version, kind, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0]);
-    let globals = |tab_start: usize| {
-        let name = [&(tab_start as u32).to_le_bytes()[..], &[0, 0, tab.len() as u8, 1], &utf16(tab)].concat();
-        [begin(5), record(0x42, &code_page.to_le_bytes()), record(0x85, &name), record(0x0A, &[])].concat()
+pub fn xls_record(kind: u16, body: &[u8]) -> Vec<u8> {
+    [&kind.to_le_bytes()[..], &(body.len() as u16).to_le_bytes(), body].concat()
+}
+
+/// One tab of these records. `name` is as its record has it, from the length on.
+pub fn xls_of_records(version: u8, globals: &[u8], name: &[u8], cells: &[u8]) -> Vec<u8> {
+    let begin = |kind: u8| xls_record(0x809, &[0, version, kind, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0]);
+    let start = |tab_start: usize| {
+        let tab = [&(tab_start as u32).to_le_bytes()[..], &[0, 0], name].concat();
+        [&begin(5)[..], globals, &xls_record(0x85, &tab), &xls_record(0x0A, &[])].concat()
     };
-    let mut stream = [globals(globals(0).len()), begin(0x10)].concat();
-    for (row, cells) in (0..=u16::MAX).zip(rows) {
-        for (column, text) in (0_u16..).zip(cells).filter(|(_, text)| !text.is_empty()) {
-            let head = [row, column, 0, text.encode_utf16().count() as u16].map(u16::to_le_bytes).concat();
-            stream.extend(record(0x204, &[&head[..], &[1], &utf16(text)].concat()));
-        }
-    }
-    stream.extend(record(0x0A, &[]));
+    let mut stream = [&start(start(0).len())[..], &begin(0x10), cells, &xls_record(0x0A, &[])].concat();
     // Excel pads the stream, so that it never lies in the compound file's small sectors.
     stream.resize(stream.len().max(4096), 0);
     compound("Workbook", &stream)
+}
+
+fn xls_of_version(version: u8, code_page: u16, tab: &str, rows: &Rows) -> Vec<u8> {
+    let mut stream = Vec::new();
+    for (row, cells) in (0..=u16::MAX).zip(rows) {
+        for (column, text) in (0_u16..).zip(cells).filter(|(_, text)| !text.is_empty()) {
+            let head = [row, column, 0, text.encode_utf16().count() as u16].map(u16::to_le_bytes).concat();
+            stream.extend(xls_record(0x204, &[&head[..], &[1], &utf16(text)].concat()));
+        }
+    }
+    let name = [&[tab.len() as u8, 1][..], &utf16(tab)].concat();
+    xls_of_records(version, &xls_record(0x42, &code_page.to_le_bytes()), &name, &stream)
 }
 
 /// A text that starts with `=` is written as that number, under the format `000.0`.

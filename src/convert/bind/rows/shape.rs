@@ -6,7 +6,7 @@ use super::{Chunk, Reader, Worker};
 use crate::convert::bind::Fate;
 use crate::convert::bind::columns::Role;
 use crate::convert::bind::prepare::FIRST_MADE_COLUMN;
-use crate::format::sheet_reader::{Cell, Row, Table};
+use crate::format::sheet_reader::{CUT_OFF, Cell, Row, Table};
 use crate::format::workbook_marks::OVERFLOW_COLUMN;
 use crate::support::phrases::quoted;
 use crate::support::problem::{Code, Column, Finding, Problem, RootRow};
@@ -104,12 +104,19 @@ impl Worker<'_> {
         }
         let extra = row.cells.iter().find(|cell| role(cell) == Role::Overflow)?;
         let text = texts.get(extra.text);
-        let message = format!(
-            "The row has more values than there are columns, from {} on, so its values may have slipped. Put \
+        let message = if text == CUT_OFF {
+            format!(
+                "The file ends in the middle of this row, so its last value may be cut short and later rows lost. Export the \
+             file again. If the row is whole, end it with a line break; in a workbook, clear {OVERFLOW_COLUMN}."
+            )
+        } else {
+            format!(
+                "The row has more values than there are columns, from {} on, so its values may have slipped. Put \
              quotes around any value that holds the separator; in a workbook, put each value in its column and \
              clear {OVERFLOW_COLUMN}.",
-            quoted(text)
-        );
+                quoted(text)
+            )
+        };
         Some(
             Problem::at(&table.origin, Some(row.number), Finding::error(Code::MalformedRow, message).value(text))
                 .in_column(&Column::unnamed(extra.column)),

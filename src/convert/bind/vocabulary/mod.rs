@@ -9,7 +9,6 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use glob::{MatchOptions, Pattern};
 use serde::Deserialize;
 use unicode_normalization::UnicodeNormalization;
 
@@ -136,6 +135,5 @@ pub fn plain_heading(heading: &str) -> String {
 
 /// A name matched loosely, or a pattern with `*` and `?`.
 fn matches(pattern: &str, text: &str) -> bool {
-    let options = MatchOptions { case_sensitive: false, ..MatchOptions::new() };
-    loose(pattern) == loose(text) || Pattern::new(pattern).is_ok_and(|pattern| pattern.matches_with(text, options))
+    loose(pattern) == loose(text) || crate::support::spelling::fits_in_any_case(pattern, text)
 }

@@ -21,6 +21,33 @@ const DOS_PAGES: [(u16, &str); 14] = [
     (863, "ibm863"),
     (865, "ibm865"),
 ];
+/// Macintosh pages that no crate of ours has, with the characters of the bytes from 128 on.
+const MAC_PAGES: [(u16, &str, &str); 4] = [
+    (
+        10006,
+        "x-mac-greek",
+        "Ä¹²É³ÖÜ΅àâä΄¨çéèêë£™îï•½‰ôö¦€ùûü†ΓΔΘΛΞΠß®©ΣΪ§≠°·Α±≤≥¥ΒΕΖΗΙΚΜΦΫΨΩ\
+        άΝ¬ΟΡ≈Τ«»…\u{a0}ΥΧΆΈœ–―“”‘’÷ΉΊΌΎέήίόΏύαβψδεφγηιξκλμνοπώρστθωςχυζϊϋΐΰ\u{ad}",
+    ),
+    (
+        10029,
+        "x-mac-ce",
+        "ÄĀāÉĄÖÜáąČäčĆćéŹźĎíďĒēĖóėôöõúĚěü†°Ę£§•¶ß®©™ę¨≠ģĮįĪ≤≥īĶ∂∑łĻļĽľĹĺŅ\
+        ņŃ¬√ńŇ∆«»…\u{a0}ňŐÕőŌ–—“”‘’÷◊ōŔŕŘ‹›řŖŗŠ‚„šŚśÁŤťÍŽžŪÓÔūŮÚůŰűŲųÝýķŻŁżĢˇ",
+    ),
+    (
+        10079,
+        "x-mac-icelandic",
+        "ÄÅÇÉÑÖÜáàâäãåçéèêëíìîïñóòôöõúùûüÝ°¢£§•¶ß®©™´¨≠ÆØ∞±≤≥¥µ∂∑∏π∫ªºΩæø\
+        ¿¡¬√ƒ≈∆«»…\u{a0}ÀÃÕŒœ–—“”‘’÷◊ÿŸ⁄€ÐðÞþý·‚„‰ÂÊÁËÈÍÎÏÌÓÔ\u{f8ff}ÒÚÛÙıˆ˜¯˘˙˚¸˝˛ˇ",
+    ),
+    (
+        10081,
+        "x-mac-turkish",
+        "ÄÅÇÉÑÖÜáàâäãåçéèêëíìîïñóòôöõúùûü†°¢£§•¶ß®©™´¨≠ÆØ∞±≤≥¥µ∂∑∏π∫ªºΩæø\
+        ¿¡¬√ƒ≈∆«»…\u{a0}ÀÃÕŒœ–—“”‘’÷◊ÿŸĞğİıŞş‡·‚„‰ÂÊÁËÈÍÎÏÌÓÔ\u{f8ff}ÒÚÛÙ\u{f8a0}ˆ˜¯˘˙˚¸˝˛ˇ",
+    ),
+];
 /// What western languages have beyond ASCII, and technical text besides.
 const WESTERN: &str = "äöüßéèêëàâáíîïìóôòúùûñçåøæãõÄÖÜÉÈÀÅØÆÑÇ°µ±²³½¼";
 /// Marks that do stand between two letters.
@@ -29,19 +56,25 @@ const JOINERS: &str = "’‘´–—·×°µ²³®™\u{a0}\u{ad}";
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum TextEncoding {
     Standard(&'static Encoding),
-    Dos(DosPage),
+    Byte(BytePage),
 }
 
+/// A DOS or Macintosh code page of one byte a character.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct DosPage(u16, &'static str);
+pub struct BytePage(u16, &'static str);
 
-impl DosPage {
-    pub fn new(number: u16) -> Option<DosPage> {
-        DOS_PAGES.iter().find(|(own, _)| *own == number).map(|&(number, name)| DosPage(number, name))
+impl BytePage {
+    pub fn new(number: u16) -> Option<BytePage> {
+        let mut pages = DOS_PAGES.into_iter().chain(MAC_PAGES.map(|(number, name, _)| (number, name)));
+        pages.find(|(own, _)| *own == number).map(|(number, name)| BytePage(number, name))
     }
 
     /// A byte that the page lacks becomes U+FFFD.
     pub fn decode(self, bytes: &[u8]) -> String {
+        if let Some((.., upper)) = MAC_PAGES.iter().find(|(number, ..)| *number == self.0) {
+            let characters: Vec<char> = ('\0'..='\x7f').chain(upper.chars()).collect();
+            return bytes.iter().map(|&byte| characters[usize::from(byte)]).collect();
+        }
         DECODING_TABLE_CP_MAP.get(&self.0).expect("oem_cp has each page of the list").decode_string_lossy(bytes)
     }
 }
@@ -50,7 +83,7 @@ impl TextEncoding {
     pub fn name(self) -> &'static str {
         match self {
             TextEncoding::Standard(encoding) => encoding.name(),
-            TextEncoding::Dos(page) => page.1,
+            TextEncoding::Byte(page) => page.1,
         }
     }
 }
@@ -70,7 +103,7 @@ impl FromStr for TextEncoding {
         let labels = [name, &plain, &plain.replace('_', "-"), &bare];
         let standard = labels.into_iter().find_map(|label| Encoding::for_label_no_replacement(label.as_bytes()));
         let number = ["cp", "ibm", "dos", "oem", ""].iter().find_map(|start| bare.strip_prefix(start)?.parse().ok());
-        standard.map(TextEncoding::Standard).or(number.and_then(DosPage::new).map(TextEncoding::Dos)).ok_or(
+        standard.map(TextEncoding::Standard).or(number.and_then(BytePage::new).map(TextEncoding::Byte)).ok_or(
             "unknown encoding; some known ones are utf-8, utf-16le, windows-1252, windows-1250, macintosh, ibm850, ibm437 and shift_jis".to_string(),
         )
     }
@@ -83,7 +116,7 @@ pub fn likelier(bytes: &[u8], text: &str) -> Option<(&'static str, String)> {
     let text = &text[..text.floor_char_boundary(1 << 22)];
     // Only a Macintosh ends its lines with CR alone.
     let is_from_a_mac = bytes.contains(&b'\r') && !bytes.contains(&b'\n');
-    let dos = DosPage(850, "ibm850");
+    let dos = BytePage(850, "ibm850");
     let readings = [
         (MACINTOSH.name(), MACINTOSH.decode_without_bom_handling(bytes).0.into_owned(), is_from_a_mac),
         (dos.1, dos.decode(bytes), false),

@@ -24,8 +24,8 @@ pub fn decode(bytes: Vec<u8>, chosen: Option<TextEncoding>) -> Result<Decoded, F
         return decode_utf32(&bytes);
     }
     let chosen = match chosen {
-        Some(TextEncoding::Dos(page)) if Encoding::for_bom(&bytes).is_none() => {
-            let (text, encoding) = (page.decode(&bytes), TextEncoding::Dos(page).name());
+        Some(TextEncoding::Byte(page)) if Encoding::for_bom(&bytes).is_none() => {
+            let (text, encoding) = (page.decode(&bytes), TextEncoding::Byte(page).name());
             let lost = text.find('\u{fffd}').map(|offset| unknown_code_page(line_of(text.as_bytes(), offset)));
             return lost.map_or(Ok(Decoded { text, encoding, doubt: None }), Err);
         }

@@ -1,6 +1,7 @@
 //! Delimited text: decoded, cut into pieces at row ends, and parsed on all threads.
 
 mod code_page;
+mod cut;
 mod encoding;
 mod quotes;
 mod separator;
@@ -17,7 +18,7 @@ use super::{Content, ReadOptions, limits, sniff};
 use crate::support::parallel;
 use crate::support::text::Interner;
 
-pub use code_page::{DosPage, TextEncoding};
+pub use code_page::{BytePage, TextEncoding};
 pub use encoding::decode;
 
 pub fn read(bytes: Vec<u8>, stem: &str, options: &ReadOptions, interner: &Interner) -> Result<Content, Fault> {
@@ -31,7 +32,12 @@ pub fn read(bytes: Vec<u8>, stem: &str, options: &ReadOptions, interner: &Intern
     if !options.trusts_quotes {
         swallowed::check(&text, delimiter)?;
     }
-    let pieces: Vec<_> = parallel::map(quotes::pieces(&text, delimiter), |piece| parse(piece, delimiter, interner));
+    let mut pieces = quotes::pieces(&text, delimiter);
+    let marked = cut::marked_last_piece(&pieces, delimiter);
+    if let Some((last, marked)) = pieces.last_mut().zip(marked.as_deref()) {
+        *last = marked;
+    }
+    let pieces: Vec<_> = parallel::map(pieces, |piece| parse(piece, delimiter, interner));
 
     let mut blocks = Vec::with_capacity(pieces.len());
     let mut rows_before = 0;

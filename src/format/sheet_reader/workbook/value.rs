@@ -3,21 +3,36 @@
 use calamine::{DataRef, ExcelDateTime, ExcelDateTimeType};
 use foldhash::HashMap;
 
-use super::font::Font;
-use super::format::{self, Format, Shown, general};
+use super::font::{self, Font, Run};
+use super::format::{self, Format, Shown, TextFormat, general};
 use crate::format::sheet_reader::Kind;
 use crate::format::sheet_reader::builder::{Builder, Datum};
-use crate::format::sheet_reader::cell::UNKNOWN_FORMAT;
+use crate::format::sheet_reader::cell::{UNKNOWN_FORMAT, classify};
 use crate::format::sheet_reader::fault::Fault;
 
 /// The serial number of the day after 9999-12-31.
 const END_OF_DATES: f64 = 2_958_466.0;
 /// Under a format with no day, a number below this is a duration, and not a moment of 1900.
-const LONGEST_DURATION: f64 = 3653.0;
+pub const LONGEST_DURATION: f64 = 3653.0;
+
+/// Whether a date's cell shows a time of day.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Clock {
+    Shown,
+    Hidden,
+    NotKnown,
+}
+
+impl Clock {
+    pub fn of(is_shown: bool) -> Clock {
+        if is_shown { Clock::Shown } else { Clock::Hidden }
+    }
+}
 
 #[derive(Clone)]
 pub struct Style {
     pub format: Format,
+    pub text_format: Option<TextFormat>,
     pub font: Font,
 }
 
@@ -25,6 +40,7 @@ pub struct Style {
 #[derive(Default)]
 pub struct Styles {
     formats: HashMap<u32, Format>,
+    text_formats: HashMap<u32, Option<TextFormat>>,
     pub fonts: Vec<Font>,
     styles: Vec<Style>,
     /// Until [`Styles::finish`]: each style's format and font.
@@ -34,6 +50,7 @@ pub struct Styles {
 impl Styles {
     pub fn define_format(&mut self, id: u32, code: &str) {
         self.formats.insert(id, Format::from_code(code));
+        self.text_formats.insert(id, TextFormat::from_code(code));
     }
 
     pub fn add_style(&mut self, format: u32, font: usize) {
@@ -43,7 +60,8 @@ impl Styles {
     pub fn finish(mut self) -> Styles {
         for (id, font) in std::mem::take(&mut self.declared) {
             let format = self.formats.entry(id).or_insert_with(|| Format::built_in(id)).clone();
-            self.styles.push(Style { format, font: self.font(font) });
+            let text_format = self.text_formats.get(&id).cloned().flatten();
+            self.styles.push(Style { format, text_format, font: self.font(font) });
         }
         self
     }
@@ -54,34 +72,63 @@ impl Styles {
 
     #[inline]
     pub fn get(&self, style: usize) -> &Style {
-        const PLAIN: &Style =
-            &Style { format: Format::General, font: Font { is_struck: false, height: super::font::Height::Level } };
+        const PLAIN: &Style = &Style {
+            format: Format::General,
+            text_format: None,
+            font: Font { is_struck: false, height: super::font::Height::Level },
+        };
         self.styles.get(style).unwrap_or(PLAIN)
     }
 }
 
 pub fn datum(builder: &mut Builder, value: &DataRef, style: &Style, is_1904: bool) -> Result<Option<Datum>, Fault> {
-    let keeps_midnight = matches!(style.format, Format::Date { has_time: true });
+    let clock = match style.format {
+        Format::Date { has_time } => Clock::of(has_time),
+        _ => Clock::NotKnown,
+    };
     let datum = match value {
         DataRef::Empty => None,
+        DataRef::String(text) if style.text_format.is_some() => return plain_text(builder, text, style),
+        DataRef::SharedString(text) if style.text_format.is_some() => return plain_text(builder, text, style),
         DataRef::String(text) => builder.text(text)?,
         DataRef::SharedString(text) => builder.text(text)?,
         DataRef::Bool(value) => Some(builder.datum(Kind::Text, if *value { "TRUE" } else { "FALSE" })),
         DataRef::Error(error) => Some(builder.datum(Kind::Error, &error.to_string())),
-        DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => Some(iso_date(builder, text, keeps_midnight)),
-        DataRef::DateTime(date) => Some(serial_date(builder, *date, keeps_midnight)),
+        DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => Some(iso_date(builder, text, clock)),
+        DataRef::DateTime(date) => Some(serial_date(builder, *date, clock)),
         DataRef::Int(number) => formatted(builder, *number as f64, &style.format, is_1904)?,
         DataRef::Float(number) => formatted(builder, *number, &style.format, is_1904)?,
     };
     Ok(datum.map(|datum| datum.struck(style.font.is_struck)))
 }
 
-fn formatted(builder: &mut Builder, value: f64, format: &Format, is_1904: bool) -> Result<Option<Datum>, Fault> {
+#[cold]
+pub fn plain_text(builder: &mut Builder, text: &str, style: &Style) -> Result<Option<Datum>, Fault> {
+    rich_text(builder, &[Run { text: text.to_string(), font: None }], style)
+}
+
+/// A text with what its format puts around it. A blank stays blank, and an error an error.
+pub fn rich_text(builder: &mut Builder, runs: &[Run], style: &Style) -> Result<Option<Datum>, Fault> {
+    let is_value = |run: &Run| !run.text.trim().is_empty() && !classify(&run.text).is_faulty();
+    let Some(format) = style.text_format.as_ref().filter(|_| runs.iter().any(is_value)) else {
+        return font::datum(builder, runs, style.font);
+    };
+    let mut shown = Vec::new();
+    for (index, word) in format.words().iter().enumerate() {
+        if index > 0 {
+            shown.extend_from_slice(runs);
+        }
+        shown.push(Run { text: word.clone(), font: None });
+    }
+    font::datum(builder, &shown, style.font)
+}
+
+pub fn formatted(builder: &mut Builder, value: f64, format: &Format, is_1904: bool) -> Result<Option<Datum>, Fault> {
     let date = || ExcelDateTime::new(value, ExcelDateTimeType::DateTime, is_1904);
     let shown = match format {
-        Format::Date { has_time } => return Ok(Some(serial_date(builder, date(), *has_time))),
+        Format::Date { has_time } => return Ok(Some(serial_date(builder, date(), Clock::of(*has_time)))),
         Format::TimeOfDay if !(1.0..LONGEST_DURATION).contains(&value) => {
-            return Ok(Some(serial_date(builder, date(), true)));
+            return Ok(Some(serial_date(builder, date(), Clock::Shown)));
         }
         _ if !value.is_finite() || value.abs() >= 1e15 => return number(builder, value, ""),
         Format::General => return number(builder, value, ""),
@@ -112,7 +159,7 @@ pub fn number(builder: &mut Builder, value: f64, shown: &str) -> Result<Option<D
     Ok(Some(formatted.map_or_else(|| builder.datum(Kind::Number, &plain), |datum| datum.with_value(value))))
 }
 
-fn serial_date(builder: &mut Builder, date: ExcelDateTime, keeps_midnight: bool) -> Datum {
+fn serial_date(builder: &mut Builder, date: ExcelDateTime, clock: Clock) -> Datum {
     if !(0.0..END_OF_DATES).contains(&date.as_f64()) {
         // Excel shows this for a number that is no date.
         return builder.datum(Kind::Error, "########");
@@ -120,19 +167,25 @@ fn serial_date(builder: &mut Builder, date: ExcelDateTime, keeps_midnight: bool)
     let (year, month, day, hour, minute, second, millisecond) = date.to_ymd_hms_milli();
     let fraction = if millisecond == 0 { String::new() } else { format!(".{millisecond:03}") };
     let time = format!("{hour:02}:{minute:02}:{second:02}{fraction}");
-    if date.as_f64() < 1.0 {
+    if date.as_f64() < 1.0 && clock == Clock::Hidden {
+        // Excel shows the day 0 of January 1900, as for a formula that looks up a blank.
+        builder.datum(Kind::Error, &format!("{UNKNOWN_FORMAT} {}", general(date.as_f64())))
+    } else if date.as_f64() < 1.0 {
         builder.datum(Kind::Date, &time)
     } else {
-        iso_date(builder, &format!("{year:04}-{month:02}-{day:02}T{time}"), keeps_midnight)
+        iso_date(builder, &format!("{year:04}-{month:02}-{day:02}T{time}"), clock)
     }
 }
 
-/// Midnight is a time where the cell shows one.
-pub fn iso_date(builder: &mut Builder, text: &str, keeps_midnight: bool) -> Datum {
+/// Midnight is a time where the cell shows one, and no time is where it shows none.
+pub fn iso_date(builder: &mut Builder, text: &str, clock: Clock) -> Datum {
     let text = text.trim().trim_end_matches('Z');
     let text = if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { text };
-    let day = text.trim_end_matches("T00:00:00");
-    if keeps_midnight && !day.contains(':') {
+    let day = match text.split_once('T') {
+        Some((day, _)) if clock == Clock::Hidden && day.contains('-') => day,
+        _ => text.trim_end_matches("T00:00:00"),
+    };
+    if clock == Clock::Shown && !day.contains(':') {
         builder.datum(Kind::Date, &format!("{day}T00:00:00"))
     } else {
         builder.datum(Kind::Date, day)

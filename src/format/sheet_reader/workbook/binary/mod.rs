@@ -1,6 +1,7 @@
 //! The binary formats, xls and xlsb.
 
 mod decrypt;
+mod mend;
 mod rich;
 pub mod xls;
 pub mod xlsb;
@@ -47,7 +48,7 @@ impl<'a> Cells<'a> {
         let datum = match value {
             DataRef::SharedString(text) if !changes.is_empty() => {
                 let fonts: Vec<_> = changes.iter().map(|&(start, font)| (start, self.styles.font(font))).collect();
-                font::datum(&mut self.builder, &font::runs_at(text, &fonts), style.font)?
+                value::rich_text(&mut self.builder, &font::runs_at(text, &fonts), style)?
             }
             _ => value::datum(&mut self.builder, value, style, self.is_1904)?,
         };
@@ -55,10 +56,10 @@ impl<'a> Cells<'a> {
     }
 }
 
-/// The record of a font starts alike in both formats.
-fn font_of(body: &[u8]) -> Font {
+/// The record of a font starts alike in both formats, but xls has a colour before the height.
+fn font_of(body: &[u8], height_at: usize) -> Font {
     let height = [Height::Level, Height::Raised, Height::Lowered]
-        .get(number_at(body, 8, 2) as usize)
+        .get(number_at(body, height_at, 2) as usize)
         .copied()
         .unwrap_or_default();
     Font { is_struck: number_at(body, 2, 2) & 8 != 0, height }

@@ -7,9 +7,9 @@ use std::ops::Range;
 use calamine::{Data, DataRef, DataType, Reader, SheetType, Xls, XlsOptions};
 use cfb::CompoundFile;
 
-use super::{Cells, FontChange, decrypt, font_changes_at, font_of, number_at, rich, utf16_at};
+use super::{Cells, FontChange, decrypt, font_changes_at, font_of, mend, number_at, rich, utf16_at};
 use crate::format::sheet_reader::Content;
-use crate::format::sheet_reader::delimited::DosPage;
+use crate::format::sheet_reader::delimited::BytePage;
 use crate::format::sheet_reader::fault::Fault;
 use crate::format::sheet_reader::limits::{CellBudget, Limit};
 use crate::format::sheet_reader::merge::finish_tab;
@@ -19,20 +19,22 @@ use crate::support::text::Interner;
 const BEGIN: u32 = 0x809;
 const END: u32 = 0x0A;
 const PASSWORD: u32 = 0x2F;
-const TAB: u32 = 0x85;
+pub(super) const TAB: u32 = 0x85;
 const FORMAT: u32 = 0x41E;
 const STYLE: u32 = 0xE0;
 const FONT: u32 = 0x31;
 const CODE_PAGE: u32 = 0x42;
 const STRINGS: u32 = 0xFC;
-const CONTINUE: u32 = 0x3C;
+pub(super) const CONTINUE: u32 = 0x3C;
 /// LabelSst and RString: a shared string, and one of Excel 95 in several fonts.
 const SHARED_TEXT: u32 = 0xFD;
 const RICH_TEXT: u32 = 0xD6;
 /// A record that says nothing: InterfaceEnd.
 const IDLE: u16 = 0xE2;
-/// Formula, LabelSst, RString, Number, Label, BoolErr and RK, which all start with row, column and style.
-const CELLS: [u32; 7] = [0x06, 0xFD, 0xD6, 0x203, 0x204, 0x205, 0x27E];
+/// LabelSst, RString, Number, Label, BoolErr and RK, which start with row, column and style, as formulas do.
+const CELLS: [u32; 6] = [0xFD, 0xD6, 0x203, 0x204, 0x205, 0x27E];
+/// Formula, under the numbers that Excel 3 and 4 gave it. Some libraries still write them, and calamine knows only the first.
+const FORMULAS: [u32; 3] = [0x06, 0x206, 0x406];
 /// MulRk: several numbers of one row.
 const NUMBERS: u32 = 0xBD;
 const PACKED_WIDTH: u32 = 256;
@@ -60,7 +62,7 @@ pub fn read(mut file: CompoundFile<Cursor<&[u8]>>, size: usize, interner: &Inter
     let mut stream = Vec::new();
     let source = file.open_stream("Workbook").or_else(|_| file.open_stream("Book"));
     source.and_then(|source| source.take(size as u64).read_to_end(&mut stream)).map_err(Fault::damaged)?;
-    let stream = in_clear(stream)?;
+    let stream = mend::globals(in_clear(stream)?);
     let globals = globals(&stream)?;
     let (budget, mut packed) = (CellBudget::new(size), stream.clone());
     let mut unread = stream.len();
@@ -104,21 +106,21 @@ fn in_clear(stream: Vec<u8>) -> Result<Vec<u8>, Fault> {
     Ok(clear)
 }
 
-/// The code page for calamine. It knows none of DOS, so that is read as windows-1252, which loses no byte, and decoded anew.
-fn code_page(declared: Option<u16>) -> Result<(u16, Option<DosPage>), Fault> {
+/// The code page for calamine. It knows none of DOS and few of the Macintosh, so those are read as windows-1252, which loses no byte, and decoded anew.
+fn code_page(declared: Option<u16>) -> Result<(u16, Option<BytePage>), Fault> {
     Ok(match declared {
         None => (1200, None),
         Some(367 | 32769) => (1252, None),
         Some(32768) => (10000, None),
         Some(page @ (866 | 874 | 932 | 936 | 949 | 950 | 1200 | 1250..=1258 | 10000 | 10007 | 65001)) => (page, None),
-        Some(page) => (1252, Some(DosPage::new(page).ok_or_else(|| {
+        Some(page) => (1252, Some(BytePage::new(page).ok_or_else(|| {
             Fault::unreadable(format!("The workbook's text is in code page {page}, which is not known. Open it in Excel and save it as .xlsx."))
         })?)),
     })
 }
 
 /// The kind and the body of each record of the part that starts there, without those of a chart inside it.
-fn records(stream: &[u8], mut at: usize) -> impl Iterator<Item = (u32, Range<usize>)> {
+pub(super) fn records(stream: &[u8], mut at: usize) -> impl Iterator<Item = (u32, Range<usize>)> {
     let mut depth = 0;
     std::iter::from_fn(move || {
         loop {
@@ -148,7 +150,9 @@ fn globals(stream: &[u8]) -> Result<Globals, Fault> {
             TAB => globals.starts.push(number_at(body, 0, 4) as usize),
             CODE_PAGE if is_before_1997 => globals.code_page = Some(number_at(body, 0, 2) as u16),
             // No font has the number 4.
-            FONT => styles.fonts.extend(std::iter::repeat_n(font_of(body), 1 + usize::from(styles.fonts.len() == 4))),
+            FONT => {
+                styles.fonts.extend(std::iter::repeat_n(font_of(body, 8), 1 + usize::from(styles.fonts.len() == 4)))
+            }
             STYLE => styles.add_style(number_at(body, 2, 2), number_at(body, 0, 2) as usize),
             FORMAT if is_before_1997 => styles.define_format(number_at(body, 0, 2), &latin1(3)),
             FORMAT if number_at(body, 4, 1) & 1 == 0 => styles.define_format(number_at(body, 0, 2), &latin1(5)),
@@ -192,7 +196,7 @@ fn pack(
         let count = match kind {
             _ if body.len() < 6 => continue,
             NUMBERS => (body.len() as u32 - 6) / 6,
-            _ if CELLS.contains(&kind) => 1,
+            _ if CELLS.contains(&kind) || FORMULAS.contains(&kind) => 1,
             _ => continue,
         };
         let number = |at: u32| number_at(stream, body.start + at as usize, 2);
@@ -207,6 +211,8 @@ fn pack(
         set(body.start + 2, column);
         if kind == NUMBERS {
             set(body.end - 2, (column + count).saturating_sub(1));
+        } else if FORMULAS.contains(&kind) {
+            set(body.start - 4, FORMULAS[0]);
         }
         (row, column) = if column + count < PACKED_WIDTH { (row, column + count) } else { (row + 1, 0) };
     }

@@ -224,7 +224,7 @@ fn styles(package: &Package, part: &str) -> Result<Styles, Fault> {
         each_record(package, part, |kind, body| {
             match kind {
                 FORMAT => styles.define_format(number_at(body, 0, 2), &string_at(body, 2).0),
-                FONT => styles.fonts.push(font_of(body)),
+                FONT => styles.fonts.push(font_of(body, 6)),
                 BEGIN_CELL_STYLES | END_CELL_STYLES => in_cell_styles = kind == BEGIN_CELL_STYLES,
                 STYLE if in_cell_styles => styles.add_style(number_at(body, 2, 2), number_at(body, 4, 2) as usize),
                 _ => {}

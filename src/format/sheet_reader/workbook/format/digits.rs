@@ -6,7 +6,8 @@ use super::parse::Token;
 /// The value is not negative.
 pub fn show(tokens: &[Token], value: f64) -> Option<String> {
     let count = |wanted: fn(&Token) -> bool| tokens.iter().filter(|token| wanted(token)).count();
-    let is_foreign = |token: &Token| matches!(token, Token::Text | Token::Day | Token::Clock(..) | Token::Elapsed(..));
+    let is_foreign =
+        |token: &Token| matches!(token, Token::Text | Token::Fill | Token::Day | Token::Clock(..) | Token::Elapsed(..));
     if count(is_foreign) > 0 || count(|token| *token == Token::Percent) > 1 || count(|token| *token == Token::Point) > 1
     {
         return None;

@@ -4,10 +4,13 @@
 
 mod digits;
 mod parse;
+mod text;
 
 use std::sync::Arc;
 
 use parse::{Section, Token};
+
+pub use text::TextFormat;
 
 #[derive(Clone, Debug)]
 pub enum Format {
@@ -104,7 +107,8 @@ pub fn show(sections: &[Section], value: f64) -> Option<Shown> {
 
 /// The section for the value, and whether a minus goes before it.
 fn section_for(sections: &[Section], value: f64) -> Option<(&Section, bool)> {
-    let is_for_text = |section: &Section| section.tokens.contains(&Token::Text);
+    let is_for_text =
+        |section: &Section| section.tokens.contains(&Token::Text) || section.tokens.contains(&Token::Fill);
     let count = sections.iter().take(3).position(is_for_text).unwrap_or(sections.len().min(3));
     let sections = &sections[..count];
     if sections.iter().any(|section| section.condition.is_some()) {

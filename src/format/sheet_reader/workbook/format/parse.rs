@@ -20,6 +20,8 @@ pub enum Token {
     General,
     /// `@`
     Text,
+    /// `*` before a character that fills the cell's width.
+    Fill,
     /// A part of a date.
     Day,
     /// A part of a time: its length in seconds, and its digits.
@@ -63,7 +65,7 @@ pub fn sections(code: &str) -> Option<Vec<Section>> {
             '\\' => (literal(&second?.to_string()), 1 + second?.len_utf8()),
             // The one leaves a character's room, and the other fills the cell.
             '_' => (literal(" "), 1 + second?.len_utf8()),
-            '*' => (literal(" ").filter(|_| second == Some(' ')).or(Some(Token::Text)), 1 + second?.len_utf8()),
+            '*' => (literal(" ").filter(|_| second == Some(' ')).or(Some(Token::Fill)), 1 + second?.len_utf8()),
             '[' => {
                 let (inside, _) = after.split_once(']')?;
                 (bracketed(inside, &mut section)?, inside.len() + 2)

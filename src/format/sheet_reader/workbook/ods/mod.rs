@@ -10,8 +10,9 @@ use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 
 use super::font::{self, Font, Run};
+use super::format::Format;
 use super::package::Package;
-use super::value;
+use super::value::{self, Clock, LONGEST_DURATION};
 use super::xml::{self, attribute};
 use crate::format::sheet_reader::builder::{Builder, Datum};
 use crate::format::sheet_reader::fault::Fault;
@@ -279,8 +280,8 @@ impl Tab<'_> {
                 value::number(builder, number, &shown.filter(|shown| !is_squeezed(shown)).unwrap_or_default())
             }
             Some("date") => {
-                let shows_time = shown.as_ref().is_some_and(|shown| shown.contains(':'));
-                Ok(value("date-value").or(shown).map(|date| value::iso_date(builder, &date, shows_time)))
+                let clock = shown.as_deref().map_or(Clock::NotKnown, clock_in);
+                Ok(value("date-value").or(shown).map(|date| value::iso_date(builder, &date, clock)))
             }
             Some("time") => {
                 let time = value("time-value").map(|time| time.replace(['H', 'M'], ":").replace(['P', 'T', 'S'], ""));
@@ -289,15 +290,36 @@ impl Tab<'_> {
                 let duration = shown
                     .clone()
                     .filter(|shown| hours.is_none_or(|hours| hours > 23 && shown.starts_with(&hours.to_string())));
-                Ok(duration.or(time).map(|time| value::iso_date(builder, &time, false)))
+                // A moment under a format with no day is stored as all the hours since the first day.
+                match time.as_deref().and_then(days_in).filter(|&days| duration.is_none() && days >= LONGEST_DURATION) {
+                    Some(days) => value::formatted(builder, days, &Format::TimeOfDay, self.styles.is_1904),
+                    None => Ok(duration.or(time).map(|time| value::iso_date(builder, &time, Clock::NotKnown))),
+                }
             }
             Some("boolean") => builder.text(if xml::is_set(cell, "boolean-value") { "TRUE" } else { "FALSE" }),
             None if shown.is_none() && value("formula").is_some() => {
                 Ok(Some(builder.datum(Kind::Uncached, NO_STORED_VALUE)))
             }
-            _ => builder.text(&value("string-value").filter(|text| !text.is_empty()).or(shown).unwrap_or_default()),
+            _ => {
+                // What is shown has the text, and what a format puts around it.
+                let is_all = |text: &String| !shown.as_ref().is_some_and(|shown| shown.contains(text.as_str()));
+                builder.text(&value("string-value").filter(is_all).or(shown).unwrap_or_default())
+            }
         }
     }
+}
+
+/// By the text of a date's cell. A day has three numbers at most, so `14.03.2026 9.30` shows a time.
+fn clock_in(shown: &str) -> Clock {
+    match shown.split(|c: char| !c.is_numeric()).filter(|number| !number.is_empty()).count() {
+        0 => Clock::NotKnown,
+        count => Clock::of(count > 3 || shown.contains(':')),
+    }
+}
+
+/// `36:00:00` is a day and a half.
+fn days_in(time: &str) -> Option<f64> {
+    time.split(':').zip([24.0, 1440.0, 86_400.0]).map(|(count, a_day)| Some(count.parse::<f64>().ok()? / a_day)).sum()
 }
 
 /// A repeat or span count, which is 1 unless stated.

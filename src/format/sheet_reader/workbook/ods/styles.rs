@@ -14,6 +14,8 @@ pub struct Styles {
     by_name: HashMap<String, Style>,
     /// The style whose properties come next.
     open: Option<String>,
+    /// Days are counted from 1904.
+    pub is_1904: bool,
 }
 
 /// What a style says; it leaves the rest to its parent, and then to the text around it.
@@ -38,6 +40,9 @@ impl Styles {
                 let lines = ["text-line-through-style", "text-line-through-type"].map(|name| attribute(element, name));
                 style.is_struck = lines.iter().flatten().map(|line| line != "none").min();
                 style.height = attribute(element, "text-position").map(|position| height(&position));
+            }
+            ("null-date", _) => {
+                self.is_1904 = attribute(element, "date-value").is_some_and(|day| day.starts_with("1904"))
             }
             // Number styles and default styles have text properties too.
             (name, _) if name.ends_with("-style") => self.open = None,

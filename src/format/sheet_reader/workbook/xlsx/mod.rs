@@ -12,7 +12,7 @@ use std::sync::OnceLock;
 use calamine::DataRef;
 use prefetch_index::prefetch_index;
 
-use super::font::{self, Run};
+use super::font::Run;
 use super::package::Package;
 use super::{value, xml};
 use crate::format::sheet_reader::builder::Builder;
@@ -117,13 +117,16 @@ impl TabReader<'_, '_> {
             Value::Shared(position) => match self.strings.entries.get(*position as usize) {
                 None => return Err(Fault::damaged("a cell names a shared string that is not there")),
                 Some(entry) if entry.is_rich => {
-                    font::datum(builder, &self.strings.rich[&(*position as usize)], style.font)?
+                    value::rich_text(builder, &self.strings.rich[&(*position as usize)], style)?
                 }
                 Some(entry) if entry.text.is_blank() => None,
+                Some(entry) if style.text_format.is_some() => {
+                    value::plain_text(builder, &self.interner.text(entry.text), style)?
+                }
                 Some(entry) => return builder.put_interned(row, column, entry.text, entry.kind, style.font.is_struck),
             },
             Value::Plain(value) => value::datum(builder, value, style, self.book.is_1904)?,
-            Value::Rich(runs) => font::datum(builder, runs, style.font)?,
+            Value::Rich(runs) => value::rich_text(builder, runs, style)?,
             Value::Uncached => Some(builder.datum(Kind::Uncached, NO_STORED_VALUE)),
         };
         datum.map_or(Ok(()), |datum| builder.put(row, column, datum))

@@ -107,10 +107,17 @@ pub fn merges(after_rows: &[u8]) -> Result<Vec<Dimensions>, Fault> {
     Ok(merges)
 }
 
-/// `B4:C9`, or one cell.
+/// `B4:C9`, one cell, whole rows as in `1:2`, or whole columns as in `A:B`.
 pub fn area(range: &str) -> Option<Dimensions> {
     let range = range.replace('$', "").to_ascii_uppercase();
     let (start, end) = range.split_once(':').unwrap_or((&range, &range));
+    let (start, end) = match range.replace(':', "") {
+        rows if rows.bytes().all(|byte| byte.is_ascii_digit()) => (format!("A{start}"), format!("XFD{end}")),
+        columns if columns.bytes().all(|byte| byte.is_ascii_uppercase()) => {
+            (format!("{start}1"), format!("{end}1048576"))
+        }
+        _ => (start.to_string(), end.to_string()),
+    };
     Some(Dimensions::new(position(start.as_bytes())?, position(end.as_bytes())?))
 }
 
