@@ -5,6 +5,8 @@ mod corrections;
 pub mod init;
 pub mod options;
 pub mod report;
+mod reshape;
 mod resolve;
 pub mod run;
+mod vocabulary;
 mod write;

@@ -6,7 +6,7 @@ use foldhash::HashSet;
 
 use super::Binder;
 use super::columns::{Meaning, by_name, meanings};
-use super::vocabulary::{RuledAs, Rules};
+use crate::convert::vocabulary::{RuledAs, Rules, is_letters};
 use crate::format::sheet_reader::{Row, Table};
 use crate::format::workbook_marks::OwnTab;
 use crate::library::template::{Parameter, TemplateId};
@@ -162,6 +162,11 @@ impl Binder<'_> {
     }
 
     fn header_of(&self, table: &Table, template: TemplateId, rules: &Rules, texts: &Texts) -> Option<usize> {
+        if !rules.has_header() {
+            // It has one once it is given its letters, and so has its copy in an error workbook.
+            let has_letters = table.row(0).cells.iter().take(2).all(|cell| is_letters(texts.get(cell.text)));
+            return has_letters.then_some(0);
+        }
         let known = |row: Row| {
             let fit = self.fit(template, row, rules, texts);
             (fit.explained + fit.others, fit)
@@ -187,7 +192,7 @@ impl Binder<'_> {
         let template = &self.library.templates[id];
         let mut found: HashSet<Meaning> = HashSet::default();
         let mut others = 0;
-        for (_, heading) in rules.header(row, texts) {
+        for heading in rules.all_headings(row, texts) {
             let meanings = meanings(self.library, template, &heading, rules);
             // A title such as `Date: 14 March` has the shape of an attribute column, so only the job file's count.
             let is_mapped =

@@ -3,40 +3,37 @@
 mod columns;
 mod levels;
 mod locate;
-mod not_data;
+mod own_rows;
 mod plan;
-mod prepare;
+mod presence;
 mod rows;
+mod shape;
+mod tab;
 mod unconverted;
-mod vocabulary;
 
 use std::sync::Arc;
 
-use crate::format::part21::InstanceNumber;
+use crate::convert::reshape::{NotData, NotDataKind, Reshaped};
+use crate::convert::vocabulary::Vocabulary;
 use crate::format::sheet_reader::Table;
-use crate::library::template::{Library, Template, TemplateId};
+use crate::library::template::Library;
 use crate::library::values::Conventions;
 use crate::support::parallel;
 use crate::support::problem::{Code, Column, Finding, Problem, Strictness};
-use crate::support::text::{Sym, Texts};
-use columns::Meaning;
+use crate::support::text::Texts;
 use plan::{Plan, Plans};
-use prepare::Prepared;
-use vocabulary::Rules;
 
 pub use levels::parents_by_level;
 pub use locate::{Location, Purpose};
-pub use not_data::{NotData, not_data_rows};
-pub use prepare::DITTO_MARKS;
+pub use own_rows::open_end_row;
+pub use tab::{Fate, Storage, Tab};
 pub use unconverted::Unconverted;
-
-pub use vocabulary::{OneOrMore, RuledAs, TabRule, Vocabulary};
 
 /// What is settled about a tab before its rows are read.
 struct Ready {
     plan: Plan,
     not_data: Vec<NotData>,
-    prepared: Option<Prepared>,
+    reshaped: Option<Reshaped>,
 }
 
 /// What binding goes by.
@@ -47,93 +44,10 @@ pub struct Binder<'a> {
     pub strictness: Strictness,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Fate {
-    /// A title, the header, or a row of a skipped tab.
-    NotData,
-    Pending,
-    Converted,
-    Duplicate,
-    Rejected,
-}
-
-impl Fate {
-    pub fn is_accepted(self) -> bool {
-        matches!(self, Fate::Converted | Fate::Duplicate)
-    }
-}
-
-/// Where a tab keeps a parameter's values.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Storage {
-    /// The same in every row, so it costs nothing per row.
-    Fixed(Sym),
-    Varying(usize),
-}
-
-/// A table's rows as arguments of a template. Rows are indexed as in the table.
-pub struct Tab {
-    pub table: Arc<Table>,
-    pub location: Location,
-    /// Its template, with the calls of its attribute columns.
-    pub plan: Option<Arc<Template>>,
-    /// For each parameter, then for the label. Empty when the tab has no template.
-    pub storage: Vec<Storage>,
-    pub columns: Vec<Arc<Column>>,
-    pub owner_column: Option<u16>,
-    /// By row, where it has that column.
-    pub owners: Vec<Sym>,
-    /// By row, where rows have levels: the row that it stands under.
-    pub parents: Vec<Option<u32>>,
-    /// Totals, captions and the rest of a tall header.
-    pub not_data: Vec<NotData>,
-    /// The rows that the job file leaves out.
-    pub skipped: Vec<u32>,
-    /// Required parameters that have no column, not even a misspelt one.
-    pub lacking: Vec<usize>,
-    pub width: usize,
-    /// `width` values a row.
-    pub values: Vec<Sym>,
-    pub fates: Vec<Fate>,
-    /// By row, once all are decided and a trace is wanted: the number of its first subject.
-    pub subjects: Vec<Option<InstanceNumber>>,
-    /// The error that rejects all its rows.
-    pub fault: Option<Problem>,
-}
-
-impl Tab {
-    pub fn template(&self) -> Option<TemplateId> {
-        self.location.template()
-    }
-
-    pub fn has_rows(&self) -> bool {
-        self.fates.iter().any(|&fate| fate != Fate::NotData)
-    }
-
-    #[inline]
-    pub fn value(&self, row: usize, parameter: usize) -> Sym {
-        match self.storage[parameter] {
-            Storage::Fixed(value) => value,
-            Storage::Varying(offset) => self.values[row * self.width + offset],
-        }
-    }
-
-    pub fn set_value(&mut self, row: usize, parameter: usize, value: Sym) {
-        if let Storage::Varying(offset) = self.storage[parameter] {
-            self.values[row * self.width + offset] = value;
-        }
-    }
-
-    /// The index of the label among the storage and columns.
-    pub fn label(&self) -> usize {
-        self.storage.len() - 1
-    }
-}
-
 impl Binder<'_> {
     /// One tab for each table, and the problems of their headers and cells.
     pub fn bind(&self, tables: Vec<Table>, locations: &[Location], texts: &mut Texts) -> (Vec<Tab>, Vec<Problem>) {
-        for text in self.vocabulary.constant_texts() {
+        for text in self.vocabulary.constant_texts().map(String::as_str).chain([levels::TOP]) {
             texts.intern(&crate::format::sheet_reader::clean(text));
         }
         let mut plans = Plans::default();
@@ -143,7 +57,8 @@ impl Binder<'_> {
             let plan = self.plan(table, location, &rules, &mut plans, texts);
             readied.push(plan.map(|plan| {
                 let not_data = self.not_data(table, location, &plan.template, &rules, texts);
-                Ready { prepared: prepare::prepare(table, location, &rules, &not_data, texts), plan, not_data }
+                let reshaped = self.reshape(table, location, &plan.template, &rules, &not_data, texts);
+                Ready { plan, not_data, reshaped }
             }));
         }
         let reading = &*texts;
@@ -165,27 +80,9 @@ impl Binder<'_> {
         (tabs, problems)
     }
 
-    fn not_data(
-        &self,
-        table: &Table,
-        location: &Location,
-        template: &Template,
-        rules: &Rules,
-        texts: &Texts,
-    ) -> Vec<NotData> {
-        let Some(header) = location.header else { return Vec::new() };
-        let is_read = |(_, heading): &(u16, std::borrow::Cow<str>)| {
-            let meanings = columns::meanings(self.library, template, heading, rules);
-            meanings.iter().any(|meaning| matches!(meaning, Meaning::Parameter(_) | Meaning::Used))
-        };
-        let read: Vec<u16> =
-            rules.header(table.row(header), texts).into_iter().filter(is_read).map(|(column, _)| column).collect();
-        not_data_rows(table, header, &|column| read.contains(&column), texts)
-    }
-
     /// A caption may say something of the rows under it, which is then lost.
     fn caption_warning(&self, table: &Table, row: &NotData, texts: &Texts) -> Option<Problem> {
-        let not_data::Kind::Caption(column) = row.kind else { return None };
+        let NotDataKind::MergedCaption(column) = row.kind else { return None };
         let text = texts.get(table.row(table.index_from(row.number)).text_at(Some(column)));
         let message = format!(
             "{} is merged across the table, so it is taken for a caption and left out. If it is data, unmerge its cells.",
@@ -204,6 +101,7 @@ impl Binder<'_> {
     ) -> (Tab, Vec<Problem>, Vec<rows::Chunk>) {
         let mut tab = Tab {
             table: table.clone(),
+            sources: Default::default(),
             subjects: Vec::new(),
             location: location.clone(),
             storage: Vec::new(),
@@ -212,6 +110,7 @@ impl Binder<'_> {
             plan: None,
             owners: Vec::new(),
             parents: Vec::new(),
+            left_out_levels: Default::default(),
             skipped: Vec::new(),
             not_data: Vec::new(),
             lacking: Vec::new(),
@@ -219,8 +118,9 @@ impl Binder<'_> {
             values: Vec::new(),
             fates: vec![Fate::NotData; table.len()],
             fault: None,
+            is_own: false,
         };
-        let Some(Ready { plan, prepared, not_data }) = ready else {
+        let Some(Ready { plan, mut reshaped, not_data }) = ready else {
             let problem = self.unknown_sheet(table, location, texts);
             if let Some(problem) = problem.as_ref().filter(|problem| problem.finding.is_error()) {
                 tab.fates[location.first_data_row()..].fill(Fate::Rejected);
@@ -231,22 +131,32 @@ impl Binder<'_> {
         let captions: Vec<Problem> =
             not_data.iter().filter_map(|row| self.caption_warning(table, row, texts)).collect();
         tab.not_data = not_data;
-        let (table, made) = prepared.as_ref().map_or((&**table, &[][..]), |prepared| (&prepared.table, &prepared.made));
-        let (layout, mut problems) = self.columns(table, &plan, made, &mut tab, texts);
+        if let Some(reshaped) = &mut reshaped {
+            tab.sources = std::mem::take(&mut reshaped.sources);
+            tab.skipped = std::mem::take(&mut reshaped.skipped);
+            tab.fates = vec![Fate::NotData; reshaped.table.len()];
+        }
+        let (table, reshaped) = (reshaped.as_ref().map_or(&**table, |own| &own.table), reshaped.as_ref());
+        let (layout, mut problems) = self.columns(table, &plan, reshaped.map(|own| &own.columns), &mut tab, texts);
         problems.extend(captions);
-        let chunks = rows::Reader {
+        let reader = rows::Reader {
             binder: self,
             table,
+            reshaped,
             template: &plan.template,
             layout: &layout,
             texts,
             comma_columns: Default::default(),
+        };
+        let chunks = reader.read(&mut tab);
+        if let Some((reshaped, level)) = reshaped.zip(layout.level_column) {
+            let levels = reshaped.left_out.iter().map(|(row, cells)| (*row, cells.text(level)));
+            tab.left_out_levels = levels.collect();
         }
-        .read(&mut tab);
         if tab.owner_column.is_some() {
-            tab.owners = table.rows().map(|row| row.text_at(tab.owner_column)).collect();
+            let firsts = (0..tab.table.len()).map(|source| table.row(tab.sources.plain_rows(source).start));
+            tab.owners = firsts.map(|row| row.text_at(tab.owner_column)).collect();
         }
-        tab.skipped = prepared.map(|prepared| prepared.skipped).unwrap_or_default();
         tab.plan = Some(plan.template);
         (tab, problems, chunks)
     }

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::vocabulary::Rules;
 use super::{Binder, Location};
+use crate::convert::vocabulary::Rules;
 use crate::format::sheet_reader::{Table, clean};
 use crate::library::template::attribute::{Extender, Heading};
 use crate::library::template::{Template, TemplateId};
@@ -57,12 +57,13 @@ impl Binder<'_> {
 
     /// From the header, then from the job file's made values and constants.
     fn attribute_headings(&self, table: &Table, location: &Location, rules: &Rules, texts: &Texts) -> Vec<Heading> {
-        let header = location.header.map(|header| rules.header(table.row(header), texts)).unwrap_or_default();
+        let header = location.header.map(|header| rules.all_headings(table.row(header), texts)).unwrap_or_default();
         let mut names: Vec<&str> = Vec::new();
-        for (_, heading) in &header {
+        for heading in &header {
             match rules.targets(heading) {
                 Some(targets) => names.extend(targets.iter().map(String::as_str)),
                 None if heading.starts_with('_') || rules.ignores_column(heading) || rules.uses_column(heading) => {}
+                None if rules.takes_apart(heading) => {}
                 None => names.push(heading),
             }
         }

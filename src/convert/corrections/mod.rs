@@ -11,7 +11,8 @@ use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 
-use crate::convert::bind::{Binder, Location, Purpose, RuledAs, Unconverted};
+use crate::convert::bind::{Binder, Location, Purpose, Unconverted};
+use crate::convert::vocabulary::RuledAs;
 use crate::format::sheet_reader::{Row, Table};
 use crate::format::workbook_marks::{Headings, OwnTab, SOURCE_COLUMN, SourceMark, is_annotation};
 use crate::support::phrases::quoted;

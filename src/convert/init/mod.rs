@@ -9,7 +9,8 @@ mod write;
 
 use foldhash::HashMap;
 
-use crate::convert::bind::{Binder, RuledAs, TabRule, Vocabulary};
+use crate::convert::bind::Binder;
+use crate::convert::vocabulary::{RuledAs, TabRule, Vocabulary};
 use crate::format::sheet_reader::{Kind, Table};
 use crate::format::workbook_marks::OwnTab;
 use crate::library::template::{Library, TemplateId};
@@ -83,7 +84,7 @@ impl Job {
 /// The template that a tab's name or header gives with no job file, and then the header's row.
 fn own_template(table: &Table, library: &Library, texts: &Texts) -> (Option<TemplateId>, Option<usize>) {
     let constants = [("*org_id".to_string(), String::new())].into();
-    let vocabulary = Vocabulary { rules: vec![TabRule { constants, ..TabRule::default() }], is_exacting: true };
+    let vocabulary = Vocabulary { rules: vec![TabRule { constants, ..TabRule::default() }], format: 3 };
     let binder = Binder {
         library,
         vocabulary: &vocabulary,

@@ -7,7 +7,7 @@ use super::Given;
 use super::choice::Pick;
 use super::facts::{Drafter, Fact};
 use super::survey::{Column, is_placeholder};
-use crate::convert::bind::DITTO_MARKS;
+use crate::convert::reshape::DITTO_MARKS;
 use crate::library::template::Kind;
 use crate::support::phrases::counted;
 

@@ -56,7 +56,7 @@ impl<'a> Survey<'a> {
 
         let mut columns = headings(table, header, texts);
         let mut survey = Survey { table, columns: Vec::new(), rows: 0, has_strays: false };
-        let not_data = crate::convert::bind::not_data_rows(table, header, &|_| true, texts);
+        let not_data = crate::convert::reshape::not_data_rows(table, header, false, &|_| true, texts);
         for row in table
             .rows_in(header + 1..table.len())
             .filter(|row| not_data.binary_search_by_key(&row.number, |other| other.number).is_err())

@@ -7,12 +7,12 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 
 use super::{Annotate, Delimiter, Options, Publishing, Threshold};
-use crate::convert::bind::{OneOrMore, TabRule};
+use crate::convert::vocabulary::{OneOrMore, TabRule};
 use crate::format::sheet_reader::{TextEncoding, read_text};
 use crate::library::values::{DateOrder, Decimal};
 use crate::support::problem::{Code, Codes, Finding, Problem, line_of};
 
-const FORMATS: std::ops::RangeInclusive<u32> = 1..=2;
+const FORMATS: std::ops::RangeInclusive<u32> = 1..=3;
 
 const PATH_KEYS: [&str; 16] = [
     "page",
@@ -178,7 +178,7 @@ impl Options {
             blanks: job.blanks,
             ..TabRule::default()
         };
-        self.vocabulary.is_exacting = job.format >= Some(2);
+        self.vocabulary.format = job.format.unwrap_or(1);
         self.vocabulary.rules = job.tab.into_iter().chain(ignored).chain([everywhere]).collect();
     }
 }
@@ -208,6 +208,8 @@ fn parse(file: &Path) -> Result<Job, Problem> {
     })?;
     if job.format.is_some_and(|format| !FORMATS.contains(&format)) {
         Err(fault(&format!("this release reads job formats up to {}", FORMATS.end())))
+    } else if job.format < Some(3) && job.tab.iter().any(TabRule::needs_format_3) {
+        Err(fault("header, captions, split, expand and unpivot need format = 3 at the top"))
     } else if job.format < Some(2) && (!job.blanks.is_empty() || job.tab.iter().any(TabRule::needs_format_2)) {
         Err(fault(
             "values, fill_down, blanks, replace, skip_rows, range, optional and optional_columns need format = 2 at the top",

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use crate::convert::bind::Vocabulary;
+use crate::convert::vocabulary::Vocabulary;
 use crate::format::sheet_reader::TextEncoding;
 use crate::library::template::Sources;
 use crate::library::values::{DateOrder, Decimal};

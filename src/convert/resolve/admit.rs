@@ -10,7 +10,7 @@ use super::ledger::Ledger;
 use super::reference::Resolver;
 use super::{Remark, RowId};
 use crate::convert::bind::{Fate, Storage};
-use crate::library::template::{Derivation, Operand, Parameter};
+use crate::library::template::{Case, Operand, Parameter};
 use crate::support::phrases::{listed, quoted};
 use crate::support::problem::{Code, Finding};
 
@@ -150,7 +150,8 @@ impl<'a> Admitter<'a> {
             }
             let source = plan.source_of(index);
             blamed.push(source);
-            let readings = plan.parameters[index].derivation.iter().flat_map(Derivation::readings);
+            let last_case = plan.parameters[index].derivation.iter().flat_map(|own| own.cases().last());
+            let readings = last_case.flat_map(Case::text_readings);
             let needed =
                 readings.filter_map(|reading| reading.through.last()).map(|&name| texts.get(name).replace('_', " "));
             let cell = texts.get(dataset.cell(row, source));

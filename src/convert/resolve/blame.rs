@@ -73,14 +73,12 @@ fn at_cells(made: &Made, flaws: Vec<Flaw>) -> Vec<Problem> {
                         input.texts.get(own).contains(cell) && !input.texts.get(other).contains(cell)
                     })
                 };
-                let parameter = suspects.iter().find(has_the_difference).or(suspects.first());
-                let column = parameter.map(|&parameter| tab.columns[parameter].clone());
-                let index = column.as_ref().and_then(|column| column.index);
+                let parameter = suspects.iter().find(has_the_difference).or(suspects.first()).copied();
+                let index = parameter.and_then(|parameter| tab.column(row.index, parameter).index);
                 if blamed.flaw.texts.is_none() || marked.insert((row, index)) {
                     blamed.rows += 1;
-                    let cell = input.texts.get(tab.table.row(row.index).text_at(index));
-                    let finding = Finding::clone(&blamed.finding).value(cell);
-                    problems.push(Problem { column, ..dataset.problem_at(row, finding) });
+                    let cell = input.texts.get(tab.source_row(row.index).text_at(index));
+                    problems.push(dataset.problem_at(row, parameter, Finding::clone(&blamed.finding).value(cell)));
                 }
             }
         }
@@ -103,7 +101,8 @@ fn parameters_to_blame(made: &Made, group: &TabGroup, blamed: &Blamed) -> Vec<us
             .iter()
             .flat_map(|&index| &plan.parameters[index].derivation)
             .flat_map(|derivation| derivation.readings());
-        behind.extend(plan.parameters_behind(&readings.map(|reading| reading.start).collect::<Vec<_>>(), &[]));
+        let read: Vec<usize> = readings.filter_map(|reading| reading.start.parameter()).collect();
+        behind.extend(read.into_iter().map(|index| plan.source_of(index)));
         behind
     });
     let mut parameters: Vec<usize> =

@@ -76,11 +76,11 @@ impl<'a> Dataset<'a> {
 
     /// The number that a spreadsheet shows for a row.
     pub fn row_number(&self, row: RowId) -> u32 {
-        self.input.tabs[row.tab].table.row(row.index).number
+        self.input.tabs[row.tab].row_number(row.index)
     }
 
-    pub fn problem_at(&self, row: RowId, finding: impl Into<Arc<Finding>>) -> Problem {
-        Problem::at(&self.input.tabs[row.tab].table.origin, Some(self.row_number(row)), finding.into())
+    pub fn problem_at(&self, row: RowId, parameter: Option<usize>, finding: impl Into<Arc<Finding>>) -> Problem {
+        self.input.tabs[row.tab].problem(row.index, parameter, finding.into())
     }
 
     /// A parameter's checked text. For a reference, that is the name that was typed.
@@ -154,7 +154,7 @@ impl<'a> Dataset<'a> {
     pub fn read(&self, tab: &Tab, row: usize, source: Source) -> Packed {
         match source {
             Source::Fixed(argument) => argument,
-            Source::Cell { offset } => tab.values[row * tab.width + offset as usize].into(),
+            Source::Cell { start, stride } => tab.values[start as usize + row * stride as usize].into(),
             Source::Link { start } => Packed::from_bits(self.links[start as usize + row].load(Relaxed)),
             Source::Step { slots, offset } => match self.identities.get(slots.of_row(row)) {
                 None => Packed::BLANK,

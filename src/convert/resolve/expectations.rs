@@ -31,7 +31,7 @@ pub fn unmet(dataset: &Dataset, ledger: &Ledger) -> Vec<Problem> {
             for row in ledger.accepted_rows(tab) {
                 let instance = dataset.argument(row, Operand::Step(expectation.step));
                 if !instance.is_blank() && !named.contains(&instance) && !is_named_in_base(instance) {
-                    problems.push(dataset.problem_at(row, finding.clone()));
+                    problems.push(dataset.problem_at(row, None, finding.clone()));
                 }
             }
         }

@@ -79,10 +79,10 @@ impl Ledger {
         };
         for problem in problems.filter(|problem| problem.finding.is_error()) {
             let Some((tab, number)) = problem.table().zip(problem.row) else { continue };
-            let row = RowId { tab, index: input.tabs[tab].table.index_from(number) };
-            let is_data = input.tabs[tab].fates.get(row.index).is_some_and(|&fate| fate != Fate::NotData);
-            if is_data && dataset.row_number(row) == number {
-                ledger.reject(row, &problem.finding);
+            for index in input.tabs[tab].rows_numbered(number) {
+                if input.tabs[tab].fates[index] != Fate::NotData {
+                    ledger.reject(RowId { tab, index }, &problem.finding);
+                }
             }
         }
         ledger
@@ -159,8 +159,7 @@ impl Ledger {
         if finding.is_error() {
             self.reject(row, &finding);
         }
-        let column = parameter.map(|parameter| dataset.input.tabs[row.tab].columns[parameter].clone());
-        self.problems.push(Problem { column, ..dataset.problem_at(row, finding) });
+        self.problems.push(dataset.problem_at(row, parameter, finding));
     }
 
     /// The row that a rejected row comes down to, and the finding there.
@@ -171,7 +170,7 @@ impl Ledger {
         let tab = &dataset.input.tabs[root.table()];
         match &tab.fault {
             Some(fault) => (RootRow::new(root.table(), fault.row.unwrap_or(root.number)), Some(&fault.finding)),
-            None => (root, cause(RowId { tab: root.table(), index: tab.table.index_from(root.number) })),
+            None => (root, cause(RowId { tab: root.table(), index: tab.rows_numbered(root.number).start })),
         }
     }
 }

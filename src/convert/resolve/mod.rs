@@ -79,7 +79,10 @@ pub fn resolve<'a>(
         order::decide_all(&Resolver::new(&dataset, names), &mut ledger);
         dataset.forget_keys();
 
-        let mut found = expectations::unmet(&dataset, &ledger);
+        let mut found = errors_of_half_accepted_rows(input.tabs, &ledger);
+        if found.is_empty() {
+            found = expectations::unmet(&dataset, &ledger);
+        }
         if !found.iter().any(is_error) && input.strictness.denies_a_catalogue_check() {
             found.extend(blame::problems(&made::Made::new(&dataset, &ledger)));
         }
@@ -97,4 +100,15 @@ pub fn resolve<'a>(
         // These reject rows that others may have built on, so all is decided anew.
         problems.extend(found.into_iter().filter(is_error));
     }
+}
+
+/// A source row that became several stands or falls whole. These are the errors that have rejected only some of its rows.
+fn errors_of_half_accepted_rows(tabs: &[Tab], ledger: &Ledger) -> Vec<Problem> {
+    let is_half_accepted = |problem: &&Problem| {
+        let Some((tab, number)) = problem.table().zip(problem.row) else { return false };
+        tabs[tab].multiplies_rows()
+            && problem.finding.is_error()
+            && ledger.fates[tab][tabs[tab].rows_numbered(number)].iter().any(|fate| fate.is_accepted())
+    };
+    ledger.problems.iter().filter(is_half_accepted).cloned().collect()
 }

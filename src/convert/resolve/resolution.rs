@@ -32,11 +32,17 @@ impl Resolution<'_> {
         i32::try_from(self.ledger.next_number.get()).is_ok()
     }
 
+    /// By tab of the inputs, and by the owner's row.
+    pub fn source_fates(&self) -> Vec<Vec<Fate>> {
+        let of_inputs = self.dataset.input.tabs.iter().zip(&self.ledger.fates).filter(|(tab, _)| !tab.is_own);
+        of_inputs.map(|(tab, fates)| tab.source_fates(fates)).collect()
+    }
+
     /// How many rows a base stands for is not known.
     pub fn size(&self) -> Size {
         let mut templates = BTreeMap::new();
-        for tab in self.dataset.active_tabs() {
-            let converted = self.ledger.fates[tab].iter().filter(|&&fate| fate == Fate::Converted).count();
+        for (tab, fates) in self.source_fates().iter().enumerate() {
+            let converted = fates.iter().filter(|&&fate| fate == Fate::Converted).count();
             if converted > 0 {
                 *templates.entry(self.dataset.plan(tab).name.clone()).or_default() += converted;
             }
@@ -59,7 +65,7 @@ impl Resolution<'_> {
                 let Some(Identity::Slot(slot)) = dataset.identity_in_row(group, row.index) else { continue };
                 let Some(first) = ledger.first_number_of(slot) else { continue };
                 for (_, finding) in findings.range(first..first.plus(group.steps.len())) {
-                    problems.push(dataset.problem_at(row, finding.clone()));
+                    problems.push(dataset.problem_at(row, None, finding.clone()));
                 }
             }
         }

@@ -66,9 +66,10 @@ impl<'a> Checker<'a> {
         let (blamed, reason) = (rule.check)(&facts)?;
         let (input, parameter) = (self.dataset.input, self.parameter_at(step, rule.reads[blamed]));
         let tab = &input.tabs[row.tab];
-        let column = parameter.map(|parameter| &tab.columns[parameter]);
-        let value = input.texts.get(tab.table.row(row.index).text_at(column.and_then(|column| column.index)));
-        let message = format!("{} cannot be used: {reason}.", column.map_or("The row", |column| &column.heading));
+        let column = parameter.map(|parameter| tab.column(row.index, parameter));
+        let value = input.texts.get(tab.source_row(row.index).text_at(column.as_ref().and_then(|column| column.index)));
+        let message =
+            format!("{} cannot be used: {reason}.", column.as_ref().map_or("The row", |column| &column.heading));
         Some(Remark { row, parameter, finding: Arc::new(Finding::error(Code::SchemaRule, message).value(value)) })
     }
 

@@ -53,7 +53,7 @@ pub fn judge(
     output: Option<&Path>,
     resolution: &Resolution,
 ) -> Result<Option<Problem>, Problem> {
-    let rows = RowCounts::of(resolution.ledger.fates.iter().flatten());
+    let rows = RowCounts::of(resolution.source_fates().iter().flatten());
     if rows.read == 0 {
         return Err(Finding::error(
             Code::NoData,

@@ -14,7 +14,7 @@ mod targets;
 
 use crate::catalogue::packed::Sets;
 use crate::catalogue::recognize::File;
-use crate::convert::bind::{Binder, Location, Tab};
+use crate::convert::bind::{Binder, Location, Tab, open_end_row};
 use crate::convert::options::{Options, Publishing, time_stamp};
 use crate::convert::report::{Account, Status};
 use crate::convert::resolve::{self, Gatherer, Resolution};
@@ -109,6 +109,9 @@ impl Run<'_> {
         let mut tables = cut.tables;
         let mut locations =
             tables::locate(&binder, &tables, &cut.ruled_as, options.template.as_deref(), &self.account.texts)?;
+        for (table, location) in tables.iter_mut().zip(&mut locations) {
+            binder.add_letters(table, location, &mut self.account.texts);
+        }
         self.correct(&binder, &mended, &mut tables, &mut locations)?;
 
         let mut of_rules = vocabulary.absences(&tables, &locations, library, &self.account.texts);
@@ -117,10 +120,13 @@ impl Run<'_> {
         let base = self.read_base(library)?;
 
         self.stages.begin("bind", None);
-        let (tabs, problems) = binder.bind(tables, &locations, &mut self.account.texts);
+        let (mut tabs, problems) = binder.bind(tables, &locations, &mut self.account.texts);
         append(&mut self.account.problems, problems);
         tables::check_size(&tabs)?;
         self.account.skipped.extend(tables::rows_passed_over(&tabs));
+        if let Some(row) = open_end_row(&tabs, &self.account.texts) {
+            tabs.push(binder.bind_own_row(&row, tabs.len(), &mut self.account.texts)?);
+        }
 
         Ok(self.resolve_and_write(library, tabs, base, outputs)?)
     }
@@ -191,9 +197,11 @@ impl Run<'_> {
         let subjects = |tab: usize| if options.trace.is_some() { resolution.subjects(tab) } else { Vec::new() };
         let subjects: Vec<_> = (0..tabs.len()).map(subjects).collect();
         let fates = resolution.ledger.fates;
+        tabs.retain(|tab| !tab.is_own);
         for ((tab, fates), subjects) in tabs.iter_mut().zip(fates).zip(subjects) {
-            (tab.fates, tab.subjects) = (fates, subjects);
+            tab.decided(&fates, &subjects);
         }
+        tables::merge_problems_of_one_cell(&tabs, &mut account.problems);
         account.tabs = tabs;
         status
     }

@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use super::Stopped;
-use crate::convert::bind::{Binder, Location, Purpose, RuledAs, Tab, Vocabulary};
+use crate::convert::bind::{Binder, Location, Purpose, Tab};
 use crate::convert::options::Options;
 use crate::convert::report::Skipped;
+use crate::convert::vocabulary::{RuledAs, Vocabulary};
 use crate::format::sheet_reader::{self, Table};
 use crate::format::workbook_marks::OwnTab;
 use crate::support::parallel;
@@ -70,10 +71,27 @@ pub fn passed_over(binder: &Binder, tables: &[Table], locations: &[Location]) ->
     Ok(all)
 }
 
-/// Totals, captions and the like.
+/// The rows that one source row has become may all have the same problem. One of a row that no input has is the run's.
+pub fn merge_problems_of_one_cell(tabs: &[Tab], problems: &mut Vec<Problem>) {
+    for problem in problems.iter_mut().filter(|problem| problem.table().is_some_and(|tab| tab >= tabs.len())) {
+        *problem = Problem { origin: None, row: None, column: None, ..problem.clone() };
+    }
+    if tabs.iter().any(Tab::multiplies_rows) {
+        let mut seen = foldhash::HashSet::default();
+        problems.retain(|problem| {
+            let Some(tab) = problem.table().filter(|&tab| tabs[tab].multiplies_rows()) else { return true };
+            seen.insert((tab, problem.row, problem.column_index(), problem.finding.message().into_owned()))
+        });
+    }
+}
+
+/// Titles, totals, captions and the like.
 pub fn rows_passed_over(tabs: &[Tab]) -> Vec<Skipped> {
     let mut all = Vec::new();
     for tab in tabs {
+        for row in tab.table.rows().take(tab.location.header.filter(|_| tab.plan.is_some()).unwrap_or(0)) {
+            all.push(Skipped { row: Some(row.number), ..skipped(&tab.table, "it stands above the header") });
+        }
         for row in &tab.not_data {
             all.push(Skipped { row: Some(row.number), ..skipped(&tab.table, row.kind.reason()) });
         }
@@ -120,9 +138,9 @@ fn lone_table(tables: &[Table], texts: &Texts) -> Result<usize, Problem> {
 pub fn check_size(tabs: &[Tab]) -> Result<(), Problem> {
     let steps = tabs.iter().filter_map(|tab| {
         let plan = tab.plan.as_ref()?;
-        Some(tab.table.len() * plan.steps.len().max(plan.parameters.len()))
+        Some(tab.fates.len() * plan.steps.len().max(plan.parameters.len()))
     });
-    if tabs.iter().map(|tab| tab.table.len()).sum::<usize>() > MOST_ROWS || steps.sum::<usize>() > MOST_STEPS {
+    if tabs.iter().map(|tab| tab.fates.len()).sum::<usize>() > MOST_ROWS || steps.sum::<usize>() > MOST_STEPS {
         let message = format!(
             "One run takes at most {} rows, whose templates have at most {} steps in all. Split the catalogue.",
             grouped(MOST_ROWS),

@@ -1,9 +1,9 @@
 //! Collects cells as a reader meets them, and interns their text in one go.
 
-use super::cell::{Cell, Kind, classify, clean};
+use super::cell::{Cell, Kind, classify, clean, indent_of};
 use super::fault::Fault;
 use super::limits;
-use super::table::Block;
+use super::table::{Block, Indent};
 use crate::support::text::{Batch, Interner, Sym};
 
 /// A cell's content, which may be put in any number of places.
@@ -14,11 +14,16 @@ pub struct Datum {
     kind: Kind,
     exact: Option<f64>,
     is_struck: bool,
+    indent: u16,
 }
 
 impl Datum {
     pub fn struck(self, is_struck: bool) -> Datum {
         Datum { is_struck, ..self }
+    }
+
+    pub fn indented(self, width: u16) -> Datum {
+        Datum { indent: self.indent.saturating_add(width), ..self }
     }
 
     /// Marks the text as a number's shown form.
@@ -45,7 +50,7 @@ impl Builder {
     #[inline]
     pub fn text(&mut self, text: &str) -> Result<Option<Datum>, Fault> {
         limits::CELL_BYTES.check(text.len() as u64)?;
-        Ok(self.cleaned(&clean(text)))
+        Ok(self.cleaned(&clean(text)).map(|datum| datum.indented(indent_of(text))))
     }
 
     #[inline(always)]
@@ -55,7 +60,7 @@ impl Builder {
 
     #[inline]
     pub fn datum(&mut self, kind: Kind, text: &str) -> Datum {
-        Datum { position: self.batch.push(text) as u32, kind, exact: None, is_struck: false }
+        Datum { position: self.batch.push(text) as u32, kind, exact: None, is_struck: false, indent: 0 }
     }
 
     /// Puts a datum at a row and column, both counted from 0.
@@ -63,7 +68,22 @@ impl Builder {
     pub fn put(&mut self, row: u32, column: u32, datum: Datum) -> Result<(), Fault> {
         self.place(row, column, Sym::from_index(datum.position), datum.kind, datum.is_struck)?;
         self.block.exact.extend(datum.exact.map(|value| ((row + 1, column as u16), value)));
+        self.indent(row, column, datum.indent);
         Ok(())
+    }
+
+    #[inline(always)]
+    pub fn indent(&mut self, row: u32, column: u32, width: u16) {
+        if width > 0 {
+            self.block.indents.push(Indent { number: row.saturating_add(1), column: column as u16, width });
+        }
+    }
+
+    /// Puts a row, counted from 0, into so many of Excel's groups.
+    pub fn group(&mut self, row: u32, depth: u8) {
+        if depth > 0 {
+            self.block.grouped.push((row.saturating_add(1), depth));
+        }
     }
 
     #[inline]

@@ -109,6 +109,15 @@ pub fn clean(text: &str) -> Cow<'_, str> {
     if is_plain { text.trim_ascii().into() } else { clean_unicode(text) }
 }
 
+/// The white space that [`clean`] takes from the start.
+#[inline]
+pub fn indent_of(text: &str) -> u16 {
+    match text.as_bytes().first() {
+        Some(b'!'..=b'~') | None => 0,
+        _ => text.chars().take_while(|&c| c.is_whitespace() && c != '\n' && c != '\r').take(1000).count() as u16,
+    }
+}
+
 fn clean_unicode(text: &str) -> Cow<'_, str> {
     let invisible = |c: char| {
         c.is_whitespace()

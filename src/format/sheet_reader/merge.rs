@@ -4,7 +4,7 @@ use calamine::Dimensions;
 
 use super::fault::Fault;
 use super::limits::CellBudget;
-use super::table::{Area, Block, OwnedRow, Structure, Table};
+use super::table::{Area, Block, OwnedRow, Table};
 use crate::support::problem::column_letters;
 
 pub fn finish_tab(
@@ -16,7 +16,8 @@ pub fn finish_tab(
 ) -> Result<Table, Fault> {
     let mut table = in_order(Table::new(name, blocks))?;
     let areas = |all: &[Dimensions]| all.iter().map(area).collect();
-    table.structure = std::sync::Arc::new(Structure { merges: areas(&merges), totals: areas(&totals) });
+    let structure = std::sync::Arc::make_mut(&mut table.structure);
+    (structure.merges, structure.totals) = (areas(&merges), areas(&totals));
     if merges.is_empty() {
         return Ok(table);
     }

@@ -28,7 +28,7 @@ pub use cell::{
     heading_text, split_mark,
 };
 pub use delimited::TextEncoding;
-pub use table::{Area, OwnedRow, Row, Table};
+pub use table::{Area, OwnedCell, OwnedRow, Row, Table};
 
 #[derive(Clone, Copy)]
 pub struct ReadOptions<'a> {

@@ -17,6 +17,17 @@ pub struct Block {
     pub(super) cells: Vec<Cell>,
     /// The values behind formatted numbers, by row number and column.
     pub(super) exact: Vec<((u32, u16), f64)>,
+    pub(super) indents: Vec<Indent>,
+    /// The rows that are grouped, each with how deep.
+    pub(super) grouped: Vec<(u32, u8)>,
+}
+
+/// How far a cell's text stands from its left edge, in spaces.
+#[derive(Clone, Copy)]
+pub struct Indent {
+    pub number: u32,
+    pub column: u16,
+    pub width: u16,
 }
 
 impl Block {
@@ -45,6 +56,11 @@ pub struct Row<'a> {
 }
 
 impl Row<'_> {
+    /// Nothing for the header that a table with none is given, as row 0.
+    pub fn shown_number(self) -> Option<u32> {
+        (self.number > 0).then_some(self.number)
+    }
+
     pub fn cell(&self, column: u16) -> Option<Cell> {
         self.cells.binary_search_by_key(&column, |cell| cell.column).ok().map(|index| self.cells[index])
     }
@@ -55,7 +71,8 @@ impl Row<'_> {
 }
 
 /// A row taken out of its table to be changed: its number, and each cell with its exact value.
-pub type OwnedRow = (u32, Vec<(Cell, Option<f64>)>);
+pub type OwnedRow = (u32, Vec<OwnedCell>);
+pub type OwnedCell = (Cell, Option<f64>);
 
 /// Rows as a spreadsheet numbers them, and columns from 0.
 #[derive(Clone, Debug, PartialEq)]
@@ -65,11 +82,26 @@ pub struct Area {
 }
 
 /// What a workbook says of a tab besides its cells.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Structure {
     pub merges: Vec<Area>,
     /// The totals rows of its Excel tables.
     pub totals: Vec<Area>,
+    /// In the order of their rows and columns.
+    indents: Vec<Indent>,
+    grouped: Vec<(u32, u8)>,
+}
+
+impl Structure {
+    pub fn indent(&self, number: u32, column: u16) -> u16 {
+        let found = self.indents.binary_search_by_key(&(number, column), |indent| (indent.number, indent.column));
+        found.map_or(0, |at| self.indents[at].width)
+    }
+
+    /// How many of Excel's row groups the row is in.
+    pub fn grouping(&self, number: u32) -> u8 {
+        self.grouped.binary_search_by_key(&number, |row| row.0).map_or(0, |at| self.grouped[at].1)
+    }
 }
 
 pub struct Table {
@@ -85,6 +117,13 @@ pub struct Table {
 
 impl Table {
     pub(super) fn new(name: &str, mut blocks: Vec<Block>) -> Table {
+        let mut structure = Structure::default();
+        for block in &mut blocks {
+            structure.indents.append(&mut block.indents);
+            structure.grouped.append(&mut block.grouped);
+        }
+        structure.indents.sort_by_key(|indent| (indent.number, indent.column));
+        structure.grouped.sort_unstable();
         blocks.retain(|block| !block.rows.is_empty());
         let mut count = 0;
         let mut ends = Vec::with_capacity(blocks.len());
@@ -94,7 +133,11 @@ impl Table {
         }
         let exact = blocks.iter_mut().flat_map(|block| std::mem::take(&mut block.exact)).collect();
         let origin = Arc::new(Origin { file: String::new(), sheet: Some(name.to_string()), table: None });
-        Table { origin, structure: Arc::default(), delimiter: None, blocks, ends, exact }
+        Table { origin, structure: Arc::new(structure), delimiter: None, blocks, ends, exact }
+    }
+
+    pub fn empty(name: &str) -> Table {
+        Table::new(name, Vec::new())
     }
 
     /// A table of the same origin with other rows. Rows with no cells drop out.
@@ -123,6 +166,11 @@ impl Table {
             block.rows.push((row.number, block.cells.len() as u32));
         }
         self.with_block(block)
+    }
+
+    /// A table of the same origin with exactly these rows, which may be empty or repeat a number. It has no exact values.
+    pub fn with_cells(&self, rows: Vec<(u32, u32)>, cells: Vec<Cell>) -> Table {
+        self.with_block(Block { rows, cells, ..Block::default() })
     }
 
     fn with_block(&self, block: Block) -> Table {
@@ -167,7 +215,8 @@ impl Table {
         let Some(Block { rows, .. }) = self.blocks.get(block) else { return self.len() };
         // Most tables have no blank rows, and then the number tells the place.
         let guess = rows.first().and_then(|first| number.checked_sub(first.0)).map(|offset| offset as usize);
-        let known = guess.filter(|&guess| rows.get(guess).is_some_and(|row| row.0 == number));
+        let has_number = |index: usize| rows.get(index).is_some_and(|row| row.0 == number);
+        let known = guess.filter(|&guess| has_number(guess) && (guess == 0 || !has_number(guess - 1)));
         self.ends[block] - rows.len() + known.unwrap_or_else(|| rows.partition_point(|row| row.0 < number))
     }
 

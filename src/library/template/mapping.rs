@@ -9,8 +9,8 @@ use toml::Spanned;
 use super::parameter::DatePart;
 use crate::support::problem::{Code, Finding, Problem, line_of};
 
-/// Format 2 only adds keys, so a file of format 1 is read as it is.
-pub const FORMATS: std::ops::RangeInclusive<u32> = 1..=2;
+/// Each format only adds keys, so an earlier one is read as it is.
+pub const FORMATS: std::ops::RangeInclusive<u32> = 1..=3;
 
 pub type Located = Spanned<String>;
 
@@ -58,6 +58,10 @@ pub struct Mapping {
     pub column: Option<ColumnEntry>,
     #[serde(default, skip_serializing)]
     pub draft: Vec<DraftEntry>,
+    #[serde(default, skip_serializing)]
+    pub answers: Vec<Spanned<CaseEntry>>,
+    #[serde(skip_serializing)]
+    pub open_end: Option<OwnRowEntry>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize)]
@@ -100,9 +104,39 @@ pub struct ParameterEntry {
     pub own_words: bool,
     pub unit: Option<String>,
     pub si_unit: Option<String>,
-    pub from: Option<String>,
+    #[serde(skip_serializing)]
+    pub from: Option<FromEntry>,
     pub above: Option<String>,
     pub or_else: Option<String>,
+    pub facts_on: Option<String>,
+    #[serde(default, skip_serializing)]
+    pub end: bool,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "a text, or a list of cases with the keys text, ask, key and if")]
+pub enum FromEntry {
+    One(String),
+    Cases(Vec<CaseEntry>),
+}
+
+/// A case of a `from`, or an answer.
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct CaseEntry {
+    pub text: Option<String>,
+    pub ask: Option<String>,
+    pub key: Vec<String>,
+    #[serde(rename = "if")]
+    pub conditions: Vec<String>,
+    pub by: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct OwnRowEntry {
+    pub template: Located,
+    pub row: BTreeMap<String, String>,
 }
 
 impl Mapping {
@@ -136,6 +170,8 @@ impl ParameterEntry {
             from: None,
             above: None,
             or_else: None,
+            facts_on: None,
+            end: false,
         }
     }
 }

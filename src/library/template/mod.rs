@@ -2,6 +2,7 @@
 
 pub mod attribute;
 mod compile;
+mod derivation;
 pub mod describe;
 mod library;
 pub mod mapping;
@@ -15,7 +16,8 @@ mod tests;
 pub mod units;
 pub mod wording;
 
+pub use derivation::{Answer, Case, CaseText, Condition, Derivation, Question, Reading};
 pub use library::{Library, Sources};
-pub use parameter::{DatePart, Derivation, Kind, Parameter, Reading};
+pub use parameter::{DatePart, Kind, Parameter};
 pub use pattern::Pattern;
-pub use plan::{Draft, Fill, Group, Level, Operand, StandIn, Step, Template, TemplateId};
+pub use plan::{Draft, Fill, Group, Level, Operand, OwnRow, StandIn, Step, Template, TemplateId};

@@ -90,6 +90,8 @@ fn mapping(name: &str, before: &[&str], lines: &[&str], source: &str) -> Result<
         level: None,
         column: None,
         draft: Vec::new(),
+        answers: Vec::new(),
+        open_end: None,
     })
 }
 

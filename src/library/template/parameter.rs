@@ -3,6 +3,7 @@
 use fixedbitset::FixedBitSet;
 use serde::{Deserialize, Serialize};
 
+use super::derivation::Derivation;
 use super::pattern::Pattern;
 use super::plan::Operand;
 use crate::format::part21;
@@ -54,35 +55,10 @@ pub struct Parameter {
     /// For a unit: the parameter that says whether it is an SI unit.
     pub si_unit: Option<usize>,
     pub derivation: Option<Derivation>,
-}
-
-/// How a hidden parameter gets its value from other rows.
-#[derive(Clone, Debug)]
-pub enum Derivation {
-    Text(Pattern<Reading>),
-    Instance(Reading),
-    /// A parameter of the row one level up, or at the top one of the row's own.
-    Above {
-        parameter: usize,
-        or_else: Option<usize>,
-    },
-}
-
-/// A value such as `from.child.part_id`: a parameter, then a part of the key of each thing that is reached.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Reading {
-    pub start: Operand,
-    pub through: Vec<Sym>,
-}
-
-impl Derivation {
-    pub fn readings(&self) -> Vec<&Reading> {
-        match self {
-            Derivation::Text(pattern) => pattern.values().collect(),
-            Derivation::Instance(reading) => vec![reading],
-            Derivation::Above { .. } => Vec::new(),
-        }
-    }
+    /// It is filled in exactly where an attribute column gives this step a fact.
+    pub facts_on: Option<usize>,
+    /// It is an end of a link, which `/NULL` leaves open.
+    pub is_end: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -118,11 +94,12 @@ impl Parameter {
     pub fn is_read_from(&self, operand: Operand) -> bool {
         self.derivation.iter().flat_map(Derivation::readings).any(|reading| reading.start == operand)
     }
-    /// Whether a row must give it, in its own column or through a date.
+
     pub fn plain_name(&self) -> String {
         self.label.clone().unwrap_or_else(|| crate::support::spelling::as_words(&self.name))
     }
 
+    /// Whether a row must give it, in its own column or through a date.
     pub fn is_required(&self) -> bool {
         !self.optional && !self.is_hidden && self.default.is_blank() && self.default_from.is_none()
     }

@@ -52,6 +52,23 @@ impl<T> Pattern<T> {
         }
     }
 
+    /// The values that would give the text, each earlier one as short as it can be and none empty:
+    /// `{a}:{b}` finds `SW1` and `Gi0/1:2` in `SW1:Gi0/1:2`.
+    pub fn pieces<'t>(&self, text: &'t str) -> Option<Vec<(&T, &'t str)>> {
+        let mut rest = text.strip_prefix(&self.parts[0].0)?.strip_suffix(&self.end)?;
+        let mut pieces = Vec::with_capacity(self.parts.len());
+        for (position, (_, value)) in self.parts.iter().enumerate() {
+            let least = rest.chars().next()?.len_utf8();
+            let (end, mark) = match self.parts.get(position + 1) {
+                Some((mark, _)) => (least + rest[least..].find(mark)?, mark.len()),
+                None => (rest.len(), 0),
+            };
+            pieces.push((value, &rest[..end]));
+            rest = &rest[end + mark..];
+        }
+        Some(pieces)
+    }
+
     /// Appends the text, or nothing when any of its values is blank.
     #[inline]
     pub fn write<'p, 'a>(&'p self, text_of: impl Fn(&'p T) -> &'a str, out: &mut String) {

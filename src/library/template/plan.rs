@@ -3,8 +3,9 @@
 use fixedbitset::FixedBitSet;
 
 use super::attribute::Form;
+use super::derivation::{Answer, Case, Derivation, Reading};
 use super::mapping::Status;
-use super::parameter::{Derivation, Kind, Parameter, Reading};
+use super::parameter::{Kind, Parameter};
 use super::pattern::Pattern;
 use crate::library::schema::{EntityId, EntitySet};
 use crate::support::text::Sym;
@@ -47,6 +48,10 @@ pub struct Template {
     /// Names that count only where a cell can mean nothing else.
     pub further_names: Vec<Pattern<Reading>>,
     pub singles: Vec<Single>,
+    /// Its own, and those of the templates that it calls.
+    pub answers: Vec<Answer>,
+    /// The row that an open end names, where the ends are references.
+    pub open_end: Option<OwnRow>,
     pub level: Option<Level>,
     /// The attribute column that calls it.
     pub form: Option<Form>,
@@ -59,6 +64,13 @@ pub struct Call {
     /// One for each parameter of the called template.
     pub arguments: Vec<Operand>,
     pub steps: std::ops::Range<usize>,
+}
+
+/// A row that no input has: a template, and texts under their headings.
+#[derive(Clone, Debug)]
+pub struct OwnRow {
+    pub template: String,
+    pub cells: Vec<(String, String)>,
 }
 
 /// No other instance of the step's entity may have the same values in these attributes.
@@ -251,8 +263,37 @@ impl Template {
         for single in &called.singles {
             self.singles.push(Single { step: first_step + single.step, ..single.clone() });
         }
+        for answer in &called.answers {
+            let answer = answer.map(&|reading| self.reading_in_call(reading, arguments));
+            self.answers.push(answer);
+        }
         groups
     }
+
+    /// What a called template's reading is in this one, followed for as long as it stays among this one's instances.
+    pub(super) fn reading_in_call(&self, reading: &Reading, arguments: &[Operand]) -> Reading {
+        let (mut start, mut through) = (reading.start.in_call(arguments, 0), &reading.through[..]);
+        while let (Operand::Step(step), [name, rest @ ..]) = (start, through)
+            && let Some(next) = self.steps[step].key_value(*name)
+        {
+            (start, through) = (next, rest);
+        }
+        Reading { start, through: through.to_vec() }
+    }
+
+    /// Takes over a hidden parameter of a template that is about to be inlined, and returns its argument.
+    pub(super) fn take_over(&mut self, theirs: &Parameter, arguments: &[Operand]) -> Operand {
+        let moved = |reading: &Reading| self.reading_in_call(reading, arguments);
+        let derivation = theirs.derivation.as_ref().map(|derivation| match derivation {
+            Derivation::Text(cases) => Derivation::Text(cases.iter().map(|case| case.map(&moved)).collect()),
+            Derivation::Instance(reading) => Derivation::Instance(moved(reading)),
+            Derivation::Above { .. } => derivation.clone(),
+        });
+        let facts_on = theirs.facts_on.map(|step| self.steps.len() + step);
+        self.parameters.push(Parameter { derivation, facts_on, only_with: None, library: None, ..theirs.clone() });
+        Operand::Parameter(self.parameters.len() - 1)
+    }
+
     /// The subject that a parameter takes from a row of this template.
     pub fn subject_for(&self, accepts: &EntitySet) -> Option<usize> {
         self.subjects.iter().copied().find(|&step| accepts.contains(self.steps[step].entity))
@@ -282,7 +323,10 @@ impl Template {
         let Some(parameter) = self.parameters.get(index).filter(|parameter| parameter.is_hidden) else { return index };
         let source = match &parameter.derivation {
             Some(Derivation::Above { .. }) => self.level.as_ref().map(|level| level.parameter),
-            Some(derivation) => derivation.readings().iter().find_map(|reading| reading.start.parameter()),
+            Some(derivation) => {
+                let read = derivation.readings().into_iter().find_map(|reading| reading.start.parameter());
+                read.map(|read| self.source_of(read))
+            }
             None => self.typed_parameters().map(|(own, _)| own).find(|&own| self.filled_from(own).contains(&index)),
         };
         source.unwrap_or(index)
@@ -330,6 +374,12 @@ impl Template {
             let is_read_by = |other: &Parameter| {
                 other.default_from.iter().flat_map(Pattern::parameters).any(|own| own == index)
                     || other.is_read_from(operand)
+                    || other
+                        .derivation
+                        .iter()
+                        .flat_map(Derivation::cases)
+                        .flat_map(Case::readings)
+                        .any(|reading| reading.start == operand)
             };
             let is_written = self.steps.iter().any(|step| step.operands().any(|own| own == operand));
             // Levels read their rows' cells by themselves.

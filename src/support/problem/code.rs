@@ -42,6 +42,7 @@ codes! {
     LostDigits = "lost-digits",
     DateAsText = "date-as-text",
     TimeDropped = "time-dropped",
+    OpenEnd = "open-end",
     UnusedValue = "unused-value",
     TooLong = "too-long",
     WrongClass = "wrong-class",

@@ -32,6 +32,7 @@ const OTHER_WARNINGS: Codes = Codes::of(&[
     Code::StrayCell,
     Code::DateAsText,
     Code::TimeDropped,
+    Code::OpenEnd,
     Code::UnusedValue,
     Code::UnknownClass,
     Code::OutsideSchema,

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::Matcher;
-use crate::convert::bind::prepare::FIRST_MADE_COLUMN;
-use crate::convert::bind::{Storage, Tab};
+use crate::convert::bind::{Storage, Tab, levels};
+use crate::convert::reshape::{Columns, FIRST_NEW_COLUMN};
 use crate::format::sheet_reader::{self, Cell};
 use crate::format::workbook_marks::{OVERFLOW_COLUMN, is_annotation};
-use crate::library::template::{Kind, Parameter};
+use crate::library::template::{Derivation, Kind, Parameter};
 use crate::support::problem::Column;
 use crate::support::text::{Sym, Texts};
 
@@ -26,13 +26,16 @@ pub enum Role {
 pub struct Layout {
     /// By column, up to the last heading.
     roles: Vec<Role>,
-    /// The same for the job file's made values.
+    /// The same for the columns that reshaping adds.
     made_roles: Vec<Role>,
     /// The headings, also in other letter case, each with its column.
     pub headings: Vec<(Sym, u16)>,
     pub read_count: usize,
     /// The varying values, in the order in which they must be worked out.
     pub fields: Vec<Field>,
+    /// The positions of those that are ends of a link.
+    pub ends: Vec<usize>,
+    pub level_column: Option<u16>,
 }
 
 pub struct Field {
@@ -50,13 +53,13 @@ pub struct Field {
 impl Layout {
     #[inline]
     pub fn role(&self, column: u16) -> Option<Role> {
-        let made = || self.made_roles.get(usize::from(column.checked_sub(FIRST_MADE_COLUMN)?));
+        let made = || self.made_roles.get(usize::from(column.checked_sub(FIRST_NEW_COLUMN)?));
         self.roles.get(usize::from(column)).or_else(made).copied()
     }
 
     /// Which of the read cells a column is.
     fn read(&mut self, column: u16) -> usize {
-        let role = match column.checked_sub(FIRST_MADE_COLUMN) {
+        let role = match column.checked_sub(FIRST_NEW_COLUMN) {
             Some(made) => &mut self.made_roles[usize::from(made)],
             None => &mut self.roles[usize::from(column)],
         };
@@ -73,13 +76,15 @@ impl Matcher<'_> {
     /// Fills in the tab's storage too.
     pub(super) fn layout(&self, tab: &mut Tab, texts: &Texts) -> Layout {
         let mut layout = Layout {
-            roles: vec![Role::Stray; self.header.cells.last().map_or(0, |cell| usize::from(cell.column) + 1)],
-            made_roles: vec![Role::Annotation; self.made.len()],
+            roles: vec![Role::Stray; self.own_headings().last().map_or(0, |cell| usize::from(cell.column) + 1)],
+            made_roles: vec![Role::Annotation; self.reshaped.map_or(0, Columns::new_count)],
             headings: self.heading_spellings(texts),
             read_count: 0,
             fields: Vec::new(),
+            ends: Vec::new(),
+            level_column: None,
         };
-        for cell in self.header.cells {
+        for cell in self.own_headings() {
             layout.roles[usize::from(cell.column)] = match texts.get(cell.text) {
                 OVERFLOW_COLUMN => Role::Overflow,
                 heading if is_annotation(heading) => Role::Annotation,
@@ -88,8 +93,15 @@ impl Matcher<'_> {
         }
 
         let parameters = &self.template.parameters;
-        let constants: Vec<Option<Cell>> =
+        let mut constants: Vec<Option<Cell>> =
             parameters.iter().map(|parameter| self.constant_cell(parameter, texts)).chain([None]).collect();
+        if let Some(level) = &self.template.level
+            && let Some(found) = self.found.get(&level.parameter)
+        {
+            layout.level_column = Some(found.column);
+            let top = levels::blank_as_top(self.table, found.column, texts);
+            constants[level.parameter] = constants[level.parameter].or(top);
+        }
         tab.storage = parameters
             .iter()
             .map(|parameter| Storage::Fixed(parameter.default))
@@ -97,8 +109,8 @@ impl Matcher<'_> {
             .collect();
         let mut varying = self.varying(&constants);
         varying.retain(|&index| {
-            let is_alone =
-                !self.found.contains_key(&index) && parameters.get(index).is_some_and(|own| own.kind == Kind::Text);
+            let is_alone = !self.found.contains_key(&index)
+                && parameters.get(index).is_some_and(|own| own.kind == Kind::Text && !own.is_end);
             let fixed = constants[index].filter(|cell| is_alone && cell.kind == sheet_reader::Kind::Text);
             if let Some(cell) = fixed {
                 tab.storage[index] = Storage::Fixed(cell.text);
@@ -115,9 +127,13 @@ impl Matcher<'_> {
         layout
     }
 
+    fn own_headings(&self) -> &[Cell] {
+        &self.header.cells[..self.header.cells.partition_point(|cell| cell.column < FIRST_NEW_COLUMN)]
+    }
+
     fn heading_spellings(&self, texts: &Texts) -> Vec<(Sym, u16)> {
         let mut spellings = Vec::new();
-        for cell in self.header.cells {
+        for cell in self.own_headings() {
             let heading = texts.get(cell.text);
             let bare = heading.trim_end_matches(['*', ' ']);
             let others = [bare.to_string(), bare.to_lowercase(), bare.to_uppercase(), format!("{bare} *")];
@@ -142,7 +158,7 @@ impl Matcher<'_> {
         let mut varies: Vec<bool> = (0..=parameters.len()).map(is_given).collect();
         for (index, parameter) in parameters.iter().enumerate() {
             varies[index] |= parameter.default_from.is_some()
-                || parameter.derivation.is_some()
+                || matches!(parameter.derivation, Some(Derivation::Instance(_) | Derivation::Above { .. }))
                 || parameter.library.is_some_and(is_given);
             if is_given(index) {
                 for filled in self.template.filled_from(index) {
@@ -175,5 +191,6 @@ fn layout_field(
     });
     let cell = found.map(|found| layout.read(found.column));
     let made_of = found.map(|found| found.made_of.clone()).unwrap_or_default();
+    layout.ends.extend(parameter.filter(|parameter| parameter.is_end).map(|_| layout.fields.len()));
     layout.fields.push(Field { parameter: index, cell, constant, made_of, takes_text });
 }

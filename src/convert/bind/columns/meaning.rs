@@ -1,6 +1,6 @@
 //! What one heading means on a tab of some template.
 
-use crate::convert::bind::vocabulary::Rules;
+use crate::convert::vocabulary::Rules;
 use crate::format::sheet_reader::clean;
 use crate::format::workbook_marks::{OVERFLOW_COLUMN, is_private};
 use crate::library::template::{Library, Parameter, Template};
@@ -12,7 +12,7 @@ pub enum Meaning {
     Parameter(usize),
     /// An attribute column that the template has no parameter for: not yet, or because it cannot be used.
     Attribute(String),
-    /// The job file makes a value of it, or skips rows by it.
+    /// The job file makes a value of it, takes it apart, or skips rows by it.
     Used,
     Owner,
     Ignored,
@@ -28,12 +28,13 @@ impl Meaning {
 pub fn meanings(library: &Library, template: &Template, heading: &str, rules: &Rules) -> Vec<Meaning> {
     match rules.targets(heading) {
         Some(targets) => targets.iter().filter_map(|target| by_name(library, template, target)).collect(),
+        None if rules.takes_apart(heading) => vec![Meaning::Used],
         None if rules.uses_column(heading) => {
             let is_made = |meaning: &Meaning| {
                 rules.values().iter().any(|(target, _)| by_name(library, template, target).as_ref() == Some(meaning))
             };
             let own = by_name(library, template, heading)
-                .filter(|own| !is_made(own) && !matches!(own, Meaning::Attribute(_)));
+                .filter(|own| !heading.starts_with('_') && !is_made(own) && !matches!(own, Meaning::Attribute(_)));
             own.into_iter().chain([Meaning::Used]).collect()
         }
         None if heading.starts_with('_') || heading == OVERFLOW_COLUMN || rules.ignores_column(heading) => {

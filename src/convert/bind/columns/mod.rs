@@ -8,9 +8,9 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::plan::Plan;
-use super::prepare::{FIRST_MADE_COLUMN, Made};
-use super::vocabulary::Rules;
 use super::{Binder, Tab};
+use crate::convert::reshape::{Columns, FIRST_NEW_COLUMN};
+use crate::convert::vocabulary::Rules;
 use crate::format::sheet_reader::{Row, Table};
 use crate::library::template::attribute::Heading;
 use crate::library::template::{Library, Template};
@@ -29,7 +29,9 @@ struct Matcher<'a> {
     template: &'a Template,
     rules: Rules<'a>,
     header: Row<'a>,
-    made: &'a [Made],
+    /// Present where the table is reshaped.
+    reshaped: Option<&'a Columns>,
+    texts: &'a Texts,
     /// By parameter.
     found: HashMap<usize, Found>,
     findings: Vec<(Option<Arc<Column>>, Finding)>,
@@ -51,7 +53,7 @@ impl Binder<'_> {
         &self,
         table: &Table,
         plan: &Plan,
-        made: &[Made],
+        reshaped: Option<&Columns>,
         tab: &mut Tab,
         texts: &Texts,
     ) -> (Layout, Vec<Problem>) {
@@ -65,12 +67,13 @@ impl Binder<'_> {
             template,
             rules,
             header,
-            made,
+            reshaped,
+            texts,
             found: HashMap::default(),
             findings: Vec::new(),
             is_plain: false,
         };
-        matcher.match_made_values(texts);
+        matcher.match_made_values();
         let unknown = matcher.match_headings(plan, tab, texts);
         tab.columns = (0..=template.parameters.len()).map(|parameter| matcher.column(parameter)).collect();
         let misspelt: Vec<usize> =
@@ -79,10 +82,11 @@ impl Binder<'_> {
         let layout = matcher.layout(tab, texts);
 
         let has_rows = table.len() > tab.location.first_data_row();
-        let locate = |(column, finding): (_, Finding)| {
+        let locate = |(column, finding): (Option<Arc<Column>>, Finding)| {
             // With no row to reject, a faulty header does no harm yet.
             let finding = if has_rows { finding } else { finding.into_warning() };
-            Problem { column, ..Problem::at(&table.origin, Some(header.number), finding.judged(self.strictness)) }
+            let column = column.map(|column| tab.sources.column(0, &column));
+            Problem { column, ..Problem::at(&table.origin, header.shown_number(), finding.judged(self.strictness)) }
         };
         let above = matcher
             .rows_above(tab)
@@ -95,22 +99,30 @@ impl Binder<'_> {
 }
 
 impl<'a> Matcher<'a> {
-    fn match_made_values(&mut self, texts: &Texts) {
-        for (column, made) in (FIRST_MADE_COLUMN..).zip(self.made) {
-            let Some(Meaning::Parameter(parameter)) = by_name(self.library, self.template, &made.target) else {
-                continue;
+    fn match_made_values(&mut self) {
+        let Some(columns) = self.reshaped else { return };
+        for (column, target) in columns.values() {
+            let Some(Meaning::Parameter(parameter)) = by_name(self.library, self.template, target) else { continue };
+            let owners = |index: u16| {
+                let heading = self.texts.get(columns.heading(index));
+                self.shown(parameter, index, if heading.is_empty() { target } else { heading })
             };
-            let owners = |index: u16| self.shown(parameter, index, texts.get(self.header.text_at(Some(index))));
-            let made_of: Vec<_> = made.pattern.parameters().flatten().map(owners).collect();
+            let made_of: Vec<_> = columns.made_of(column).into_iter().map(owners).collect();
             if let Some(shown) = made_of.first().cloned() {
                 self.found.insert(parameter, Found { column, shown, made_of });
             }
         }
     }
 
+    /// A piece of a cell is shown as the owner's column that it is cut from.
     fn shown(&self, parameter: usize, column: u16, heading: &str) -> Arc<Column> {
+        let source = self.reshaped.and_then(|columns| columns.made_of(column).first().copied()).unwrap_or(column);
+        let heading = match self.reshaped.filter(|_| source != column) {
+            Some(columns) => self.texts.get(columns.heading(column)),
+            None => heading,
+        };
         let heading = heading.trim_end_matches(['*', ' ']).to_string();
-        Arc::new(Column { index: Some(column), parameter: Some(self.name(parameter).to_string()), heading })
+        Arc::new(Column { index: Some(source), parameter: Some(self.name(parameter).to_string()), heading })
     }
 
     /// Returns the headings that mean nothing.
@@ -167,7 +179,13 @@ impl<'a> Matcher<'a> {
             self.found.entry(parameter).or_insert_with(|| Found { column, shown: shown.clone(), made_of: Vec::new() });
         if first.column != column {
             let other = if first.made_of.is_empty() {
-                format!("column {}", column_letters(first.column))
+                first
+                    .shown
+                    .index
+                    .filter(|&index| index < FIRST_NEW_COLUMN)
+                    .map_or(quoted(&first.shown.heading).to_string(), |index| {
+                        format!("column {}", column_letters(index))
+                    })
             } else {
                 "a value that the job file makes".to_string()
             };

@@ -5,12 +5,14 @@ mod tree;
 use foldhash::HashMap;
 
 use super::{Fate, Tab};
-use crate::format::sheet_reader::{Table, classify};
+use crate::format::sheet_reader::{Cell, Kind, Table, classify};
 use crate::library::template::{Derivation, Level, Template};
 use crate::support::phrases::quoted;
 use crate::support::problem::{Code, Finding, Problem, Strictness};
 use crate::support::text::{Sym, Texts};
 use tree::Standing;
+
+pub use tree::TOP;
 
 struct Placer<'a> {
     tab: &'a mut Tab,
@@ -35,6 +37,18 @@ pub fn parents_by_level(texts: &[&str], is_called_a_level: bool) -> Option<Vec<O
         .then_some(parents)
 }
 
+/// Among levels such as `>` and `> >` the top has no mark, so a blank is then a level too.
+pub fn blank_as_top(table: &Table, column: u16, texts: &Texts) -> Option<Cell> {
+    let levels = table.rows().filter_map(|row| row.cell(column)).map(|cell| texts.get(cell.text));
+    let (marks, others): (Vec<&str>, Vec<&str>) = levels.partition(|text| tree::is_marks(text));
+    // One of the others is the heading.
+    (marks.len() + 1 > others.len() && !marks.is_empty()).then_some(Cell::new(
+        texts.find(tree::TOP)?,
+        column,
+        Kind::Text,
+    ))
+}
+
 pub fn place_rows(tab: &mut Tab, texts: &Texts, strictness: Strictness, problems: &mut Vec<Problem>) {
     let Some(plan) = tab.plan.clone().filter(|_| tab.fault.is_none()) else { return };
     if let Some(level) = &plan.level {
@@ -46,9 +60,10 @@ pub fn place_rows(tab: &mut Tab, texts: &Texts, strictness: Strictness, problems
 impl Placer<'_> {
     fn place_all(&mut self) {
         let (rows, levels): (Vec<usize>, Vec<&str>) = (self.tab.location.first_data_row()..self.table.len())
+            .map(|source| self.tab.sources.plain_rows(source).start)
             .filter_map(|row| Some((row, self.level_of(row)?)))
             .unzip();
-        self.tab.parents = vec![None; self.table.len()];
+        self.tab.parents = vec![None; self.tab.fates.len()];
         let mut siblings: HashMap<(Option<usize>, Vec<Sym>), usize> = HashMap::default();
         for ((&row, &text), standing) in rows.iter().zip(&levels).zip(tree::standings(&levels)) {
             let parent = match standing {
@@ -59,18 +74,20 @@ impl Placer<'_> {
                 Standing::Top => Ok(None),
                 Standing::Under(above) if self.tab.fates[rows[above]] == Fate::NotData => Err(format!(
                     "puts the row under row {}, which is left out. Leave this row out too, or give it another place",
-                    self.table.row(rows[above]).number
+                    self.tab.row_number(rows[above])
                 )),
                 Standing::Under(above) => Ok(Some(rows[above])),
                 Standing::Faulty(reason) => Err(reason),
             };
             match parent {
                 Ok(parent) => {
-                    self.tab.parents[row] = parent.map(|parent| parent as u32);
-                    if self.take_from_above(row, parent) {
-                        self.check_siblings(row, parent, &mut siblings);
-                    } else {
-                        self.warn_of_unused(row);
+                    for row in self.tab.sources.plain_rows(self.tab.sources.row(row)) {
+                        self.tab.parents[row] = parent.map(|parent| parent as u32);
+                        if self.take_from_above(row, parent) {
+                            self.check_siblings(row, parent, &mut siblings);
+                        } else {
+                            self.warn_of_unused(row);
+                        }
                     }
                 }
                 // A blank or an error value has been reported as such.
@@ -91,11 +108,8 @@ impl<'a> Placer<'a> {
         if self.tab.fates[row] != Fate::NotData {
             return Some(self.texts.get(self.tab.value(row, self.level.parameter)));
         }
-        let source = self.table.row(row);
-        let is_left_out = self.tab.skipped.binary_search(&(row as u32)).is_ok()
-            || self.tab.location.cleared.binary_search(&source.number).is_ok();
-        Some(self.texts.get(source.text_at(self.tab.columns[self.level.parameter].index)))
-            .filter(|text| is_left_out && tree::is_level(text))
+        let level = self.tab.left_out_levels.get(&(row as u32)).copied()?;
+        Some(self.texts.get(level)).filter(|text| tree::is_level(text))
     }
 
     /// Says whether the row is in anything: a row above, or what stands in for one at the top.
@@ -130,7 +144,7 @@ impl<'a> Placer<'a> {
             .filter(|&index| matches!(self.plan.parameters[index].derivation, Some(Derivation::Above { .. })));
         let key = same.iter().copied().chain(from_above).map(|parameter| self.tab.value(row, parameter)).collect();
         let first = *siblings.entry((parent, key)).or_insert(row);
-        if first != row {
+        if self.tab.sources.row(first) != self.tab.sources.row(row) {
             let name = self.texts.get(self.tab.value(row, named));
             let or_number =
                 told_apart_by.map(|number| format!(", or give each its own {}", self.tab.columns[number].heading));
@@ -138,7 +152,7 @@ impl<'a> Placer<'a> {
                 "{} is in the same assembly in row {} already, so this row may be a repeat or may mean twice as many. \
                  Keep one row with the whole quantity{}.",
                 quoted(name),
-                self.table.row(first).number,
+                self.tab.row_number(first),
                 or_number.unwrap_or_default()
             );
             self.report(row, named, Finding::error(Code::KeyConflict, message).value(name));
@@ -149,12 +163,13 @@ impl<'a> Placer<'a> {
     fn warn_of_unused(&mut self, row: usize) {
         for (index, parameter) in self.plan.typed_parameters() {
             let needs_parent = parameter.only_with.is_some_and(|needed| {
-                self.plan.parameters[needed].derivation.is_some() && self.tab.value(row, needed).is_blank()
+                matches!(self.plan.parameters[needed].derivation, Some(Derivation::Above { .. }))
+                    && self.tab.value(row, needed).is_blank()
             });
             let value = parameter.kind.spelled(self.texts.get(self.tab.value(row, index)));
             // That there is one of a top assembly says nothing.
             let is_one = !parameter.is_attribute && value == "1";
-            let is_typed = self.table.row(row).text_at(self.tab.columns[index].index) != Sym::BLANK;
+            let is_typed = self.tab.source_row(row).text_at(self.tab.column(row, index).index) != Sym::BLANK;
             if needs_parent && is_typed && !is_one && self.tab.fates[row] == Fate::Pending {
                 let message = format!(
                     "{} is left out, because a top row is in no assembly. To keep it, name a system for the top rows.",
@@ -173,7 +188,6 @@ impl<'a> Placer<'a> {
         if finding.is_error() {
             self.tab.fates[row] = Fate::Rejected;
         }
-        let problem = Problem::at(&self.table.origin, Some(self.table.row(row).number), finding);
-        self.problems.push(problem.in_column(&self.tab.columns[parameter]));
+        self.problems.push(self.tab.problem(row, Some(parameter), finding));
     }
 }

@@ -1,5 +1,11 @@
 //! From a column of levels to the row that each stands under.
 
+use foldhash::HashMap;
+
+pub const TOP: &str = "0";
+const MARKS: [char; 12] = ['>', '-', '.', '…', '*', '+', '_', '|', '»', '›', '→', '·'];
+const LEVEL_WORDS: [&str; 6] = ["level", "lvl", "lev", "lv", "l", "ebene"];
+
 #[derive(Debug, PartialEq)]
 pub enum Standing {
     Top,
@@ -13,8 +19,10 @@ pub enum Standing {
 enum Style {
     /// `0`, `1`, `2`
     Depths,
-    /// `0`, `.1`, `..2`
-    Dotted,
+    /// `0`, `.1`, `..2`; `--2`; `L2`
+    Prefixed,
+    /// A blank, `>`, `> >`
+    Marks,
     /// `1`, `1.1`, `1.1.2`
     Outline,
 }
@@ -28,7 +36,11 @@ struct Open {
 }
 
 pub fn is_level(text: &str) -> bool {
-    [Style::Dotted, Style::Outline].iter().any(|style| style.read(text).is_some())
+    [Style::Prefixed, Style::Marks, Style::Outline].iter().any(|style| style.read(text).is_some())
+}
+
+pub fn is_marks(text: &str) -> bool {
+    !text.is_empty() && text.chars().all(|c| MARKS.contains(&c) || c.is_whitespace())
 }
 
 /// A tab keeps to one style: the one that most of it fits. One stray `1.1` must not turn depths into top rows.
@@ -42,8 +54,11 @@ pub fn standings(levels: &[&str]) -> Vec<Standing> {
             Style::Outline,
         );
     }
-    if is_in(Style::Dotted, Style::Depths) {
-        styles.push(Style::Dotted);
+    if is_in(Style::Prefixed, Style::Depths) {
+        styles.push(Style::Prefixed);
+    }
+    if levels.iter().any(|text| is_marks(text)) {
+        styles.push(Style::Marks);
     }
     let read = styles.into_iter().map(|style| (style, style.standings(levels)));
     read.min_by_key(|(style, standings)| style.misfits(levels, standings))
@@ -54,6 +69,11 @@ pub fn standings(levels: &[&str]) -> Vec<Standing> {
 impl Style {
     /// The depth, and for an outline the number.
     fn read(self, text: &str) -> Option<(usize, String)> {
+        if self == Style::Marks {
+            let count = |c: char| if c == '…' { 3 } else { usize::from(MARKS.contains(&c)) };
+            let is_level = is_marks(text) || text.is_empty() || text == TOP;
+            return is_level.then(|| (text.chars().map(count).sum(), String::new()));
+        }
         let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
         // A spreadsheet may show its own decimal mark, and pad a whole number with zeros.
         let text = if text.matches([',', '.']).count() == 1 { text.replace(',', ".") } else { text.to_string() };
@@ -64,9 +84,13 @@ impl Style {
         let depth =
             |digits: &str| Some((digits.parse::<u32>().ok().filter(|_| is_digits(digits))? as usize, String::new()));
         match self {
-            Style::Depths => depth(text),
+            Style::Depths | Style::Marks => depth(text),
             // Excel makes 0.1 of .1, and an ellipsis of three dots.
-            Style::Dotted => depth(text.strip_prefix("0.").unwrap_or(text).trim_start_matches(['.', '…', ' '])),
+            Style::Prefixed => {
+                let text = text.strip_prefix("0.").unwrap_or(text).to_lowercase();
+                let rest = LEVEL_WORDS.iter().find_map(|word| text.strip_prefix(word)).unwrap_or(&text);
+                depth(rest.trim_start_matches(|c: char| MARKS.contains(&c) || c == ' '))
+            }
             Style::Outline => text.split('.').all(is_digits).then(|| (text.split('.').count(), text.to_string())),
         }
     }
@@ -75,6 +99,14 @@ impl Style {
         let mut standings = Vec::with_capacity(levels.len());
         let mut open: Vec<Open> = Vec::new();
         let mut top_depth = None;
+        // An outline says where a row belongs, so its rows may come in any order.
+        let mut by_number: HashMap<String, Vec<usize>> = HashMap::default();
+        for (position, text) in levels.iter().enumerate().filter(|_| self == Style::Outline) {
+            if let Some((depth, number)) = self.read(text) {
+                by_number.entry(number).or_default().push(position);
+                top_depth = Some(depth.min(top_depth.unwrap_or(depth)));
+            }
+        }
         // A row whose level cannot be read may be the parent of any row after it.
         let mut unreadable: Option<usize> = None;
         for (position, text) in levels.iter().enumerate() {
@@ -87,11 +119,12 @@ impl Style {
                 continue;
             };
             // Depths count from the first row, so with that unreadable the top is not known.
-            if self == Style::Outline && unreadable.is_some() {
-                top_depth.get_or_insert(1);
-            } else if position == 0 {
+            if self == Style::Outline && position == 1 && unreadable.is_some() {
+                top_depth = Some(1);
+            } else if self != Style::Outline && position == 0 {
                 top_depth = Some(depth);
             }
+            let numbered = number.rsplit_once('.').and_then(|(start, _)| by_number.get(start));
             while open.pop_if(|above| above.depth >= depth).is_some() {}
             let parent = open.last().filter(|above| {
                 above.depth + 1 == depth && (self != Style::Outline || is_under(&number, &above.number))
@@ -101,6 +134,7 @@ impl Style {
             standings.push(match (parent, unreadable) {
                 (Some(parent), _) if is_certain(parent) => Standing::Under(parent.position),
                 (None, _) if top_depth == Some(depth) => Standing::Top,
+                (None, _) if let Some(&[only]) = numbered.map(Vec::as_slice) => Standing::Under(only),
                 (_, Some(unknown)) if open.last().is_none_or(|above| above.position < unknown) => {
                     Standing::Under(unknown)
                 }
@@ -137,7 +171,8 @@ impl Style {
     fn example(self) -> &'static str {
         match self {
             Style::Depths => "0, 1 or 2",
-            Style::Dotted => ".1 or ..2",
+            Style::Prefixed => ".1, ..2 or L2",
+            Style::Marks => "> or > >",
             Style::Outline => "1.1 or 1.1.2; if Excel has made a date of it, format the cell as Text and type it anew",
         }
     }
@@ -176,6 +211,11 @@ mod tests {
             ("1 1.1 1.1.1 1.2 2 2.1", "- 0 1 0 - 4"),
             ("1 1.9 1.1 1.10.1 1.11", "- 0 0 2 0"),
             ("1.00 1.10 1.1.1 2.00", "- 0 1 -"),
+            ("0 > >> >", "- 0 1 0"),
+            ("0 -1 --2 -1", "- 0 1 0"),
+            ("L0 L1 l2 Level1", "- 0 1 0"),
+            ("1 1.1 1.2 1.1.1", "- 0 0 1"),
+            ("1.1.1 1.1 2 1", "1 3 - -"),
         ];
         for (levels, expected) in table {
             assert_eq!(parents(levels), expected, "{levels}");
@@ -188,6 +228,8 @@ mod tests {
             ("0 1 3 4 2 1", "- 0 ! 2 1 0"),
             ("0 1 x 2 3 0 1", "- 0 ! 2 3 - 5"),
             ("x 1 2 1", "! 0 1 0"),
+            ("0 1 - 2 1", "- 0 ! 2 2"),
+            ("1 1.1 1.1 1.2 1.1.1", "- 0 0 0 !"),
             ("1 2 0 1", "- 0 ! 2"),
             ("1 1.1 2.1 2.1.1 3", "- 0 ! 2 -"),
             ("1 x 1.1.1 1.2", "- ! 1 0"),

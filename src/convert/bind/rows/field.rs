@@ -66,9 +66,7 @@ impl<'a> Worker<'a> {
         };
         // Two formatted numbers can look the same and differ, and a made value's fault is in one of several columns.
         let is_shareable = field.made_of.is_empty()
-            && cell.is_none_or(|cell| {
-                cell.kind == sheet_reader::Kind::Text || self.reader.table.exact(self.row.number, cell.column).is_none()
-            });
+            && cell.is_none_or(|cell| cell.kind == sheet_reader::Kind::Text || self.exact(cell.column).is_none());
         if let Some(answer) = self.answers.get(&(index, cell, library)).filter(|_| is_shareable).cloned() {
             return self.take(index, answer);
         }
@@ -116,9 +114,7 @@ impl<'a> Worker<'a> {
             parameter: template.parameters.get(index),
             column: self.column(index),
             cell: cell.map(|cell| (cell.kind, texts.get(cell.text))),
-            exact: cell
-                .filter(|cell| cell.kind != sheet_reader::Kind::Text)
-                .and_then(|cell| table.exact(self.row.number, cell.column)),
+            exact: cell.filter(|cell| cell.kind != sheet_reader::Kind::Text).and_then(|cell| self.exact(cell.column)),
             default: texts.get(template.parameters.get(index).map_or(Sym::BLANK, |parameter| parameter.default)),
             class_library: library,
         }
@@ -152,6 +148,7 @@ impl<'a> Worker<'a> {
     pub(super) fn is_given(&self, parameter: usize) -> bool {
         match self.tab.storage[parameter] {
             Storage::Fixed(value) => !value.is_blank() && value != self.reader.template.parameters[parameter].default,
+            Storage::Appended(_) => false,
             Storage::Varying(offset) => {
                 self.own_cell(parameter).or(self.reader.layout.fields[offset].constant).is_some()
             }
@@ -162,6 +159,7 @@ impl<'a> Worker<'a> {
         match self.tab.storage[parameter] {
             Storage::Fixed(value) => Outcome::Known(value),
             Storage::Varying(offset) => self.outcomes[offset],
+            Storage::Appended(_) => Outcome::Known(Sym::BLANK),
         }
     }
 

@@ -12,6 +12,8 @@ use smallvec::SmallVec;
 
 use super::columns::{Field, Layout, Role};
 use super::{Binder, Fate, Storage, Tab};
+use crate::convert::reshape::{FIRST_NEW_COLUMN, Fault, Reshaped};
+use crate::format::part21::NULL;
 use crate::format::sheet_reader::{Cell, Row, Table};
 use crate::library::template::{DatePart, Kind, Template};
 use crate::support::memory;
@@ -23,7 +25,9 @@ const CHUNK_ROWS: usize = 8192;
 
 pub struct Reader<'a> {
     pub binder: &'a Binder<'a>,
+    /// The plain one.
     pub table: &'a Table,
+    pub reshaped: Option<&'a Reshaped>,
     pub template: &'a Template,
     pub layout: &'a Layout,
     pub texts: &'a Texts,
@@ -75,7 +79,9 @@ struct Worker<'a> {
     chunk: Chunk,
     /// By parameter, cell and library, since most columns that need checking hold few distinct values.
     answers: HashMap<(usize, Option<Cell>, Sym), Answer>,
+    null: Option<Sym>,
     // The row at hand.
+    index: usize,
     row: Row<'a>,
     cells: Vec<Option<&'a Cell>>,
     outcomes: Vec<Outcome>,
@@ -98,6 +104,8 @@ impl Reader<'_> {
                 tab,
                 chunk: Chunk::default(),
                 answers: HashMap::default(),
+                index: 0,
+                null: self.texts.find(NULL),
                 row: Row { number: 0, cells: &[] },
                 fills: Vec::new(),
                 cells: vec![None; self.layout.read_count],
@@ -109,7 +117,7 @@ impl Reader<'_> {
             let first = tab.location.first_data_row().max(start);
             for (count, row) in self.table.rows_in(first..start + fates.len()).enumerate() {
                 let offset = first - start + count;
-                fates[offset] = worker.row(row);
+                fates[offset] = worker.row(first + count, row);
                 for (position, &outcome) in (offset * stride..).zip(&worker.outcomes) {
                     match outcome {
                         Outcome::Known(value) => values[position] = value,
@@ -128,8 +136,8 @@ impl Reader<'_> {
 }
 
 impl<'a> Worker<'a> {
-    fn row(&mut self, row: Row<'a>) -> Fate {
-        (self.row, self.is_rejected) = (row, self.tab.fault.is_some());
+    fn row(&mut self, index: usize, row: Row<'a>) -> Fate {
+        (self.index, self.row, self.is_rejected) = (index, row, self.tab.fault.is_some());
         self.fills.clear();
         self.dates.clear();
         self.cells.fill(None);
@@ -147,13 +155,20 @@ impl<'a> Worker<'a> {
         }
         let shape_fault =
             self.repeated_header(row).or_else(|| if is_regular { None } else { self.irregular_cells(row) });
-        if !is_data && shape_fault.is_none() {
+        let faults = self.reader.reshaped.map_or(&[][..], |reshaped| reshaped.faults_of(index));
+        if !is_data && shape_fault.is_none() && faults.is_empty() {
             return Fate::NotData;
         }
         let problems_before = self.chunk.problems.len();
         for field in &self.reader.layout.fields {
             let outcome = self.field(field);
             self.outcomes.push(outcome);
+        }
+        for field in &self.reader.layout.ends {
+            self.warn_of_open_end(*field);
+        }
+        if !faults.is_empty() {
+            self.report_faults(faults, problems_before);
         }
         if has_struck {
             self.struck_cells(row);
@@ -177,6 +192,40 @@ impl<'a> Worker<'a> {
             return Fate::Rejected;
         }
         if self.is_rejected { Fate::Rejected } else { Fate::Pending }
+    }
+
+    fn warn_of_open_end(&mut self, field: usize) {
+        if matches!(self.outcomes[field], Outcome::Known(text) if Some(text) == self.null) {
+            let parameter = self.reader.layout.fields[field].parameter;
+            let message = format!(
+                "{} names nothing, so this end is left open. Fill it in once it is known.",
+                self.tab.columns[parameter].heading
+            );
+            self.report_on(
+                parameter,
+                Arc::new(Finding::warning(Code::OpenEnd, message).judged(self.reader.binder.strictness)),
+            );
+        }
+    }
+
+    /// What could not be cut from a cell is blank, which is then no fault of its own.
+    #[cold]
+    fn report_faults(&mut self, faults: &[(usize, Fault)], problems_before: usize) {
+        let mut own = self.chunk.problems.split_off(problems_before);
+        own.retain(|problem| ![Code::MissingValue, Code::OpenEnd].contains(&problem.finding.code));
+        self.chunk.problems.append(&mut own);
+        for (_, Fault { column, finding }) in faults {
+            let known = self.tab.columns.iter().find(|own| own.index == Some(*column) && *column < FIRST_NEW_COLUMN);
+            self.report(&known.cloned().unwrap_or_else(|| Column::unnamed(*column)), Arc::new(finding.clone()));
+        }
+    }
+
+    /// The value behind a formatted number.
+    fn exact(&self, column: u16) -> Option<f64> {
+        match self.reader.reshaped {
+            Some(reshaped) => reshaped.exact.get(&(self.index as u32, column)).copied(),
+            None => self.reader.table.exact(self.row.number, column),
+        }
     }
 
     /// A made value is blamed on the first of its cells that is blank or odd.
@@ -209,8 +258,9 @@ impl<'a> Worker<'a> {
 
     fn report(&mut self, column: &Arc<Column>, finding: Arc<Finding>) {
         self.is_rejected |= finding.is_error();
+        let column = self.tab.sources.column(self.index, column);
         self.chunk
             .problems
-            .push(Problem::at(&self.reader.table.origin, Some(self.row.number), finding).in_column(column));
+            .push(Problem::at(&self.reader.table.origin, Some(self.row.number), finding).in_column(&column));
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Chunk, Reader, Worker};
 use crate::convert::bind::Fate;
 use crate::convert::bind::columns::Role;
-use crate::convert::bind::prepare::FIRST_MADE_COLUMN;
+use crate::convert::reshape::FIRST_NEW_COLUMN;
 use crate::format::sheet_reader::{CUT_OFF, Cell, Row, Table};
 use crate::format::workbook_marks::OVERFLOW_COLUMN;
 use crate::support::phrases::quoted;
@@ -26,7 +26,7 @@ impl Worker<'_> {
     #[cold]
     fn header_problem(&mut self, row: Row) -> Option<Problem> {
         let Reader { layout, table, .. } = self.reader;
-        let cells = &row.cells[..row.cells.partition_point(|cell| cell.column < FIRST_MADE_COLUMN)];
+        let cells = &row.cells[..row.cells.partition_point(|cell| cell.column < FIRST_NEW_COLUMN)];
         let home = |cell: &Cell| {
             layout
                 .headings
@@ -36,7 +36,7 @@ impl Worker<'_> {
                 .min_by_key(|&column| column != cell.column)
         };
         let homes: foldhash::HashSet<u16> = cells.iter().filter_map(home).collect();
-        let width = table.row(self.tab.location.header?).cells.len();
+        let width = table.row(self.tab.location.header?).cells.partition_point(|cell| cell.column < FIRST_NEW_COLUMN);
         // A part may happen to be called as one heading is.
         if homes.len() < width.min(2) || homes.len() * 3 < cells.len() * 2 || homes.len() * 2 <= width {
             return None;
@@ -135,7 +135,7 @@ pub fn reject_under_reordered_headers(table: &Table, fates: &mut [Fate], chunks:
         let finding =
             Arc::new(Finding::error(Code::RepeatedHeader, message).waiting_on(RootRow::new(position, number)));
         let rows =
-            table.index_from(number) + 1..headers.get(at + 1).map_or(table.len(), |(next, _)| table.index_from(*next));
+            table.index_from(number + 1)..headers.get(at + 1).map_or(table.len(), |(next, _)| table.index_from(*next));
         for (row, fate) in table.rows_in(rows.clone()).zip(&mut fates[rows]).filter(|(_, fate)| **fate != Fate::NotData)
         {
             *fate = Fate::Rejected;

@@ -58,7 +58,8 @@ pub enum Source {
     Fixed(Packed),
     /// Among the values that the tab keeps for each row.
     Cell {
-        offset: u32,
+        start: u32,
+        stride: u32,
     },
     /// In a column of resolved references.
     Link {

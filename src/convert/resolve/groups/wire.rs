@@ -78,7 +78,8 @@ impl Wiring {
             sources.parameters.push(match *storage {
                 Storage::Fixed(value) => Source::Fixed(value.into()),
                 Storage::Varying(_) if parameter.kind == Kind::Reference => self.add_links(rows),
-                Storage::Varying(offset) => Source::Cell { offset: offset as u32 },
+                Storage::Varying(offset) => Source::Cell { start: offset as u32, stride: tab.width as u32 },
+                Storage::Appended(start) => Source::Cell { start: start as u32, stride: 1 },
             });
         }
         for (group, open) in groups {

@@ -1,75 +1,117 @@
-//! Makes a text for each row of a tab, from a pattern of its values.
+//! Makes a text for each row of a tab: the first that a list of cases gives.
 
 use std::ops::Range;
+
+use foldhash::HashMap;
+use smallvec::SmallVec;
 
 use super::Names;
 use super::reading::Follower;
 use crate::convert::bind::Fate;
 use crate::convert::resolve::Input;
-use crate::library::template::{Pattern, Reading};
+use crate::library::template::{Case, CaseText, Question};
 use crate::support::parallel;
 use crate::support::text::{Batch, Sym, Texts};
 
 pub const PIECE_ROWS: usize = 8192;
 
-/// A text to be made for each row of a tab.
-pub struct Wish {
+/// How to make a text for each row of a tab.
+pub struct Recipe {
     pub tab: usize,
-    pub pattern: Pattern<Reading>,
-    /// Without these values a row gets none.
-    pub guard: Vec<usize>,
+    pub cases: Vec<Case>,
 }
 
-/// One wish's texts for some neighbouring rows.
+/// A question's name, then the texts of its key.
+pub type Asked = SmallVec<[Sym; 5]>;
+
+/// One recipe's texts for some neighbouring rows.
 pub struct Composed {
-    /// Its position among the wishes.
-    pub wish: usize,
+    /// Its position among the recipes.
+    pub recipe: usize,
     pub first_row: usize,
-    /// Empty until [`intern`], unless each text is a cell's own.
+    /// Those that are new are blank until [`intern`].
     pub texts: Vec<Sym>,
     fresh: Batch,
+    /// Where each of the new ones belongs.
+    fresh_places: Vec<u32>,
 }
 
 /// With no names, no reference is followed.
-pub fn compose(input: Input, wishes: &[&Wish], names: Option<&Names>) -> Vec<Composed> {
-    let mut pieces = Vec::new();
-    for (position, wish) in wishes.iter().enumerate() {
-        for rows in parallel::ranges(input.tabs[wish.tab].fates.len(), PIECE_ROWS) {
+pub fn compose(
+    input: Input,
+    recipes: &[Recipe],
+    names: Option<&Names>,
+    answers: &HashMap<Asked, Sym>,
+) -> Vec<Composed> {
+    let (mut pieces, mut readings) = (Vec::new(), Vec::new());
+    for (position, recipe) in recipes.iter().enumerate() {
+        for rows in parallel::ranges(input.tabs[recipe.tab].fates.len(), PIECE_ROWS) {
             pieces.push((position, rows));
         }
+        readings.extend(recipe.cases.iter().flat_map(Case::readings).map(|reading| (recipe.tab, reading)));
     }
-    let readings = wishes.iter().flat_map(|wish| wish.pattern.values().map(|reading| (wish.tab, reading)));
-    let follower = Follower::new(input, names, readings);
-    parallel::map(pieces, |(position, rows)| compose_rows(&follower, wishes[position], position, rows))
+    let follower = Follower::new(input, names, readings.into_iter());
+    parallel::map(pieces, |(position, rows)| compose_rows(&follower, answers, &recipes[position], position, rows))
 }
 
 /// Apart from [`compose`], since no text can be read while others are added.
 pub fn intern(pieces: &mut [Composed], texts: &mut Texts) {
     let interner = texts.interner();
     parallel::map(pieces.iter_mut().filter(|piece| piece.fresh.len() > 0), |piece| {
-        piece.texts = interner.intern(&std::mem::take(&mut piece.fresh));
+        let interned = interner.intern(&std::mem::take(&mut piece.fresh));
+        for (place, text) in std::mem::take(&mut piece.fresh_places).into_iter().zip(interned) {
+            piece.texts[place as usize] = text;
+        }
     });
 }
 
-fn compose_rows(follower: &Follower, wish: &Wish, position: usize, rows: Range<usize>) -> Composed {
-    let (tab, texts) = (&follower.input.tabs[wish.tab], follower.input.texts);
-    let has_text = |row: usize| {
-        tab.fates[row] != Fate::NotData && wish.guard.iter().all(|&needed| !tab.value(row, needed).is_blank())
+/// Nothing where a part of the key is blank.
+pub fn asked(question: &Question, text_of: impl Fn(&crate::library::template::Reading) -> Sym) -> Option<Asked> {
+    let asked: Asked = std::iter::once(question.name).chain(question.key.iter().map(text_of)).collect();
+    (!asked.contains(&Sym::BLANK)).then_some(asked)
+}
+
+fn compose_rows(
+    follower: &Follower,
+    answers: &HashMap<Asked, Sym>,
+    recipe: &Recipe,
+    position: usize,
+    rows: Range<usize>,
+) -> Composed {
+    let (tab, texts) = (&follower.input.tabs[recipe.tab], follower.input.texts);
+    let mut composed = Composed {
+        recipe: position,
+        first_row: rows.start,
+        texts: vec![Sym::BLANK; rows.len()],
+        fresh: Batch::default(),
+        fresh_places: Vec::new(),
     };
-    let mut composed = Composed { wish: position, first_row: rows.start, texts: Vec::new(), fresh: Batch::default() };
-    if let Some(reading) = wish.pattern.lone_value() {
-        composed.texts =
-            rows.map(|row| if has_text(row) { follower.text(wish.tab, row, reading) } else { Sym::BLANK }).collect();
-        return composed;
-    }
-    composed.fresh = Batch::with_capacity(rows.len());
-    let mut text = String::new();
-    for row in rows {
-        text.clear();
-        if has_text(row) {
-            wish.pattern.write(|reading| texts.get(follower.text(wish.tab, row, reading)), &mut text);
+    let mut made = String::new();
+    for (place, row) in rows.enumerate().filter(|&(_, row)| tab.fates[row] != Fate::NotData) {
+        let text_of = |reading: &_| follower.text(recipe.tab, row, reading);
+        let applies = |case: &&Case| {
+            case.conditions.iter().all(|own| (text_of(&own.sides[0]) == text_of(&own.sides[1])) == own.are_equal)
+        };
+        for case in recipe.cases.iter().filter(applies) {
+            made.clear();
+            match &case.text {
+                CaseText::Made(pattern) => match pattern.lone_value() {
+                    Some(reading) => composed.texts[place] = text_of(reading),
+                    None => pattern.write(|reading| texts.get(text_of(reading)), &mut made),
+                },
+                CaseText::Asked(question) => {
+                    let answer = asked(question, text_of).and_then(|asked| answers.get(&asked));
+                    composed.texts[place] = answer.copied().unwrap_or_default();
+                }
+            }
+            if !made.is_empty() {
+                composed.fresh.push(&made);
+                composed.fresh_places.push(place as u32);
+            }
+            if !made.is_empty() || !composed.texts[place].is_blank() {
+                break;
+            }
         }
-        composed.fresh.push(&text);
     }
     composed
 }

@@ -1,14 +1,22 @@
-//! Works out all names, and the values that rows read from each other, while texts can still be added.
+//! Works out the names that rows go by, and the texts that they read from each other, while texts can still be added.
 //!
-//! Names come first from a row's own cells. With those, a reference can be followed by its text alone, which gives
-//! further names and read values, and those values give the last names.
+//! The two depend on each other, so they are made in turns. Take a tag `P-1` with the part `PUMP`, and a link from `P-1`:
+//!
+//! 1. The local texts, and the names that cells and local texts give: the position goes by `P-1`.
+//! 2. Further names, which follow a reference by such a name: the position goes by `SW/P-1` too.
+//! 3. The texts that follow a reference: the link's connector is `PUMP:Out`.
+//! 4. The names that are made of those: the connector goes by `PUMP:Out`.
+//!
+//! Another template may follow a name of step 4, so steps 3 and 4 run once for each template that follows any. No chain
+//! of templates is longer than that.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
-use super::compose::{self, Composed, PIECE_ROWS, Wish};
+use super::compose::{self, Asked, Composed, PIECE_ROWS, Recipe};
+use super::derive::{derived_texts, folded, is_derived};
 use super::reading::Follower;
 use super::{BearerId, Names, Naming, Piece, Rank};
 use crate::catalogue::packed::Sets;
@@ -16,7 +24,9 @@ use crate::catalogue::recognize::{Base, InvocationId};
 use crate::convert::bind::{Storage, Tab};
 use crate::convert::resolve::Input;
 use crate::format::part21::string;
-use crate::library::template::{Derivation, Kind, Library, Operand, Parameter, Pattern, Reading, Template};
+use crate::library::template::{
+    Case, CaseText, Condition, Kind, Library, Operand, Parameter, Pattern, Reading, Template,
+};
 use crate::support::parallel;
 use crate::support::problem::{Code, Finding, Problem, Strictness};
 use crate::support::text::{Sym, Texts};
@@ -29,57 +39,54 @@ pub struct Gatherer<'a> {
     pub texts: &'a mut Texts,
 }
 
-impl Gatherer<'_> {
-    /// The problems are those of the values that are read.
-    pub fn gather(&mut self) -> (Names, Vec<Problem>) {
-        let namings = self.namings();
-        let (mut early, mut further, mut late) = (Vec::new(), Vec::new(), Vec::new());
-        for naming in &namings {
-            for wish in self.wishes(naming) {
-                let needs_reading =
-                    wish.pattern.values().any(|reading| is_read(plan(&self.tabs[wish.tab]), reading.start));
-                match naming.rank {
-                    Rank::Further => further.push((wish, naming.first_bearer)),
-                    _ if !needs_reading => early.push((wish, naming.first_bearer)),
-                    _ if self.is_wanted(&self.library.templates[naming.template]) => {
-                        late.push((wish, naming.first_bearer))
-                    }
-                    _ => {}
-                }
-            }
-        }
+/// Names to be made, each with its naming's first bearer.
+#[derive(Default)]
+struct Planned {
+    recipes: Vec<Recipe>,
+    first_bearers: Vec<BearerId>,
+}
 
-        let mut pieces = self.pieces(&early, None);
+/// The step above in which a name is made.
+#[derive(Clone, Copy, PartialEq)]
+enum Turn {
+    Local,
+    Further,
+    Followed,
+}
+
+impl Gatherer<'_> {
+    /// The problems are those of the texts that are worked out.
+    pub fn gather(&mut self) -> (Names, Vec<Problem>) {
+        let (namings, needs_names) = (self.namings(), self.needs_names());
+        self.derive(&needs_names, None);
+        let mut pieces = self.pieces(Turn::Local, &namings, &needs_names, None);
         let mut names = Names::new(namings.clone(), &pieces, self.texts.bound());
+
         let further_in_base = self.further_in_base(&names);
+        let further = self.pieces(Turn::Further, &namings, &needs_names, Some(&names));
         if !further.is_empty() {
-            pieces.extend(self.pieces(&further, Some(&names)));
+            pieces.extend(further);
             names = Names::new(namings.clone(), &pieces, self.texts.bound());
         }
         names.further_in_base = further_in_base;
 
-        // What one template reads may be named by what another has read.
-        let mut readers: Vec<_> =
-            self.tabs.iter().filter(|tab| reads(tab).next().is_some()).filter_map(Tab::template).collect();
-        readers.sort_unstable();
-        readers.dedup();
+        let following = self.tabs.iter().zip(&needs_names).filter(|(_, needs)| needs.contains(&true));
+        let following: HashSet<_> = following.filter_map(|(tab, _)| tab.template()).collect();
         let settled = pieces.len();
-        let rounds = if late.is_empty() { readers.len().min(1) } else { readers.len() };
-        for _ in 0..rounds {
-            self.read_values(&names);
-            if !late.is_empty() {
-                pieces.truncate(settled);
-                pieces.extend(self.pieces(&late, None));
-                names = Names {
-                    further_in_base: names.further_in_base,
-                    ..Names::new(namings.clone(), &pieces, self.texts.bound())
-                };
+        for _ in 0..following.len() {
+            self.derive(&needs_names, Some(&names));
+            pieces.truncate(settled);
+            pieces.extend(self.pieces(Turn::Followed, &namings, &needs_names, None));
+            if pieces.len() == settled {
+                break;
             }
+            let further_in_base = names.further_in_base;
+            names = Names { further_in_base, ..Names::new(namings.clone(), &pieces, self.texts.bound()) };
         }
         (names, self.too_long())
     }
 
-    fn input(&self) -> Input<'_> {
+    pub(super) fn input(&self) -> Input<'_> {
         Input {
             library: self.library,
             texts: self.texts,
@@ -168,11 +175,12 @@ impl Gatherer<'_> {
         namings
     }
 
-    fn wishes(&self, naming: &Naming) -> Vec<Wish> {
+    /// One for each of the naming's names. A row that leaves the named thing out gets none.
+    fn cases(&self, naming: &Naming) -> Vec<Case> {
         let (tab, template) = (&self.tabs[naming.tab], &self.library.templates[naming.template]);
         let call = naming.call.map(|call| &plan(tab).calls[call]);
         let in_plan = |start: Operand| call.map_or(start, |call| start.in_call(&call.arguments, call.steps.start));
-        let plain = |&parameter: &usize| Reading { start: in_plan(Operand::Parameter(parameter)), through: Vec::new() };
+        let plain = |&parameter: &usize| Reading::of(in_plan(Operand::Parameter(parameter)));
         let patterns: Vec<Pattern<Reading>> = match naming.rank {
             Rank::Label => vec![Pattern::of(plain(&tab.label()))],
             Rank::Name => template.names.iter().map(|name| name.map(plain)).collect(),
@@ -185,43 +193,57 @@ impl Gatherer<'_> {
         let subject =
             template.subjects.first().filter(|_| call.is_some()).map(|step| &plan(tab).steps[naming.first_step + step]);
         let guard = subject.map_or(&[][..], |step| &plan(tab).groups[step.group].guard);
-        if guard.contains(&Operand::Unset) {
-            return Vec::new();
-        }
-        let guard: Vec<usize> = guard.iter().filter_map(|operand| operand.parameter()).collect();
-        patterns.into_iter().map(|pattern| Wish { tab: naming.tab, pattern, guard: guard.clone() }).collect()
+        let conditions: Vec<Condition> = guard.iter().map(|&operand| Condition::filled(operand)).collect();
+        patterns.into_iter().map(|own| Case { conditions: conditions.clone(), text: CaseText::Made(own) }).collect()
     }
 
-    /// Each wish comes with its naming's first bearer.
-    fn pieces(&mut self, wishes: &[(Wish, BearerId)], names: Option<&Names>) -> Vec<Piece> {
+    fn planned(&self, turn: Turn, namings: &[Naming], needs_names: &[Vec<bool>]) -> Planned {
+        let mut planned = Planned::default();
+        for naming in namings {
+            let tab = &self.tabs[naming.tab];
+            for case in self.cases(naming) {
+                let mut read = case.readings().filter_map(|reading| reading.start.parameter());
+                let own_turn = match naming.rank {
+                    Rank::Further => Turn::Further,
+                    _ if read.any(|parameter| needs_names[naming.tab][parameter]) => Turn::Followed,
+                    _ => Turn::Local,
+                };
+                // A list makes many names of its own texts, and few catalogues use any.
+                let is_unused = case.readings().any(|reading| is_derived(tab, reading.start))
+                    && !self.is_wanted(&self.library.templates[naming.template]);
+                if let Some(case) = folded(tab, &case).filter(|_| own_turn == turn && !is_unused) {
+                    planned.recipes.push(Recipe { tab: naming.tab, cases: vec![case] });
+                    planned.first_bearers.push(naming.first_bearer);
+                }
+            }
+        }
+        planned
+    }
+
+    fn pieces(
+        &mut self,
+        turn: Turn,
+        namings: &[Naming],
+        needs_names: &[Vec<bool>],
+        names: Option<&Names>,
+    ) -> Vec<Piece> {
+        let Planned { recipes, first_bearers } = self.planned(turn, namings, needs_names);
         let mut pieces = Vec::new();
-        for made in self.make(&wishes.iter().map(|(wish, _)| wish).collect::<Vec<_>>(), names) {
-            let (_, first_bearer) = wishes[made.wish];
-            pieces
-                .push(Piece { first_bearer: BearerId::new(first_bearer.index() + made.first_row), texts: made.texts });
+        for Composed { recipe, first_row, texts, .. } in self.make(&recipes, names, &HashMap::default()) {
+            pieces.push(Piece { first_bearer: BearerId::new(first_bearers[recipe].index() + first_row), texts });
         }
         pieces
     }
 
-    fn make(&mut self, wishes: &[&Wish], names: Option<&Names>) -> Vec<Composed> {
-        let mut composed = compose::compose(self.input(), wishes, names);
+    pub(super) fn make(
+        &mut self,
+        recipes: &[Recipe],
+        names: Option<&Names>,
+        answers: &HashMap<Asked, Sym>,
+    ) -> Vec<Composed> {
+        let mut composed = compose::compose(self.input(), recipes, names, answers);
         compose::intern(&mut composed, self.texts);
         composed
-    }
-
-    fn read_values(&mut self, names: &Names) {
-        let (mut wishes, mut parameters) = (Vec::new(), Vec::new());
-        for (index, tab) in self.tabs.iter().enumerate() {
-            for (parameter, pattern) in reads(tab) {
-                wishes.push(Wish { tab: index, pattern: pattern.clone(), guard: Vec::new() });
-                parameters.push(parameter);
-            }
-        }
-        for Composed { wish, first_row, texts, .. } in self.make(&wishes.iter().collect::<Vec<_>>(), Some(names)) {
-            for (row, text) in (first_row..).zip(texts) {
-                self.tabs[wishes[wish].tab].set_value(row, parameters[wish], text);
-            }
-        }
     }
 
     fn further_in_base(&mut self, names: &Names) -> HashMap<Sym, Vec<InvocationId>> {
@@ -256,19 +278,15 @@ impl Gatherer<'_> {
             "An identifier that is made from this cell is too long for the output. Shorten it.",
         ));
         for tab in self.tabs.iter() {
-            let table = &tab.table;
-            for (parameter, _) in reads(tab) {
+            for (parameter, _) in derived_texts(tab).filter(|&(parameter, _)| !tab.is_blank(parameter)) {
                 let is_too_long = |&row: &usize| {
                     let text = self.texts.get(tab.value(row, parameter));
                     text.len() > string::MAX_BYTES / 16 && string::encoded(text).len() > string::MAX_BYTES
                 };
-                let rows: Vec<usize> = parallel::flat_map(parallel::ranges(table.len(), PIECE_ROWS), |rows| {
+                let rows: Vec<usize> = parallel::flat_map(parallel::ranges(tab.fates.len(), PIECE_ROWS), |rows| {
                     rows.filter(is_too_long).collect()
                 });
-                let at = |row| {
-                    Problem::at(&table.origin, Some(table.row(row).number), finding.clone())
-                        .in_column(&tab.columns[parameter])
-                };
+                let at = |row| tab.problem(row, Some(parameter), finding.clone());
                 problems.extend(rows.into_iter().map(at));
             }
         }
@@ -287,18 +305,4 @@ fn has_all(text: &[u8], marks: &[u8]) -> bool {
 
 fn plan(tab: &Tab) -> &Template {
     tab.plan.as_deref().expect("only a tab with a template is named")
-}
-
-/// The parameters whose text is read from other rows.
-fn reads(tab: &Tab) -> impl Iterator<Item = (usize, &Pattern<Reading>)> {
-    let parameters = tab.plan.iter().filter(|_| tab.has_rows()).flat_map(|plan| plan.parameters.iter().enumerate());
-    parameters.filter_map(|(index, parameter)| match &parameter.derivation {
-        Some(Derivation::Text(pattern)) => Some((index, pattern)),
-        _ => None,
-    })
-}
-
-fn is_read(plan: &Template, operand: Operand) -> bool {
-    let parameter = operand.parameter().and_then(|index| plan.parameters.get(index));
-    parameter.is_some_and(|parameter| matches!(parameter.derivation, Some(Derivation::Text(_))))
 }

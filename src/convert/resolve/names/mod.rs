@@ -1,6 +1,7 @@
 //! Which rows go by which labels and names.
 
 mod compose;
+mod derive;
 mod gather;
 mod reading;
 

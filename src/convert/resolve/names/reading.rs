@@ -73,7 +73,11 @@ impl<'a> Follower<'a> {
     }
 
     pub fn text_in_base(&self, invocation: Invocation, reading: &Reading) -> Sym {
-        let start = reading.start.parameter().map_or(Packed::BLANK, |parameter| invocation.argument(parameter));
+        let start = match reading.start {
+            Operand::Parameter(parameter) => invocation.argument(parameter),
+            Operand::Literal(text) => text.into(),
+            Operand::Unset | Operand::Step(_) => Packed::BLANK,
+        };
         self.text_through(value_of(start), &reading.through)
     }
 

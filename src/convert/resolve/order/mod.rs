@@ -39,8 +39,11 @@ pub fn decide_all<'a>(resolver: &'a Resolver<'a>, ledger: &mut Ledger) {
         let mut tabs: Vec<usize> =
             component.iter().flat_map(|&family| &families[family as usize].tabs).copied().collect();
         tabs.sort_unstable();
+        let has_late_parents = tabs.iter().any(|&tab| dataset.input.tabs[tab].has_parent_below_child());
         match *component {
-            [only] if !graph.edges(only).contains(&only) => by_tab::decide(resolver, &tabs, ledger),
+            [only] if !graph.edges(only).contains(&only) && !has_late_parents => {
+                by_tab::decide(resolver, &tabs, ledger)
+            }
             _ => by_row::decide(resolver, &tabs, ledger),
         }
     }

@@ -46,6 +46,9 @@ pub fn read(bytes: Vec<u8>, stem: &str, options: &ReadOptions, interner: &Intern
         for (number, _) in &mut block.rows {
             *number += rows_before;
         }
+        for indent in &mut block.indents {
+            indent.number += rows_before;
+        }
         limits::ROWS.check(block.rows.last().map_or(0, |row| row.0.into()))?;
         rows_before += row_count;
         blocks.push(block);
@@ -84,7 +87,8 @@ fn split(piece: &str, delimiter: u8, builder: &mut Builder) -> Result<u32, Fault
         let end = plain_end + bytes[plain_end..].iter().take_while(is_inside).count();
         let text = &piece[start..end];
         limits::CELL_BYTES.check(text.len() as u64)?;
-        let datum = if end == plain_end { builder.cleaned(text.trim_ascii()) } else { builder.text(text)? };
+        let is_plain = end == plain_end && !text.starts_with(' ');
+        let datum = if is_plain { builder.cleaned(text.trim_ascii_end()) } else { builder.text(text)? };
         if let Some(datum) = datum {
             builder.put(row, column, datum)?;
         }

@@ -1,9 +1,9 @@
 //! Inlines a nested call: the called template's plan, with the arguments put in.
 
 use super::{Checked, Compiler, find};
-use crate::library::template::parameter::{Derivation, Kind, Parameter, Reading};
 use crate::library::template::path::Term;
 use crate::library::template::plan::{Call, Operand, Template, TemplateId};
+use crate::library::template::{Derivation, Kind, Parameter, Reading};
 
 impl<'a> Compiler<'a> {
     pub(super) fn call(&mut self, line: u32, name: &str, given: &[(u32, &str, Term)]) -> Checked<()> {
@@ -93,46 +93,25 @@ impl<'a> Compiler<'a> {
     /// What the called template reads from other rows, its caller must read for it.
     fn take_over_derived(&mut self, called: &Template, arguments: &mut [Operand]) -> Checked<()> {
         for (index, parameter) in called.parameters.iter().enumerate() {
-            let shortened = |reading: &Reading| self.shortened(reading.start.in_call(arguments, 0), &reading.through);
-            let derivation = match &parameter.derivation {
-                Some(Derivation::Text(pattern)) => Derivation::Text(pattern.map(shortened)),
-                Some(Derivation::Instance(reading)) => match shortened(reading) {
-                    Reading { start, through } if through.is_empty() => {
-                        arguments[index] =
-                            self.conform(start, &parameter.kind, &parameter.accepts, &[]).map_err(|given| {
-                                format!("wrong type: {} of {} would be {given}", parameter.name, called.name)
-                            })?;
-                        continue;
-                    }
-                    Reading { start: Operand::Step(_), .. } => {
-                        return Err(format!(
-                            "{} of {} cannot be read through an instance that this path makes",
-                            parameter.name, called.name
-                        ));
-                    }
-                    reading => Derivation::Instance(reading),
-                },
+            let instance = match &parameter.derivation {
+                Some(Derivation::Instance(reading)) => Some(self.template.reading_in_call(reading, arguments)),
+                Some(Derivation::Text(_)) => None,
                 Some(Derivation::Above { .. }) | None => continue,
             };
-            arguments[index] = Operand::Parameter(self.template.parameters.len());
-            self.template.parameters.push(Parameter {
-                derivation: Some(derivation),
-                only_with: None,
-                library: None,
-                ..parameter.clone()
-            });
+            arguments[index] = match instance {
+                Some(Reading { start, through }) if through.is_empty() => self
+                    .conform(start, &parameter.kind, &parameter.accepts, &[])
+                    .map_err(|given| format!("wrong type: {} of {} would be {given}", parameter.name, called.name))?,
+                Some(Reading { start: Operand::Step(_), .. }) => {
+                    return Err(format!(
+                        "{} of {} cannot be read through an instance that this path makes",
+                        parameter.name, called.name
+                    ));
+                }
+                _ => self.template.take_over(parameter, arguments),
+            };
         }
         Ok(())
-    }
-
-    /// Follows a reading for as long as it stays among this path's own instances.
-    fn shortened(&self, mut start: Operand, mut through: &[crate::support::text::Sym]) -> Reading {
-        while let (Operand::Step(step), [name, rest @ ..]) = (start, through)
-            && let Some(next) = self.template.steps[step].key_value(*name)
-        {
-            (start, through) = (next, rest);
-        }
-        Reading { start, through: through.to_vec() }
     }
 
     fn inline(&mut self, line: u32, id: TemplateId, arguments: Vec<Operand>) -> Checked<()> {

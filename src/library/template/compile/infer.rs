@@ -2,8 +2,8 @@
 
 use crate::library::schema::rules::Need;
 use crate::library::schema::{Attribute, Schema};
-use crate::library::template::parameter::Kind;
 use crate::library::template::plan::{Operand, Step, Template};
+use crate::library::template::{Derivation, Kind};
 use crate::support::text::Texts;
 
 /// Names the parts of the key of each of the template's own steps, so that other rows can read them.
@@ -39,7 +39,11 @@ pub fn uses(template: &mut Template, schema: &Schema, texts: &Texts) {
         let is_read = template.parameters.iter().any(|other| other.is_read_from(operand));
         let is_identifier = fills_a_name || names_rows || is_in_a_key || is_read;
         let guards = |step: &Step, guard: &Operand| template.groups[step.group].guard.contains(guard);
-        let only_with = filled.first().and_then(|(first, _)| {
+        let stands_in_above = template
+            .parameters
+            .iter()
+            .any(|other| matches!(other.derivation, Some(Derivation::Above { or_else, .. }) if or_else == Some(index)));
+        let only_with = filled.first().filter(|_| !stands_in_above).and_then(|(first, _)| {
             template.groups[first.group].guard.iter().find_map(|guard| match *guard {
                 Operand::Parameter(other) if other != index && filled.iter().all(|(step, _)| guards(step, guard)) => {
                     Some(other)

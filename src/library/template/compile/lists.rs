@@ -1,69 +1,25 @@
-//! The keys that lists and attribute columns are declared with: readings, levels, singles and forms.
+//! The keys that lists and attribute columns are declared with: names, levels, singles and forms.
 
 use super::{Checked, Compiler, find};
 use crate::library::template::attribute::Form;
-use crate::library::template::mapping::{ColumnEntry, DraftEntry, LevelEntry, ParameterEntry, SingleEntry};
-use crate::library::template::parameter::{Derivation, Kind, Reading};
+use crate::library::template::mapping::{ColumnEntry, DraftEntry, LevelEntry, SingleEntry};
+use crate::library::template::parameter::Kind;
 use crate::library::template::pattern::Pattern;
-use crate::library::template::plan::{Draft, Level, Operand, Single, StandIn};
+use crate::library::template::plan::{Draft, Level, Single, StandIn};
 use crate::library::template::wording::Wording;
 
 impl Compiler<'_> {
-    pub(super) fn derivation(&mut self, entry: &ParameterEntry, kind: &Kind) -> Checked<Option<Derivation>> {
-        Ok(Some(match (&entry.from, &entry.above, kind) {
-            (None, None, _) if entry.or_else.is_none() => return Ok(None),
-            (Some(text), None, Kind::Text) => Derivation::Text(Pattern::parse(text, |name| self.reading(name))?),
-            (Some(text), None, Kind::Reference) => Derivation::Instance(self.reading(text)?),
-            (None, Some(name), Kind::Text) if self.file.mapping.level.is_some() => Derivation::Above {
-                parameter: self.parameter(name)?,
-                or_else: entry.or_else.as_ref().map(|name| self.parameter(name)).transpose()?,
-            },
-            _ => {
-                return Err("a STRING or a reference may have from; a STRING of a template with a level may have \
-                            above instead, and with that or_else"
-                    .to_string());
-            }
-        }))
-    }
-
-    fn reading(&mut self, text: &str) -> Checked<Reading> {
-        let mut names = text.split('.');
-        let start = Operand::Parameter(self.parameter(names.next().unwrap_or(text))?);
-        let mut through = Vec::new();
-        for name in names {
-            let own = self.file.mapping.parameters.iter().map(|entry| entry.name.get_ref().as_str());
-            let others = self.around.compiled.iter().flat_map(|template| &template.parameters);
-            find("parameter", name, own.chain(others.map(|parameter| parameter.name.as_str())))?;
-            through.push(self.around.texts.intern(&name.to_ascii_lowercase()));
-        }
-        Ok(Reading { start, through })
-    }
-
-    /// A reading starts from a cell, and goes on from it exactly when that cell names something.
-    pub(super) fn check_reading(&self, reading: &Reading) -> Checked<()> {
-        let Some(start) = reading.start.parameter().map(|index| &self.template.parameters[index]) else {
-            return Ok(());
-        };
-        let is_read_itself = matches!(start.derivation, Some(Derivation::Text(_) | Derivation::Instance(_)));
-        if is_read_itself || (start.kind == Kind::Reference) == reading.through.is_empty() {
-            return Err(format!(
-                "{} must be a reference with a name after its point, or another cell with none",
-                start.name
-            ));
-        }
-        Ok(())
-    }
-
     pub(super) fn list_keys(&mut self) {
         let mapping = &self.file.mapping;
         for name in &mapping.further_names {
             let pattern = Pattern::parse(name.get_ref(), |name| {
                 let reading = self.reading(name)?;
-                self.check_reading(&reading).map(|()| reading)
+                self.check_reading(&reading, 0).map(|()| reading)
             });
             let pattern = self.report_at(name, pattern);
             self.template.further_names.extend(pattern);
         }
+        self.answers_and_facts();
         for entry in &mapping.single {
             let single = self.single(entry);
             let single = self.report_at(&entry.instance, single);

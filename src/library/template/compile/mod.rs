@@ -1,6 +1,7 @@
 //! Compiles one mapping against the schema, once the templates that it calls are compiled.
 
 mod call;
+mod derivations;
 mod groups;
 mod infer;
 mod lists;
@@ -75,6 +76,8 @@ pub fn compile<'a>(
         named_steps: Vec::new(),
         further_names: Vec::new(),
         singles: Vec::new(),
+        answers: Vec::new(),
+        open_end: None,
         level: None,
         form: None,
         drafts: Vec::new(),

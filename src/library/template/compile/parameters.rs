@@ -4,9 +4,9 @@ use super::{Checked, Compiler};
 use crate::library::classes::{STANDARD, split_iri};
 use crate::library::schema::{Element, EntitySet};
 use crate::library::template::mapping::ParameterEntry;
-use crate::library::template::parameter::{DatePart, Derivation, Kind, Parameter};
 use crate::library::template::pattern::Pattern;
 use crate::library::template::wording::Wording;
+use crate::library::template::{Case, DatePart, Kind, Parameter};
 use crate::support::spelling::loose;
 use crate::support::text::Sym;
 
@@ -28,7 +28,7 @@ impl Compiler<'_> {
         }
         if self.problems.is_empty() {
             for (index, entry) in entries.iter().enumerate() {
-                let checked = self.check_links(&self.template.parameters[index]);
+                let checked = self.check_links(index);
                 self.report_at(&entry.name, checked);
             }
         }
@@ -79,7 +79,7 @@ impl Compiler<'_> {
                 .as_ref()
                 .map(|pattern| Pattern::parse(pattern, |name| self.parameter(name)))
                 .transpose()?,
-            optional: entry.optional || kind == Kind::Date,
+            optional: entry.optional || kind == Kind::Date || entry.facts_on.is_some(),
             help: entry.help.clone(),
             example: entry.example.clone().unwrap_or_default(),
             roots: entry.classes.clone(),
@@ -100,12 +100,15 @@ impl Compiler<'_> {
             unit: entry.unit.as_ref().map(|name| self.parameter(name)).transpose()?,
             si_unit: entry.si_unit.as_ref().map(|name| self.parameter(name)).transpose()?,
             derivation,
+            facts_on: None,
+            is_end: entry.end,
             kind,
         })
     }
 
     /// The keys by which one parameter speaks of others.
-    fn check_links(&self, parameter: &Parameter) -> Checked<()> {
+    fn check_links(&self, index: usize) -> Checked<()> {
+        let parameter = &self.template.parameters[index];
         let kind = |other: usize| &self.template.parameters[other].kind;
         let fits_part = |&(part, filled): &(DatePart, usize)| match part {
             DatePart::Sense => matches!(kind(filled), Kind::Enumeration(_)),
@@ -117,8 +120,10 @@ impl Compiler<'_> {
                 && other.default_from.is_none()
                 && other.derivation.is_none()
         };
-        for reading in parameter.derivation.iter().flat_map(Derivation::readings) {
-            self.check_reading(reading)?;
+        if let Some(derivation) = &parameter.derivation {
+            for reading in derivation.readings().into_iter().chain(derivation.cases().iter().flat_map(Case::readings)) {
+                self.check_reading(reading, index)?;
+            }
         }
         if parameter.unit.is_some_and(|unit| parameter.kind != Kind::Real || *kind(unit) != Kind::Class) {
             Err("wrong type: a REAL parameter may name a CLASS parameter as its unit".to_string())

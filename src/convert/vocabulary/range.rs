@@ -29,7 +29,7 @@ impl TryFrom<String> for Range {
 }
 
 /// The column and the row of `K40`, either of which may be left out.
-fn corner(text: &str) -> Option<(Option<u16>, Option<u32>)> {
+pub(super) fn corner(text: &str) -> Option<(Option<u16>, Option<u32>)> {
     let text = text.trim().replace('$', "").to_ascii_uppercase();
     let (letters, digits) = text.split_at(text.find(|c: char| !c.is_ascii_uppercase()).unwrap_or(text.len()));
     if letters.len() > 3 {

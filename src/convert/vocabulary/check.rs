@@ -1,6 +1,6 @@
 //! Refuses a rule that names no template or parameter, since it would silently do nothing.
 
-use super::{OneOrMore, TabRule, Vocabulary, matches};
+use super::{OneOrMore, TabRule, Vocabulary, matches, plain_heading};
 use crate::library::template::{Library, Pattern, Template};
 use crate::support::phrases::quoted;
 use crate::support::problem::{Problem, bad_usage};
@@ -61,6 +61,40 @@ impl TabRule {
                 return Err(bad_usage(format!(
                     "The job file gives {target} both a column and a made value. Keep one."
                 )));
+            }
+        }
+        self.check_new_headings()
+    }
+
+    /// Each new heading must have one source.
+    fn check_new_headings(&self) -> Result<(), Problem> {
+        let unpivoted = self.unpivot.iter().flat_map(|unpivot| [&unpivot.heading, &unpivot.value]);
+        let mut new: Vec<String> = self.captions.iter().chain(unpivoted).cloned().collect();
+        for (heading, patterns) in &self.split {
+            let refusal = |reason: &str| bad_usage(format!("The job file cannot split {heading}: {reason}."));
+            let mut pieces = Vec::new();
+            for pattern in patterns.names() {
+                let pattern =
+                    Pattern::parse(pattern, |name| Ok(name.to_string())).map_err(|reason| refusal(&reason))?;
+                let own: Vec<&String> = pattern.values().filter(|name| !name.starts_with('_')).collect();
+                if let Some(name) = (1..own.len()).find(|&at| own[..at].contains(&own[at])).map(|at| own[at]) {
+                    return Err(refusal(&format!("one pattern has {{{name}}} twice")));
+                }
+                pieces.extend(own.into_iter().filter(|name| plain_heading(name) != plain_heading(heading)).cloned());
+            }
+            if patterns.names().is_empty() {
+                return Err(refusal("it has no pattern"));
+            }
+            pieces.sort_unstable();
+            pieces.dedup();
+            new.extend(pieces);
+        }
+        for (at, heading) in new.iter().enumerate() {
+            if plain_heading(heading).is_empty() {
+                return Err(bad_usage("The job file makes a heading that is blank. Give it a name."));
+            } else if new[..at].iter().any(|earlier| plain_heading(earlier) == plain_heading(heading)) {
+                let heading = quoted(heading);
+                return Err(bad_usage(format!("The job file makes the heading {heading} twice. Rename one of them.")));
             }
         }
         Ok(())

@@ -17,8 +17,10 @@ pub enum Kind {
     Header,
     Rule,
     Totals,
-    /// With its column.
+    /// With its column. The job file gives captions a heading.
     Caption(u16),
+    /// The job file does not.
+    MergedCaption(u16),
 }
 
 impl Kind {
@@ -27,13 +29,20 @@ impl Kind {
             Kind::Header => "it is a further row of the header",
             Kind::Rule => "it is a line of dashes under the header",
             Kind::Totals => "it is the totals row of an Excel table",
-            Kind::Caption(_) => "it is a caption merged across the table",
+            Kind::Caption(_) => "it is the caption of the rows under it",
+            Kind::MergedCaption(_) => "it is a caption merged across the table",
         }
     }
 }
 
 /// In the order of their numbers. `is_read` tells the columns that values come from.
-pub fn not_data_rows(table: &Table, header: usize, is_read: &dyn Fn(u16) -> bool, texts: &Texts) -> Vec<NotData> {
+pub fn not_data_rows(
+    table: &Table,
+    header: usize,
+    has_captions: bool,
+    is_read: &dyn Fn(u16) -> bool,
+    texts: &Texts,
+) -> Vec<NotData> {
     let heading = table.row(header);
     let (merges, totals) = (&table.structure.merges, &table.structure.totals);
     let is_heading = |column: u16| heading.cell(column).is_some() && is_read(column);
@@ -79,9 +88,14 @@ pub fn not_data_rows(table: &Table, header: usize, is_read: &dyn Fn(u16) -> bool
             let rows = rows.take_while(|row| merge.rows.contains(&row.number));
             let captions =
                 rows.filter(|&row| row.cell(*merge.columns.start()).is_some() && is_all_in(row, &merge.columns));
-            found.extend(
-                captions.map(|row| NotData { number: row.number, kind: Kind::Caption(*merge.columns.start()) }),
-            );
+            let kind = if has_captions { Kind::Caption } else { Kind::MergedCaption }(*merge.columns.start());
+            found.extend(captions.map(|row| NotData { number: row.number, kind }));
+        }
+    }
+    if has_captions {
+        for row in table.rows_in(header + 1..table.len()) {
+            let column = super::fill::lone_column(row, heading, texts);
+            found.extend(column.map(|column| NotData { number: row.number, kind: Kind::Caption(column) }));
         }
     }
     found.sort_by_key(|row| row.number);

@@ -1,7 +1,7 @@
 //! A catalogue's own words, from the job file: what its tabs and headings mean, and what it leaves unsaid.
 
 mod check;
-mod presence;
+mod headings;
 mod range;
 mod rules;
 
@@ -10,11 +10,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 use serde::Deserialize;
-use unicode_normalization::UnicodeNormalization;
 
 use crate::support::problem::Origin;
 use crate::support::spelling::loose;
 
+pub use headings::{Context, in_braces, is_letters, letters, plain_heading};
 pub use range::Range;
 pub use rules::Rules;
 
@@ -22,8 +22,8 @@ pub use rules::Rules;
 #[derive(Clone, Debug, Default)]
 pub struct Vocabulary {
     pub rules: Vec<TabRule>,
-    /// From format 2 on, a rule must find all that it names, and keeps out of other templates' tabs.
-    pub is_exacting: bool,
+    /// The job file's.
+    pub format: u32,
 }
 
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -48,9 +48,23 @@ pub struct TabRule {
     #[serde(alias = "skip-rows")]
     pub skip_rows: BTreeMap<String, OneOrMore>,
     pub range: Option<Range>,
+    pub header: Option<bool>,
+    pub captions: Option<String>,
+    pub split: BTreeMap<String, OneOrMore>,
+    pub expand: Vec<String>,
+    pub unpivot: Option<Unpivot>,
     /// Earlier rules give another template to every tab that it is about.
     #[serde(skip)]
     pub is_hidden: bool,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Unpivot {
+    pub keep: Vec<String>,
+    /// The new headings for each other column's heading, and for its cell.
+    pub heading: String,
+    pub value: String,
 }
 
 /// A text or a list of texts, such as the parameters that one heading fills.
@@ -86,7 +100,7 @@ impl RuledAs {
 }
 
 impl TabRule {
-    fn is_about(&self, origin: &Origin) -> bool {
+    pub fn is_about(&self, origin: &Origin) -> bool {
         let file_name = Path::new(&origin.file).file_name().unwrap_or_default().to_string_lossy();
         self.name.as_ref().is_none_or(|name| matches(name, origin.sheet.as_deref().unwrap_or("")))
             && self.file.as_ref().is_none_or(|file| {
@@ -102,34 +116,38 @@ impl TabRule {
             || !(self.values.is_empty() && self.replace.is_empty() && self.skip_rows.is_empty())
     }
 
-    /// The headings that its made values and its skipped rows go by.
-    fn used_headings(&self) -> impl Iterator<Item = &str> {
-        let in_values = self.values.values().flat_map(|pattern| pattern.split('{').skip(1));
-        in_values.filter_map(|rest| Some(rest.split_once('}')?.0)).chain(self.skip_rows.keys().map(String::as_str))
+    pub fn needs_format_3(&self) -> bool {
+        self.header.is_some()
+            || self.captions.is_some()
+            || self.unpivot.is_some()
+            || !(self.split.is_empty() && self.expand.is_empty())
     }
 
-    fn named_headings(&self) -> impl Iterator<Item = &str> {
-        let keys = self.columns.keys().chain(&self.fill_down).chain(self.replace.keys());
-        keys.map(String::as_str).chain(self.used_headings())
+    /// The headings that its made values and its skipped rows go by.
+    fn used_headings(&self) -> impl Iterator<Item = &str> {
+        let in_values = self.values.values().flat_map(|pattern| in_braces(pattern));
+        in_values.chain(self.skip_rows.keys().map(String::as_str))
+    }
+
+    pub fn named_headings(&self) -> impl Iterator<Item = &str> {
+        let keys = self.columns.keys().chain(&self.fill_down).chain(self.replace.keys()).chain(self.split.keys());
+        let kept = self.unpivot.iter().flat_map(|unpivot| &unpivot.keep);
+        keys.chain(&self.expand).chain(kept).map(String::as_str).chain(self.used_headings())
     }
 }
 
 impl Vocabulary {
+    /// From format 2 on, a rule must find all that it names, and keeps out of other templates' tabs.
+    pub fn is_exacting(&self) -> bool {
+        self.format >= 2
+    }
+
     pub fn headings(&self) -> impl Iterator<Item = &str> {
         self.rules.iter().flat_map(TabRule::named_headings)
     }
 
     pub fn constant_texts(&self) -> impl Iterator<Item = &String> {
         self.rules.iter().flat_map(|rule| rule.constants.values())
-    }
-}
-
-/// A heading as rules are matched with it: loosely, and with `mm²` as `mm2`.
-pub fn plain_heading(heading: &str) -> String {
-    if heading.is_ascii() {
-        loose(heading)
-    } else {
-        loose(&crate::format::sheet_reader::clean(heading).nfkc().collect::<String>())
     }
 }
 

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{RuledAs, TabRule, Vocabulary, plain_heading};
-use crate::convert::bind::Location;
-use crate::format::sheet_reader::Table;
+use super::Location;
+use crate::convert::vocabulary::{RuledAs, TabRule, Vocabulary, in_braces, plain_heading};
+use crate::format::sheet_reader::{Row, Table};
 use crate::library::template::Library;
 use crate::support::phrases::quoted;
 use crate::support::problem::{Code, Column, Finding, Problem};
@@ -55,7 +55,7 @@ impl Vocabulary {
 
     /// The tabs and headings that rules name and the inputs lack: errors from format 2 on, and warnings before.
     pub fn absences(&self, tables: &[Table], locations: &[Location], library: &Library, texts: &Texts) -> Vec<Problem> {
-        let graded = |finding: Finding| if self.is_exacting { finding } else { finding.into_warning() };
+        let graded = |finding: Finding| if self.is_exacting() { finding } else { finding.into_warning() };
         let mut problems = Vec::new();
         for rule in self.rules.iter().filter(|rule| rule.template.is_some() && !rule.optional) {
             if !tables.iter().any(|table| rule.is_about(&table.origin)) {
@@ -68,8 +68,18 @@ impl Vocabulary {
                 continue;
             }
             let header = location.header.or((table.len() > 0).then_some(0)).map(|index| table.row(index));
-            let headings = header.map(|row| rules.header(row, texts)).unwrap_or_default();
-            let mut seen: Vec<String> = headings.iter().map(|(_, heading)| plain_heading(heading)).collect();
+            let headings = header.map(|row| rules.all_headings(row, texts)).unwrap_or_default();
+            let mut seen: Vec<String> = headings.iter().map(|heading| plain_heading(heading)).collect();
+            // A heading that is made of a missing one is not reported as well.
+            for (_, patterns) in rules.splits() {
+                seen.extend(
+                    patterns
+                        .iter()
+                        .flat_map(|pattern| in_braces(pattern))
+                        .map(plain_heading)
+                        .filter(|piece| rules.splits().iter().all(|(heading, _)| plain_heading(heading) != *piece)),
+                );
+            }
             for rule in rules.all().iter().filter(|rule| rule.template.is_some() && !rule.is_hidden) {
                 seen.extend(rule.optional_columns.iter().map(|heading| plain_heading(heading)));
                 for heading in rule.named_headings() {
@@ -78,7 +88,7 @@ impl Vocabulary {
                         continue;
                     }
                     seen.push(plain);
-                    let near = closest(heading, headings.iter().map(|(_, other)| other.as_ref()));
+                    let near = closest(heading, headings.iter().map(|other| other.as_ref()));
                     let message = format!(
                         "The tab {} has no column {}, which the job file names.{} Put the heading back, or mend the job file.",
                         quoted(table.name()),
@@ -88,7 +98,8 @@ impl Vocabulary {
                     let column = Column { index: None, parameter: None, heading: heading.to_string() };
                     let finding = graded(Finding::error(Code::MissingColumn, message).value(heading));
                     problems.push(
-                        Problem::at(&table.origin, header.map(|row| row.number), finding).in_column(&Arc::new(column)),
+                        Problem::at(&table.origin, header.and_then(Row::shown_number), finding)
+                            .in_column(&Arc::new(column)),
                     );
                 }
             }

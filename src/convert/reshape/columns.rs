@@ -1,0 +1,113 @@
+//! The plain table's columns, and the owner's columns that each new one is made of.
+
+use crate::convert::vocabulary::{Context, Rules, plain_heading};
+use crate::format::sheet_reader::{Cell, Kind, Row};
+use crate::support::text::{Sym, Texts};
+
+/// Past any column that a file can have.
+pub const FIRST_NEW_COLUMN: u16 = 1 << 14;
+/// Stands for whichever column a row was unpivoted from.
+pub(super) const UNPIVOTED: u16 = u16::MAX;
+
+pub struct Columns {
+    all: Vec<Known>,
+    /// How many of them the table had already.
+    given: usize,
+}
+
+struct Known {
+    column: u16,
+    heading: Sym,
+    plain: String,
+    /// For a made value, which has no heading: the parameter or attribute column that takes it.
+    target: Option<String>,
+    made_of: Vec<u16>,
+}
+
+impl Columns {
+    pub(super) fn new(header: Row, rules: &Rules, texts: &Texts) -> Columns {
+        let mut columns = Columns { all: Vec::new(), given: 0 };
+        for (column, heading) in rules.header(header, texts) {
+            let indented = match Context::of(&heading) {
+                Some(Context::IndentOf(other)) => columns.find(other),
+                _ => None,
+            };
+            columns.all.push(Known {
+                column,
+                heading: header.text_at(Some(column)),
+                plain: plain_heading(&heading),
+                target: None,
+                made_of: vec![indented.unwrap_or(column)],
+            });
+        }
+        columns.given = columns.all.len();
+        columns
+    }
+
+    /// A new heading hides an earlier one of its name.
+    pub fn find(&self, heading: &str) -> Option<u16> {
+        let plain = plain_heading(heading);
+        let (given, new) = self.all.split_at(self.given);
+        new.iter().chain(given).find(|known| known.target.is_none() && known.plain == plain).map(|known| known.column)
+    }
+
+    pub(super) fn add(&mut self, heading: &str, made_of: &[u16], texts: &mut Texts) -> u16 {
+        let made_of = made_of.iter().flat_map(|&column| self.made_of(column)).collect();
+        let column =
+            self.all.last().map_or(0, |last| last.column.saturating_add(1)).clamp(FIRST_NEW_COLUMN, UNPIVOTED - 1);
+        self.all.push(Known {
+            column,
+            heading: texts.intern(heading),
+            plain: plain_heading(heading),
+            target: None,
+            made_of,
+        });
+        column
+    }
+
+    pub(super) fn add_value(&mut self, target: &str, made_of: &[u16], texts: &mut Texts) -> u16 {
+        let column = self.add("", made_of, texts);
+        let last = self.all.len() - 1;
+        self.all[last].target = Some(target.to_string());
+        column
+    }
+
+    fn known(&self, column: u16) -> Option<&Known> {
+        self.all.binary_search_by_key(&column, |known| known.column).ok().map(|at| &self.all[at])
+    }
+
+    /// A column of the owner's is made of itself.
+    pub fn made_of(&self, column: u16) -> Vec<u16> {
+        self.known(column).map_or(vec![column], |known| known.made_of.clone())
+    }
+
+    /// What messages call the column: the owner's heading, where it is cut from one column.
+    pub fn heading(&self, column: u16) -> Sym {
+        let source = self.made_of(column).first().and_then(|&source| self.known(source));
+        source.or(self.known(column)).map_or(Sym::BLANK, |known| known.heading)
+    }
+
+    /// Each made value's column and target.
+    pub fn values(&self) -> impl Iterator<Item = (u16, &str)> {
+        self.all.iter().filter_map(|known| Some((known.column, known.target.as_deref()?)))
+    }
+
+    /// How many there are from [`FIRST_NEW_COLUMN`] on.
+    pub fn new_count(&self) -> usize {
+        self.all.iter().filter(|known| known.column >= FIRST_NEW_COLUMN).count()
+    }
+
+    /// The first column that the table did not have.
+    pub(super) fn first_added(&self) -> u16 {
+        self.all.get(self.given).map_or(UNPIVOTED, |known| known.column)
+    }
+
+    pub(super) fn headings(&self) -> impl Iterator<Item = (u16, Sym)> {
+        self.all.iter().filter(|known| known.target.is_none()).map(|known| (known.column, known.heading))
+    }
+
+    pub(super) fn new_headings(&self) -> impl Iterator<Item = Cell> {
+        let added = self.headings().filter(|&(column, _)| column >= self.first_added());
+        added.map(|(column, heading)| Cell::new(heading, column, Kind::Text))
+    }
+}

@@ -1,0 +1,142 @@
+//! Turns an owner's table into a plain one, as the job file says. Each new cell remembers the cell that it came from.
+//!
+//! | Cable | From          |        | Cable | From | Device | Port |
+//! |-------|---------------|--------|-------|------|--------|------|
+//! | C1    | SW1:1, SW2:1  | gives  | C1    | ...  | SW1    | 1    |
+//! |       |               |        | C1    | ...  | SW2    | 1    |
+//!
+//! under `expand = ["From"]` and `split = { From = "{Device}:{Port}" }`. The owner's columns keep their places, and new
+//! ones stand from [`FIRST_NEW_COLUMN`] on. Every source row gives at least one plain row, which has the source's
+//! number. One that is left out gives a row with no cells.
+
+mod columns;
+mod expand;
+mod fill;
+mod letters;
+mod not_data;
+mod row;
+mod sources;
+mod split;
+mod steps;
+mod tidy;
+mod values;
+
+use foldhash::HashMap;
+
+use crate::convert::vocabulary::Rules;
+use crate::format::sheet_reader::{Cell, Table};
+use crate::support::problem::{Code, Finding};
+use crate::support::text::Texts;
+use row::PlainRow;
+use steps::Steps;
+
+pub use columns::{Columns, FIRST_NEW_COLUMN};
+pub use expand::values_of;
+pub use fill::{DITTO_MARKS, depths_of, fill};
+pub use letters::with_letters;
+pub use not_data::{Kind as NotDataKind, NotData, not_data_rows};
+pub use sources::Sources;
+
+/// The rows that one tab may gain. A few thousand cells such as `R1-R9999` would otherwise fill the memory.
+const MOST_NEW_ROWS: usize = 10_000_000;
+
+/// What the stage is given besides the table.
+#[derive(Clone, Copy)]
+pub struct Shape<'a> {
+    pub rules: &'a Rules<'a>,
+    /// The index of the header among the rows.
+    pub header: usize,
+    pub not_data: &'a [NotData],
+    /// The numbers of the rows that a correction has cleared.
+    pub cleared: &'a [u32],
+    /// What the template makes of a heading.
+    pub role_of: &'a dyn Fn(&str) -> Role,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    Quantity,
+    Other,
+}
+
+pub struct Reshaped {
+    pub table: Table,
+    pub columns: Columns,
+    pub sources: Sources,
+    /// By plain row and column: the value behind a formatted number.
+    pub exact: HashMap<(u32, u16), f64>,
+    /// The indexes of the source rows that the job file leaves out.
+    pub skipped: Vec<u32>,
+    /// Those and the cleared ones as they would have been, each with the index of its empty plain row.
+    pub left_out: Vec<(u32, PlainRow)>,
+    /// Each with the index of a plain row.
+    pub faults: Vec<(usize, Fault)>,
+}
+
+impl Reshaped {
+    #[inline]
+    pub fn faults_of(&self, row: usize) -> &[(usize, Fault)] {
+        let from = &self.faults[self.faults.partition_point(|(own, _)| *own < row)..];
+        &from[..from.partition_point(|(own, _)| *own == row)]
+    }
+}
+
+/// A cell that cannot be reshaped. Its row is rejected.
+pub struct Fault {
+    pub column: u16,
+    pub finding: Finding,
+}
+
+/// Nothing when the rules leave the table as it is. It has been through [`fill`].
+pub fn reshape(table: &Table, shape: Shape, is_filled: bool, texts: &mut Texts) -> Option<Reshaped> {
+    let mut columns = Columns::new(table.row(shape.header), shape.rules, texts);
+    let mut steps = Steps::new(&mut columns, shape, texts);
+    if steps.is_idle() && shape.cleared.is_empty() && shape.not_data.is_empty() && !is_filled {
+        return None;
+    }
+    let (mut ends, mut cells) = (Vec::with_capacity(table.len()), Vec::<Cell>::new());
+    let (mut sources, mut exact) = (Sources::default(), HashMap::default());
+    let (mut skipped, mut left_out, mut faults) = (Vec::new(), Vec::new(), Vec::new());
+    let mut rows = Vec::new();
+    for (index, source) in table.rows().enumerate() {
+        let mut row = PlainRow { cells: table.owned(source).1, unpivoted: None };
+        if index == shape.header {
+            row.cells.extend(columns.new_headings().map(|cell| (cell, None)));
+        }
+        rows.push(row);
+        let mut own_faults = Vec::new();
+        let is_cleared = shape.cleared.binary_search(&source.number).is_ok();
+        if shape.not_data.binary_search_by_key(&source.number, |row| row.number).is_ok() {
+            rows.clear();
+        } else if index > shape.header {
+            steps.apply(&mut rows, &columns, &mut own_faults, texts);
+            if is_cleared || rows.is_empty() {
+                rows.clear();
+                skipped.extend((!is_cleared).then_some(index as u32));
+                left_out.push((ends.len() as u32, steps.with_values(table.owned(source).1, texts)));
+            }
+        }
+        if ends.len() + rows.len() > table.len() + MOST_NEW_ROWS {
+            let message = "This row would take the tab past ten million new rows. Split the tab.";
+            own_faults
+                .push(Fault { column: source.cells[0].column, finding: Finding::error(Code::LimitExceeded, message) });
+        }
+        if rows.is_empty() {
+            rows.push(PlainRow::default());
+            own_faults.clear();
+        }
+        if !own_faults.is_empty() {
+            rows.truncate(1);
+        }
+        faults.extend(own_faults.into_iter().map(|fault| (ends.len(), fault)));
+        for row in rows.drain(..) {
+            for (cell, value) in row.cells {
+                exact.extend(value.map(|value| ((ends.len() as u32, cell.column), value)));
+                cells.push(cell);
+            }
+            sources.push(ends.len(), index, row.unpivoted);
+            ends.push((source.number, cells.len() as u32));
+        }
+    }
+    Some(Reshaped { table: table.with_cells(ends, cells), columns, sources, exact, skipped, left_out, faults })
+}

@@ -1,0 +1,155 @@
+//! The order in which the keys act on a row.
+
+use super::columns::{Columns, FIRST_NEW_COLUMN, UNPIVOTED};
+use super::expand::Expand;
+use super::fill::FillDown;
+use super::row::{PlainRow, typed};
+use super::split::Split;
+use super::tidy::Tidy;
+use super::values::Value;
+use super::{Fault, Role, Shape};
+use crate::convert::vocabulary::{in_braces, plain_heading};
+use crate::format::sheet_reader::{OwnedCell, heading_text};
+use crate::support::text::{Sym, Texts};
+
+pub struct Steps {
+    tidy: Tidy,
+    cuts: Vec<Cut>,
+    /// These two act on the columns that the cuts make.
+    fill_new: FillDown,
+    tidy_new: Tidy,
+    values: Vec<Value>,
+}
+
+enum Cut {
+    Unpivot(Unpivot),
+    Split(Split),
+    Expand(Expand),
+}
+
+struct Unpivot {
+    /// Each with its heading, in order.
+    columns: Vec<(u16, Sym)>,
+    heading: u16,
+    value: u16,
+}
+
+impl Steps {
+    /// Adds the new columns.
+    pub fn new(columns: &mut Columns, shape: Shape, texts: &mut Texts) -> Steps {
+        let rules = shape.rules;
+        let tidy = Tidy::new(rules, columns, 0..UNPIVOTED, texts);
+        let cuts = cuts(columns, shape, texts);
+        let first_new = columns.first_added();
+        let fill_new =
+            FillDown::new(rules, |heading| columns.find(heading).filter(|&column| column >= first_new), texts);
+        let tidy_new = Tidy::new(rules, columns, first_new..UNPIVOTED, texts);
+        let values = rules.values().into_iter().take(usize::from(FIRST_NEW_COLUMN));
+        let values = values.filter_map(|(target, pattern)| Value::new(target, pattern, columns, texts)).collect();
+        Steps { tidy, cuts, fill_new, tidy_new, values }
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.tidy.is_idle() && self.cuts.is_empty() && self.values.is_empty()
+    }
+
+    /// A row that is left out still needs its level, which may be a made value.
+    pub fn with_values(&self, cells: Vec<OwnedCell>, texts: &mut Texts) -> PlainRow {
+        let mut row = PlainRow { cells, unpivoted: None };
+        for value in &self.values {
+            value.apply(&mut row, texts);
+        }
+        row
+    }
+
+    /// Turns the one row in `rows` into its plain rows: none if it is skipped.
+    pub fn apply(&mut self, rows: &mut Vec<PlainRow>, columns: &Columns, faults: &mut Vec<Fault>, texts: &mut Texts) {
+        rows.retain_mut(|row| self.tidy.apply(row, texts));
+        // A caption or a file's name alone makes no row of one that holds only `blanks`.
+        if let [row] = &mut rows[..]
+            && row.cells.iter().all(|(cell, _)| cell.column >= FIRST_NEW_COLUMN)
+        {
+            return row.cells.clear();
+        }
+        for cut in &self.cuts {
+            for mut row in std::mem::take(rows) {
+                let unpivoted = row.unpivoted;
+                let done = match cut {
+                    Cut::Unpivot(unpivot) => {
+                        unpivot.apply(row, rows, texts);
+                        Ok(())
+                    }
+                    Cut::Expand(expand) => expand.apply(row, rows, columns, texts),
+                    Cut::Split(split) => {
+                        let done = split.apply(&mut row, columns, texts);
+                        rows.push(row);
+                        done
+                    }
+                };
+                faults.extend(done.err().map(|fault| {
+                    let source = columns.made_of(fault.column).first().copied().unwrap_or(fault.column);
+                    Fault { column: unpivoted.filter(|_| source == UNPIVOTED).unwrap_or(source), ..fault }
+                }));
+            }
+        }
+        rows.retain_mut(|row| {
+            self.fill_new.apply(row);
+            self.tidy_new.apply(row, texts)
+        });
+        for row in rows {
+            for value in &self.values {
+                value.apply(row, texts);
+            }
+        }
+    }
+}
+
+/// Unpivoting comes first. A cell that is both expanded and split is split value by value, unless the split only trims it.
+fn cuts(columns: &mut Columns, shape: Shape, texts: &mut Texts) -> Vec<Cut> {
+    let rules = shape.rules;
+    let mut cuts = Vec::new();
+    if let Some(unpivot) = rules.unpivot() {
+        let others =
+            columns.headings().filter(|&(_, heading)| rules.unpivots(heading_text(texts.get(heading)))).collect();
+        let [heading, value] = [&unpivot.heading, &unpivot.value].map(|name| columns.add(name, &[UNPIVOTED], texts));
+        cuts.push(Cut::Unpivot(Unpivot { columns: others, heading, value }));
+    }
+    let expanded: Vec<String> = rules.expanded().iter().map(|heading| plain_heading(heading)).collect();
+    let (after, before): (Vec<_>, Vec<_>) = rules.splits().into_iter().partition(|(heading, patterns)| {
+        let mut pieces = patterns.iter().flat_map(|pattern| in_braces(pattern));
+        expanded.contains(&plain_heading(heading)) && pieces.all(|piece| plain_heading(piece) != plain_heading(heading))
+    });
+    let mut waiting = before;
+    add_splits(&mut waiting, &mut cuts, columns, texts);
+    let expanded: Vec<u16> = rules.expanded().iter().filter_map(|heading| columns.find(heading)).collect();
+    if !expanded.is_empty() {
+        let quantity = columns.headings().find(|&(_, heading)| (shape.role_of)(texts.get(heading)) == Role::Quantity);
+        cuts.push(Cut::Expand(Expand { columns: expanded, quantity: quantity.map(|(column, _)| column) }));
+    }
+    waiting.extend(after);
+    add_splits(&mut waiting, &mut cuts, columns, texts);
+    cuts
+}
+
+/// Takes those whose column is there, for as long as one makes the column of another.
+fn add_splits(waiting: &mut Vec<(&str, &[String])>, cuts: &mut Vec<Cut>, columns: &mut Columns, texts: &mut Texts) {
+    while let Some((at, column)) = (0..waiting.len()).find_map(|at| Some((at, columns.find(waiting[at].0)?))) {
+        let (heading, patterns) = waiting.remove(at);
+        cuts.push(Cut::Split(Split::new(heading, column, patterns, columns, texts)));
+    }
+}
+
+impl Unpivot {
+    fn apply(&self, mut row: PlainRow, out: &mut Vec<PlainRow>, texts: &mut Texts) {
+        let position = |column: u16| self.columns.binary_search_by_key(&column, |&(own, _)| own).ok();
+        let taken: Vec<_> = row.cells.extract_if(.., |(cell, _)| position(cell.column).is_some()).collect();
+        for (cell, exact) in taken {
+            let heading =
+                position(cell.column).map_or("", |at| heading_text(texts.get(self.columns[at].1))).to_string();
+            let mut own = PlainRow { cells: row.cells.clone(), unpivoted: Some(cell.column) };
+            own.set(self.heading, Some(typed(&heading, texts)));
+            own.set(self.value, Some((cell, exact)));
+            out.push(own);
+        }
+    }
+}
