@@ -8,6 +8,8 @@ use crate::format::sheet_reader::fault::Fault;
 pub struct Font {
     pub is_struck: bool,
     pub height: Height,
+    /// The cell's own, in spaces.
+    pub indent: u16,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -60,7 +62,7 @@ pub fn datum(builder: &mut Builder, runs: &[Run], of_cell: Font) -> Result<Optio
             None => return builder.text(&format!("{RAISED} {}", plain())),
         }
     }
-    Ok(builder.text(&text)?.map(|datum| datum.struck(first.is_struck)))
+    Ok(builder.text(&text)?.map(|datum| datum.struck(first.is_struck).indented(of_cell.indent)))
 }
 
 /// The run as plain text, where that can say the same: `mm²`, `CO₂`, `1st`.

@@ -43,8 +43,8 @@ pub struct Styles {
     text_formats: HashMap<u32, Option<TextFormat>>,
     pub fonts: Vec<Font>,
     styles: Vec<Style>,
-    /// Until [`Styles::finish`]: each style's format and font.
-    declared: Vec<(u32, usize)>,
+    /// Until [`Styles::finish`]: each style's format, font and indent.
+    declared: Vec<(u32, usize, u16)>,
 }
 
 impl Styles {
@@ -54,14 +54,21 @@ impl Styles {
     }
 
     pub fn add_style(&mut self, format: u32, font: usize) {
-        self.declared.push((format, font));
+        self.declared.push((format, font, 0));
+    }
+
+    /// Of the last style. Excel shows each level as about three spaces.
+    pub fn indent_style(&mut self, levels: u32) {
+        if let Some((.., indent)) = self.declared.last_mut() {
+            *indent = levels.min(250) as u16 * 3;
+        }
     }
 
     pub fn finish(mut self) -> Styles {
-        for (id, font) in std::mem::take(&mut self.declared) {
+        for (id, font, indent) in std::mem::take(&mut self.declared) {
             let format = self.formats.entry(id).or_insert_with(|| Format::built_in(id)).clone();
             let text_format = self.text_formats.get(&id).cloned().flatten();
-            self.styles.push(Style { format, text_format, font: self.font(font) });
+            self.styles.push(Style { format, text_format, font: Font { indent, ..self.font(font) } });
         }
         self
     }
@@ -75,7 +82,7 @@ impl Styles {
         const PLAIN: &Style = &Style {
             format: Format::General,
             text_format: None,
-            font: Font { is_struck: false, height: super::font::Height::Level },
+            font: Font { is_struck: false, height: super::font::Height::Level, indent: 0 },
         };
         self.styles.get(style).unwrap_or(PLAIN)
     }
@@ -99,7 +106,7 @@ pub fn datum(builder: &mut Builder, value: &DataRef, style: &Style, is_1904: boo
         DataRef::Int(number) => formatted(builder, *number as f64, &style.format, is_1904)?,
         DataRef::Float(number) => formatted(builder, *number, &style.format, is_1904)?,
     };
-    Ok(datum.map(|datum| datum.struck(style.font.is_struck)))
+    Ok(datum.map(|datum| datum.struck(style.font.is_struck).indented(style.font.indent)))
 }
 
 #[cold]

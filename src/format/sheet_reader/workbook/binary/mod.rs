@@ -62,7 +62,7 @@ fn font_of(body: &[u8], height_at: usize) -> Font {
         .get(number_at(body, height_at, 2) as usize)
         .copied()
         .unwrap_or_default();
-    Font { is_struck: number_at(body, 2, 2) & 8 != 0, height }
+    Font { is_struck: number_at(body, 2, 2) & 8 != 0, height, indent: 0 }
 }
 
 /// So many pairs of numbers, each of `width` bytes.

@@ -22,6 +22,7 @@ const PASSWORD: u32 = 0x2F;
 pub(super) const TAB: u32 = 0x85;
 const FORMAT: u32 = 0x41E;
 const STYLE: u32 = 0xE0;
+const ROW: u32 = 0x208;
 const FONT: u32 = 0x31;
 const CODE_PAGE: u32 = 0x42;
 const STRINGS: u32 = 0xFC;
@@ -90,6 +91,10 @@ pub fn read(mut file: CompoundFile<Cursor<&[u8]>>, size: usize, interner: &Inter
                 .map(|(page, text)| Data::String(page.decode(&encoding_rs::WINDOWS_1252.encode(text).0)));
             cells.put(place.real, &borrowed(recoded.as_ref().unwrap_or(value)), place.style, &place.changes)?;
         }
+        let rows = globals.starts.get(index).into_iter().flat_map(|&start| records(&stream, start));
+        for body in rows.filter(|(kind, _)| *kind == ROW).map(|(_, body)| &stream[body]) {
+            cells.builder.group(number_at(body, 0, 2), number_at(body, 12, 1) as u8 & 7);
+        }
         let merges = book.merge_cells_by_sheet_name(&name).map_err(Fault::damaged)?;
         content.tables.push(finish_tab(&name, vec![cells.builder.finish(interner)], merges, Vec::new(), &budget)?);
     }
@@ -153,7 +158,10 @@ fn globals(stream: &[u8]) -> Result<Globals, Fault> {
             FONT => {
                 styles.fonts.extend(std::iter::repeat_n(font_of(body, 8), 1 + usize::from(styles.fonts.len() == 4)))
             }
-            STYLE => styles.add_style(number_at(body, 2, 2), number_at(body, 0, 2) as usize),
+            STYLE => {
+                styles.add_style(number_at(body, 2, 2), number_at(body, 0, 2) as usize);
+                styles.indent_style(if is_before_1997 { 0 } else { number_at(body, 8, 1) & 0xF });
+            }
             FORMAT if is_before_1997 => styles.define_format(number_at(body, 0, 2), &latin1(3)),
             FORMAT if number_at(body, 4, 1) & 1 == 0 => styles.define_format(number_at(body, 0, 2), &latin1(5)),
             FORMAT => styles.define_format(number_at(body, 0, 2), &utf16_at(body, 5, number_at(body, 2, 2))),

@@ -87,6 +87,9 @@ pub fn read(package: &Package, main: &str, budget: &CellBudget, interner: &Inter
 fn read_tab(package: &Package, part: &str, strings: &[RichText], cells: &mut Cells) -> Result<Vec<Dimensions>, Fault> {
     let (mut merges, mut row, mut next_column, mut has_ended) = (Vec::new(), 0, 0_u32, false);
     each_record(package, part, |kind, body| {
+        if kind == ROW {
+            cells.builder.group(number_at(body, 0, 4), number_at(body, 11, 1) as u8 & 7);
+        }
         let (kind, column, start) = match kind {
             BLANK..=SHARED_TEXT | RICH_TEXT => (kind, number_at(body, 0, 4), 4),
             SHORT_RICH_TEXT => (RICH_TEXT, next_column, 0),
@@ -226,7 +229,10 @@ fn styles(package: &Package, part: &str) -> Result<Styles, Fault> {
                 FORMAT => styles.define_format(number_at(body, 0, 2), &string_at(body, 2).0),
                 FONT => styles.fonts.push(font_of(body, 6)),
                 BEGIN_CELL_STYLES | END_CELL_STYLES => in_cell_styles = kind == BEGIN_CELL_STYLES,
-                STYLE if in_cell_styles => styles.add_style(number_at(body, 2, 2), number_at(body, 4, 2) as usize),
+                STYLE if in_cell_styles => {
+                    styles.add_style(number_at(body, 2, 2), number_at(body, 4, 2) as usize);
+                    styles.indent_style(number_at(body, 11, 1));
+                }
                 _ => {}
             }
             Ok(())

@@ -168,10 +168,14 @@ struct Tab<'a> {
 
 impl Tab<'_> {
     fn rows(&mut self, events: &mut Events<impl BufRead>) -> Result<(), Fault> {
-        let mut open_groups = 0;
+        // Whether each is a group of rows that Excel can fold.
+        let mut open_groups: Vec<bool> = Vec::new();
         loop {
             match events.child()? {
-                Some(row) if xml::name(&row) == "table-row" => self.row(&row, events)?,
+                Some(row) if xml::name(&row) == "table-row" => {
+                    let depth = open_groups.iter().filter(|&&folds| folds).count();
+                    self.row(&row, depth.min(u8::MAX.into()) as u8, events)?
+                }
                 Some(column) if xml::name(&column) == "table-column" => {
                     let end = self
                         .column_fonts
@@ -197,13 +201,13 @@ impl Tab<'_> {
                             | "table-columns"
                     ) =>
                 {
-                    open_groups += 1
+                    open_groups.push(xml::name(&group) == "table-row-group")
                 }
                 Some(_) => events.skip()?,
-                None if open_groups == 0 => return Ok(()),
-                None => open_groups -= 1,
+                None if open_groups.is_empty() => return Ok(()),
+                None => _ = open_groups.pop(),
             }
-            xml::check_depth(open_groups)?;
+            xml::check_depth(open_groups.len())?;
         }
     }
 
@@ -214,7 +218,7 @@ impl Tab<'_> {
         if style.is_some() { self.styles.font(style, Font::default()) } else { of_column().unwrap_or_default() }
     }
 
-    fn row(&mut self, row: &BytesStart, events: &mut Events<impl BufRead>) -> Result<(), Fault> {
+    fn row(&mut self, row: &BytesStart, depth: u8, events: &mut Events<impl BufRead>) -> Result<(), Fault> {
         let (repeats, row_style) = (count(row, "number-rows-repeated"), attribute(row, "default-cell-style-name"));
         let mut filled = Vec::new();
         let mut column = 0_u32;
@@ -244,6 +248,9 @@ impl Tab<'_> {
         if !filled.is_empty() {
             self.budget.spend(filled.len().saturating_mul(repeats as usize))?;
             limits::ROWS.check(rows.end.into())?;
+            for row in rows.clone() {
+                self.builder.group(row, depth);
+            }
             for (row, column, datum) in
                 rows.flat_map(|row| filled.iter().map(move |&(column, datum)| (row, column, datum)))
             {
@@ -258,7 +265,7 @@ impl Tab<'_> {
             return font::datum(&mut self.builder, runs, font);
         }
         let shown = runs.map(|runs| runs.into_iter().map(|run| run.text).collect());
-        Ok(self.value(cell, shown)?.map(|datum| datum.struck(font.is_struck)))
+        Ok(self.value(cell, shown)?.map(|datum| datum.struck(font.is_struck).indented(font.indent)))
     }
 
     fn value(&mut self, cell: &BytesStart, shown: Option<String>) -> Result<Option<Datum>, Fault> {

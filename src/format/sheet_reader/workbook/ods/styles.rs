@@ -24,6 +24,7 @@ struct Style {
     parent: Option<String>,
     is_struck: Option<bool>,
     height: Option<Height>,
+    indent: Option<u16>,
 }
 
 impl Styles {
@@ -41,6 +42,9 @@ impl Styles {
                 style.is_struck = lines.iter().flatten().map(|line| line != "none").min();
                 style.height = attribute(element, "text-position").map(|position| height(&position));
             }
+            ("paragraph-properties", Some(style)) => {
+                style.indent = attribute(element, "margin-left").map(|own| spaces(&own))
+            }
             ("null-date", _) => {
                 self.is_1904 = attribute(element, "date-value").is_some_and(|day| day.starts_with("1904"))
             }
@@ -57,6 +61,7 @@ impl Styles {
         Font {
             is_struck: lineage().find_map(|style| style.is_struck).unwrap_or(around.is_struck),
             height: lineage().find_map(|style| style.height).unwrap_or(around.height),
+            indent: lineage().find_map(|style| style.indent).unwrap_or(around.indent),
         }
     }
 }
@@ -72,4 +77,11 @@ fn height(position: &str) -> Height {
     } else {
         Height::Level
     }
+}
+
+/// From `0.353cm`. A space is about three points wide.
+fn spaces(length: &str) -> u16 {
+    let units = [("cm", 28.35), ("mm", 2.835), ("in", 72.0), ("pt", 1.0)];
+    let points = units.iter().find_map(|(unit, points)| Some(length.strip_suffix(unit)?.parse::<f64>().ok()? * points));
+    (points.unwrap_or(0.0) / 3.0).round().min(1000.0) as u16
 }

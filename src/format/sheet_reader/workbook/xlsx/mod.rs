@@ -106,6 +106,9 @@ impl TabReader<'_, '_> {
             }
             self.put(&mut builder, cell)?;
         }
+        for (row, depth) in grouped_rows(piece) {
+            builder.group(row, depth);
+        }
         self.budget.spend(builder.len())?;
         Ok((builder.finish(self.interner), arrays))
     }
@@ -123,7 +126,10 @@ impl TabReader<'_, '_> {
                 Some(entry) if style.text_format.is_some() => {
                     value::plain_text(builder, &self.interner.text(entry.text), style)?
                 }
-                Some(entry) => return builder.put_interned(row, column, entry.text, entry.kind, style.font.is_struck),
+                Some(entry) => {
+                    builder.indent(row, column, entry.indent + style.font.indent);
+                    return builder.put_interned(row, column, entry.text, entry.kind, style.font.is_struck);
+                }
             },
             Value::Plain(value) => value::datum(builder, value, style, self.book.is_1904)?,
             Value::Rich(runs) => value::rich_text(builder, runs, style)?,
@@ -178,4 +184,14 @@ fn last_row(piece: &[u8], row_tag: &[u8], rows_before: u32) -> u32 {
         unaddressed += 1;
     }
     rows_before.saturating_add(unaddressed)
+}
+
+/// Each with its row, counted from 0, and its depth. Only a row that says its number is found, as Excel's all do.
+fn grouped_rows(piece: &[u8]) -> impl Iterator<Item = (u32, u8)> {
+    memchr::memmem::find_iter(piece, b"outlineLevel=").filter_map(|at| {
+        let start = memchr::memrchr(b'<', &piece[..at])?;
+        let Ok(quick_xml::events::Event::Start(row)) = xml::reader(&piece[start..]).read_event() else { return None };
+        let number: u32 = xml::attribute(&row, "r").filter(|_| xml::name(&row) == "row")?.parse().ok()?;
+        Some((number.checked_sub(1)?, xml::attribute(&row, "outlineLevel")?.parse().ok()?))
+    })
 }

@@ -56,6 +56,7 @@ fn styles(text: &str) -> Result<Styles, Fault> {
                 styles.define_format(number("numFmtId"), &attribute(element, "formatCode").unwrap_or_default())
             }
             ("cellXfs", "xf", _) => styles.add_style(number("numFmtId"), number("fontId") as usize),
+            ("xf", "alignment", _) => styles.indent_style(number("indent")),
             (_, "font", _) => {
                 is_numbered_font = parent == "fonts";
                 if is_numbered_font {

@@ -6,6 +6,7 @@ use quick_xml::events::Event;
 use super::parts::change_font;
 use super::pieces::Pieces;
 use super::scan::plain_text;
+use crate::format::sheet_reader::cell::indent_of;
 use crate::format::sheet_reader::fault::Fault;
 use crate::format::sheet_reader::limits::{self, CellBudget};
 use crate::format::sheet_reader::workbook::font::{Font, Run};
@@ -27,6 +28,7 @@ pub struct Entry {
     pub text: Sym,
     pub kind: Kind,
     pub is_rich: bool,
+    pub indent: u16,
 }
 
 pub fn read(package: &Package, part: &str, budget: &CellBudget, interner: &Interner) -> Result<SharedStrings, Fault> {
@@ -77,7 +79,7 @@ fn parse(piece: &[u8], interner: &Interner) -> Result<SharedStrings, Fault> {
         };
         limits::CELL_BYTES.check(text.len() as u64)?;
         let cleaned = clean(&text);
-        strings.entries.push(Entry { text: Sym::BLANK, kind: classify(&cleaned), is_rich });
+        strings.entries.push(Entry { text: Sym::BLANK, kind: classify(&cleaned), is_rich, indent: indent_of(&text) });
         batch.push(&cleaned);
     }
     for (entry, text) in strings.entries.iter_mut().zip(interner.intern(&batch)) {
