@@ -20,6 +20,7 @@ pub struct Catalogue<'a, I> {
     pub product: Attribute,
     pub connector: Attribute,
     pub position: Attribute,
+    pub location: Attribute,
     pub connector_on: Attribute,
     pub ends: [Attribute; 2],
     pub identifier: Attribute,
@@ -46,6 +47,7 @@ impl<'a, I: Instances> Catalogue<'a, I> {
             product: attribute("Product_version", "of_product"),
             connector: attribute("Interface_connector_occurrence", "occurrence_of"),
             position: attribute("Interface_connector_occurrence", "connector_on"),
+            location: attribute("Assembly_component_relationship", "location_indicator"),
             connector_on: attribute("Interface_connector_definition", "connector_on"),
             ends: ["connected", "connecting"].map(|name| attribute("Interface_connection", name)),
             identifier: attribute("Identification_assignment", "identifier"),
@@ -121,6 +123,25 @@ impl<'a, I: Instances> Catalogue<'a, I> {
             (Some(product), Some(version)) if version != "/NULL" => format!("{product}/{version}"),
             (product, _) => product.or(identifier(thing)).unwrap_or_else(|| self.instances.place(thing)),
         }
+    }
+
+    /// A port's occurrence, its connector, and that one's version and product. Each one's properties hold for those before.
+    pub fn with_what_it_is_of(&self, port: Packed) -> [Packed; 4] {
+        let connector = Some(self.get(port, &self.connector)).filter(|own| !own.is_blank()).unwrap_or(port);
+        let version = self.get(connector, &self.version);
+        [port, connector, version, self.get(version, &self.product)]
+    }
+
+    /// Each with its connected and its connecting end. One that says that a port is within another is none.
+    pub fn connections(&self) -> Vec<(Packed, [Packed; 2])> {
+        let inner = self.attribute("Hierarchical_interface_connection", "connecting");
+        let hierarchical: HashSet<Packed> = self.instances.scan([&inner], &|own, _| Some(own)).into_iter().collect();
+        self.instances.scan(self.ends.each_ref(), &|own, ends| (!hierarchical.contains(&own)).then_some((own, ends)))
+    }
+
+    /// Whether it is at the position `/NULL`, as an end that leads nowhere is.
+    pub fn is_open_end(&self, end: Packed) -> bool {
+        self.text(self.get(self.get(end, &self.position), &self.location)) == Some("/NULL")
     }
 
     /// What all the views of one version share.

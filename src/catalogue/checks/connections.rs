@@ -12,8 +12,7 @@ use crate::support::problem::Code;
 type Connection = (Packed, [Packed; 2]);
 
 pub fn find<I: Instances>(catalogue: &Catalogue<I>, settings: Settings) -> Vec<Flaw> {
-    let mut connections: Vec<Connection> =
-        catalogue.instances.scan(catalogue.ends.each_ref(), &|connection, ends| Some((connection, ends)));
+    let mut connections: Vec<Connection> = catalogue.connections();
     let mut ends: Vec<Packed> = connections.iter().flat_map(|(_, ends)| *ends).collect();
     parallel::sort(&mut ends);
     // An end that is a whole part or position says nothing of ports.
@@ -37,7 +36,8 @@ pub fn find<I: Instances>(catalogue: &Catalogue<I>, settings: Settings) -> Vec<F
     };
     for connection in connections {
         let mut found = judge.port_flaws(connection);
-        for (property, values) in properties.mismatches(connection.1) {
+        let is_open = connection.1.iter().any(|&end| catalogue.is_open_end(end));
+        for (property, values) in properties.mismatches(connection.1).filter(|_| !is_open) {
             let [first, second] = connection.1.map(|end| judge.name(end));
             let message = format!(
                 "{property} differs at the two ends: {first} has {}, and {second} has {}.",
@@ -77,6 +77,7 @@ impl<I: Instances> Judge<'_, I> {
     /// A list writes a port that is not known as `TAG:/NULL`.
     fn is_suspect(&self, end: Packed) -> bool {
         self.used_again.contains(&end)
+            && !self.catalogue.is_open_end(end)
             && !self.identifiers.get(&end).is_some_and(|name| *name == "/NULL" || name.ends_with(":/NULL"))
     }
 

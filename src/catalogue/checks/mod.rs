@@ -3,6 +3,7 @@
 //! They see only instances of the schema's entities, so they hold for any template and any file. Each first looks for
 //! suspects in one pass, and only then for what it needs to judge and name them.
 
+mod amount;
 mod by_instance;
 mod catalogue;
 mod connections;
@@ -11,10 +12,11 @@ mod cycles;
 mod instances;
 mod look_alikes;
 mod properties;
+mod specifications;
 
+pub use amount::{Stated, stated};
 pub use catalogue::Catalogue;
 pub use instances::{Attribute, Instances};
-pub use properties::stated;
 
 use crate::catalogue::packed::Packed;
 use crate::catalogue::recognize::Scene;
@@ -45,7 +47,7 @@ impl Flaw {
 }
 
 /// The flaws as warnings, check by check. Those of one check may go once the rows that an earlier one blames are rejected.
-pub fn flaws<I: Instances>(catalogue: &Catalogue<I>, settings: Settings) -> [Vec<Flaw>; 4] {
+pub fn flaws<I: Instances>(catalogue: &Catalogue<I>, settings: Settings) -> [Vec<Flaw>; 5] {
     let unless_allowed = |code: Code, check: fn(&Catalogue<I>) -> Vec<Flaw>| {
         if settings.strictness.allows(code) { Vec::new() } else { check(catalogue) }
     };
@@ -63,7 +65,7 @@ pub fn flaws<I: Instances>(catalogue: &Catalogue<I>, settings: Settings) -> [Vec
             )
         },
     );
-    [look_alikes, cycles, connectors, connections]
+    [look_alikes, cycles, connectors, unless_allowed(Code::OutsideSpecification, specifications::find), connections]
 }
 
 pub fn flaws_of_file(scene: Scene, settings: Settings) -> Vec<Flaw> {

@@ -7,7 +7,7 @@ use foldhash::{HashMap, HashSet};
 use crate::catalogue::recognize::{Cover, Fact, InvocationId, Scene};
 use crate::format::sheet_reader::{self, classify, clean};
 use crate::library::template::attribute::{Heading, Placement};
-use crate::library::template::{Kind, TemplateId, units};
+use crate::library::template::{Kind, Operand, Shape, TemplateId, units};
 use crate::library::values::{fits_under, split_unit};
 
 #[derive(Default)]
@@ -71,7 +71,10 @@ impl Columns {
         }
         for count in 2.. {
             let position = headings.iter().position(|other| *other == heading).unwrap_or(headings.len());
-            if cells.iter().all(|(taken, _)| *taken != position) {
+            if let Some((_, earlier)) = cells.iter_mut().find(|(taken, _)| form.takes_several && *taken == position) {
+                *earlier = format!("{earlier}; {text}");
+                break;
+            } else if cells.iter().all(|(taken, _)| *taken != position) {
                 if position == headings.len() {
                     headings.push(heading);
                 }
@@ -97,11 +100,11 @@ fn heading_of(scene: Scene, fact: &Fact, template: TemplateId, reference: usize)
 
     let template = &scene.library.templates[template];
     let reference = &template.references[reference];
-    let wanted = Ok(Placement { called: fact.template, subject: reference.step });
+    let wanted = Ok(Placement { called: fact.template, subjects: vec![Operand::Step(reference.step)] });
     let prefixed = Heading { prefix: Some(reference.name.to_ascii_lowercase()), ..plain.clone() };
     [plain, prefixed].into_iter().find(|heading| {
         scene.library.attribute_heading(&heading.to_string()).as_ref() == Some(heading)
-            && scene.library.place(template, heading) == wanted
+            && scene.library.place_shape(template, heading, form.spread.as_ref().map(|(shape, _)| *shape)) == wanted
     })
 }
 
@@ -113,6 +116,12 @@ fn reads_back(scene: Scene, cover: &Cover, fact: &Fact, row: InvocationId) -> bo
         called.parameters.iter().map(|parameter| scene.texts.get(parameter.default).to_string()).collect();
     for index in [form.cell].into_iter().chain(form.caption).chain(cell.fills.iter().take(3).map(|&(_, filled)| filled))
     {
+        given[index] = fact.text(scene, index).to_string();
+    }
+    let parts = form.spread.as_ref().map_or(&[][..], |(_, parts)| parts);
+    // What is worked out comes from the rows of the document, which stay.
+    let derived = (0..given.len()).filter(|&index| called.parameters[index].derivation.is_some());
+    for index in parts.iter().copied().chain(derived).collect::<Vec<_>>() {
         given[index] = fact.text(scene, index).to_string();
     }
     let in_words = [
@@ -132,15 +141,37 @@ fn reads_back(scene: Scene, cover: &Cover, fact: &Fact, row: InvocationId) -> bo
     let invocation = cover.rows.get(row);
     let template = invocation.template;
     for (index, pattern) in &form.from_row {
-        if let Some(own) = template.first_fitting(pattern, &called.parameters[*index].kind) {
-            given[*index] = scene.texts.get(invocation.argument(own).text()).to_string();
+        let Some(own) = template.first_fitting(pattern, &called.parameters[*index].kind) else { return false };
+        let own = scene.texts.get(invocation.argument(own).text());
+        let is_only_a_fallback = fact.arguments[*index].is_blank();
+        let mut issuers =
+            (0..given.len()).filter(|&other| called.parameters[other].is_read_from(Operand::Parameter(*index)));
+        if is_only_a_fallback && issuers.any(|issuer| fact.text(scene, issuer) != own) {
+            return false;
+        } else if !is_only_a_fallback {
+            given[*index] = own.to_string();
         }
     }
 
     let text = fact.cell(scene);
     let is_readable =
         clean(&text) == text && !classify(&text).is_faulty() && (cell.kind != Kind::Date || text.len() == 10);
+    let number = |at: usize| parts.get(at).and_then(|&part| fact.text(scene, part).parse::<f64>().ok());
+    let is_in_order = match form.spread {
+        Some((Shape::Range, _)) => number(0) <= number(1),
+        Some((Shape::Tolerance, _)) => number(1) <= number(2),
+        _ => true,
+    };
+    let is_one_piece = |own: &str| {
+        !own.contains([';', '\n'])
+            && cell.pieces.iter().all(|pattern| pattern.pieces(&own.to_ascii_lowercase()).is_none())
+    };
+    let is_cut_alike = cell.pieces.is_empty()
+        || is_one_piece(fact.text(scene, form.cell))
+            && fact.revision(scene).is_none_or(|own| own.chars().all(char::is_alphanumeric));
     is_readable
+        && is_in_order
+        && is_cut_alike
         && classify(&text) != sheet_reader::Kind::Scientific
         && (0..given.len()).all(|index| index == form.subject || given[index] == fact.text(scene, index))
 }

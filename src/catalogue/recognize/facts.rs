@@ -2,8 +2,9 @@
 
 use super::{Cover, InvocationId, Scene};
 use crate::catalogue::packed::Packed;
+use crate::format::part21::NULL;
 use crate::library::template::attribute::Form;
-use crate::library::template::{Kind, Operand, Template, TemplateId, units};
+use crate::library::template::{Kind, Operand, Shape, Template, TemplateId, units};
 
 pub struct Fact {
     /// The template that declares the column's form, and its arguments.
@@ -24,7 +25,10 @@ impl Fact {
             let last = template.calls.len().checked_sub(1).filter(|_| template.only_calls())?;
             let mut fact =
                 Fact { template: id, arguments: vec![Packed::BLANK; template.parameters.len()], rows: Vec::new() };
-            (fact.take(scene, cover, last, row) && fact.rows.len() == template.calls.len()).then_some(fact)
+            let is_whole = fact.take(scene, cover, last, row) && fact.rows.len() == template.calls.len();
+            // A document is a thing of its own, which the fact only names.
+            fact.rows.retain(|&own| own == row || cover.rows.get(own).template.names.is_empty());
+            is_whole.then_some(fact)
         })
     }
 
@@ -74,11 +78,35 @@ impl Fact {
         let (template, form) = self.form(scene);
         let (cell, text) = (&template.parameters[form.cell], self.text(scene, form.cell));
         let parts: Vec<&str> = cell.fills.iter().take(3).map(|&(_, filled)| self.text(scene, filled)).collect();
+        if let Some((shape, parts)) = &form.spread {
+            let spelled = |at: usize| template.parameters[parts[at]].kind.spelled(self.text(scene, parts[at]));
+            let signed =
+                |at: usize| if spelled(at).starts_with('-') { spelled(at) } else { format!("+{}", spelled(at)) };
+            return match shape {
+                Shape::Range => format!("{}..{}", spelled(0), spelled(1)),
+                Shape::Limit => format!("{} {}", spelled(1).get(..3).unwrap_or_default(), spelled(0)),
+                Shape::Tolerance if spelled(1) == format!("-{}", spelled(2)) => {
+                    format!("{} ±{}", spelled(0), spelled(2))
+                }
+                Shape::Tolerance => format!("{} {}/{}", spelled(0), signed(2), signed(1)),
+            };
+        } else if let Some(revision) = self.revision(scene) {
+            return format!("{text} rev {revision}");
+        }
         match (&cell.kind, &parts[..]) {
             (Kind::Date, [year, month, day]) => format!("{year}-{month:0>2}-{day:0>2}"),
             (Kind::Class, _) => text.replace('_', " "),
             (kind, _) => kind.spelled(text),
         }
+    }
+
+    /// Of a document or a specification that has one.
+    pub fn revision<'a>(&self, scene: Scene<'a>) -> Option<&'a str> {
+        let (template, form) = self.form(scene);
+        let piece =
+            template.filled_from(form.cell).into_iter().find(|_| !template.parameters[form.cell].pieces.is_empty())?;
+        let version = template.parameters.iter().position(|own| own.is_read_from(Operand::Parameter(piece)))?;
+        Some(self.text(scene, version)).filter(|text| *text != NULL)
     }
 
     /// `kg`

@@ -102,7 +102,9 @@ pub fn gather<I: Instances>(found: &mut Things, catalogue: &Catalogue<I>) {
             text(amount, &number).map(|number| format!("{} {symbol}", number.trim_end_matches('.'))),
         );
     }
-    for (bearer, class, amount) in stated(catalogue, |bearer, _| is_shown(&bearer)) {
+    for crate::catalogue::checks::Stated { thing: bearer, class, amount, .. } in
+        stated(catalogue, |bearer, _| is_shown(&bearer))
+    {
         add(bearer, class.replace('_', " "), Some(amount.in_words()));
     }
     let class_name = attribute("Class", "name");

@@ -54,10 +54,11 @@ impl Binder<'_> {
         let mut readied = Vec::with_capacity(tables.len());
         for (table, location) in tables.iter().zip(locations) {
             let rules = self.vocabulary.rules_for(&location.ruled_as, self.library);
-            let plan = self.plan(table, location, &rules, &mut plans, texts);
-            readied.push(plan.map(|plan| {
-                let not_data = self.not_data(table, location, &plan.template, &rules, texts);
-                let reshaped = self.reshape(table, location, &plan.template, &rules, &not_data, texts);
+            readied.push(location.template().map(|id| {
+                let template = &self.library.templates[id];
+                let not_data = self.not_data(table, location, template, &rules, texts);
+                let reshaped = self.reshape(table, location, template, &rules, &not_data, texts);
+                let plan = self.plan((table, reshaped.as_ref()), (id, location), &rules, &mut plans, texts);
                 Ready { plan, not_data, reshaped }
             }));
         }

@@ -6,6 +6,7 @@ use crate::convert::reshape::{self, NotData, Reshaped, Role, Shape};
 use crate::convert::vocabulary::Rules;
 use crate::format::sheet_reader::Table;
 use crate::library::template::Template;
+use crate::library::template::attribute::Heading;
 use crate::support::text::Texts;
 
 impl Binder<'_> {
@@ -32,7 +33,9 @@ impl Binder<'_> {
         let Some(header) = location.header else { return Vec::new() };
         let is_read = |(_, heading): &(u16, std::borrow::Cow<str>)| {
             let meanings = meanings(self.library, template, heading, rules);
-            meanings.iter().any(|meaning| matches!(meaning, Meaning::Parameter(_) | Meaning::Used))
+            meanings
+                .iter()
+                .any(|meaning| matches!(meaning, Meaning::Parameter(_) | Meaning::Attribute(_) | Meaning::Used))
         };
         let read: Vec<u16> =
             rules.header(table.row(header), texts).into_iter().filter(is_read).map(|(column, _)| column).collect();
@@ -50,8 +53,24 @@ impl Binder<'_> {
     ) -> Option<Reshaped> {
         let role_of = |heading: &str| {
             let meanings = meanings(self.library, template, heading, rules);
-            let mut parameters = meanings.iter().filter_map(|meaning| template.parameters.get(meaning.parameter()?));
-            if parameters.any(|parameter| parameter.name == "quantity") { Role::Quantity } else { Role::Other }
+            let is_quantity = |meaning: &Meaning| {
+                meaning
+                    .parameter()
+                    .and_then(|index| template.parameters.get(index))
+                    .is_some_and(|own| own.name == "quantity")
+            };
+            let takes_several = |meaning: &Meaning| {
+                let Meaning::Attribute(name) = meaning else { return false };
+                let word = Heading::parse(name).map(|heading| heading.form);
+                self.library.forms().any(|(_, _, form)| form.takes_several && Some(&form.word) == word.as_ref())
+            };
+            if meanings.iter().any(is_quantity) {
+                Role::Quantity
+            } else if !meanings.is_empty() && meanings.iter().all(takes_several) {
+                Role::Several
+            } else {
+                Role::Other
+            }
         };
         let shape = Shape { rules, header: location.header?, not_data, cleared: &location.cleared, role_of: &role_of };
         let filled = reshape::fill(table, &location.ruled_as.origin, shape, texts);

@@ -90,7 +90,15 @@ impl Drafter<'_> {
     /// Puts the fact on the first thing that has one value of it.
     fn placed(&self, fact: Fact, column: &Column, parents: &[Option<usize>]) -> Fact {
         let template = self.choice.template;
-        let subject = |heading: &Heading| self.library.place(template, heading).ok().map(|placement| placement.subject);
+        let subject = |heading: &Heading| {
+            self.library.place(template, heading).ok().and_then(|placement| {
+                if let crate::library::template::Operand::Step(step) = placement.subjects[0] {
+                    Some(step)
+                } else {
+                    None
+                }
+            })
+        };
         let agrees = |heading: &Heading| subject(heading).is_some_and(|step| self.has_one_value(step, column, parents));
         if let Some(heading) = self.at_an_end(&fact.heading, column).filter(agrees) {
             return Fact { heading, ..fact };

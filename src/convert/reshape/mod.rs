@@ -56,6 +56,8 @@ pub struct Shape<'a> {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Role {
     Quantity,
+    /// Its cell may list several facts, with `;`.
+    Several,
     Other,
 }
 

@@ -51,8 +51,8 @@ impl Split {
             let message = format!("{} in {heading} is not written as {}. Write it so.", quoted(&text), self.shown);
             return Err(Fault { column: self.column, finding: Finding::error(Code::BadValue, message).value(&text) });
         };
-        for (&column, piece) in pieces {
-            row.set(column, Some(piece_of(whole, piece, texts)));
+        for (&column, place) in pieces {
+            row.set(column, Some(piece_of(whole, &text[place], texts)));
         }
         Ok(())
     }

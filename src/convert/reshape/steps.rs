@@ -3,7 +3,7 @@
 use super::columns::{Columns, FIRST_NEW_COLUMN, UNPIVOTED};
 use super::expand::Expand;
 use super::fill::FillDown;
-use super::row::{PlainRow, typed};
+use super::row::{PlainRow, piece_of, typed};
 use super::split::Split;
 use super::tidy::Tidy;
 use super::values::Value;
@@ -25,6 +25,8 @@ enum Cut {
     Unpivot(Unpivot),
     Split(Split),
     Expand(Expand),
+    /// The columns whose cells may list several facts.
+    Several(Vec<u16>),
 }
 
 struct Unpivot {
@@ -79,6 +81,10 @@ impl Steps {
                         unpivot.apply(row, rows, texts);
                         Ok(())
                     }
+                    Cut::Several(listing) => {
+                        repeat_for_facts(row, listing, rows, texts);
+                        Ok(())
+                    }
                     Cut::Expand(expand) => expand.apply(row, rows, columns, texts),
                     Cut::Split(split) => {
                         let done = split.apply(&mut row, columns, texts);
@@ -128,7 +134,29 @@ fn cuts(columns: &mut Columns, shape: Shape, texts: &mut Texts) -> Vec<Cut> {
     }
     waiting.extend(after);
     add_splits(&mut waiting, &mut cuts, columns, texts);
+    let listing =
+        columns.headings().filter(|&(_, heading)| (shape.role_of)(heading_text(texts.get(heading))) == Role::Several);
+    let listing: Vec<u16> = listing.map(|(column, _)| column).collect();
+    if !listing.is_empty() {
+        cuts.push(Cut::Several(listing));
+    }
     cuts
+}
+
+/// A row that repeats another adds only what is new, so `DS-1; DS-2` is the row with the one and again with the other.
+fn repeat_for_facts(row: PlainRow, columns: &[u16], out: &mut Vec<PlainRow>, texts: &mut Texts) {
+    let mut lists = Vec::new();
+    for whole in columns.iter().filter_map(|&column| row.owned(column)).filter(|(cell, _)| !cell.kind.is_faulty()) {
+        let facts = texts.get(whole.0.text).split([';', '\n']).filter(|fact| !fact.trim().is_empty());
+        lists.push((whole, facts.map(str::to_string).collect::<Vec<_>>()));
+    }
+    for position in 0..lists.iter().map(|(_, facts)| facts.len()).max().unwrap_or(0).max(1) {
+        let mut own = row.clone();
+        for (whole, facts) in &lists {
+            own.set(whole.0.column, facts.get(position).or(facts.last()).map(|fact| piece_of(*whole, fact, texts)));
+        }
+        out.push(own);
+    }
 }
 
 /// Takes those whose column is there, for as long as one makes the column of another.

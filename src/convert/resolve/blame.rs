@@ -101,7 +101,7 @@ fn parameters_to_blame(made: &Made, group: &TabGroup, blamed: &Blamed) -> Vec<us
             .iter()
             .flat_map(|&index| &plan.parameters[index].derivation)
             .flat_map(|derivation| derivation.readings());
-        let read: Vec<usize> = readings.filter_map(|reading| reading.start.parameter()).collect();
+        let read: Vec<usize> = readings.filter_map(|reading| reading.start.parameter()).chain(behind.clone()).collect();
         behind.extend(read.into_iter().map(|index| plan.source_of(index)));
         behind
     });

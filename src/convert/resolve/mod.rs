@@ -19,6 +19,7 @@ mod reference;
 mod resolution;
 mod rules;
 mod singles;
+mod unlisted;
 
 use std::sync::Arc;
 
@@ -82,6 +83,7 @@ pub fn resolve<'a>(
         let mut found = errors_of_half_accepted_rows(input.tabs, &ledger);
         if found.is_empty() {
             found = expectations::unmet(&dataset, &ledger);
+            found.extend(unlisted::warnings(&dataset, &ledger));
         }
         if !found.iter().any(is_error) && input.strictness.denies_a_catalogue_check() {
             found.extend(blame::problems(&made::Made::new(&dataset, &ledger)));

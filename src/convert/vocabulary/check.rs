@@ -33,7 +33,7 @@ impl TabRule {
             bad_usage(format!("The job file names {name}, which is no parameter of {of}.{advice}"))
         };
         let is_attribute = |target: &str| match (library.attribute_heading(target), template) {
-            (Some(heading), Some(template)) => library
+            (Some(heading), Some(template)) if !library.only_serves(&heading) => library
                 .place(template, &heading)
                 .map(|_| true)
                 .map_err(|reason| bad_usage(format!("In the job file, {} {reason}.", quoted(target)))),

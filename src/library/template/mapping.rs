@@ -62,6 +62,10 @@ pub struct Mapping {
     pub answers: Vec<Spanned<CaseEntry>>,
     #[serde(skip_serializing)]
     pub open_end: Option<OwnRowEntry>,
+    #[serde(default, skip_serializing)]
+    pub groups: BTreeMap<String, Vec<Located>>,
+    #[serde(default, skip_serializing)]
+    pub ports: Vec<PortEntry>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize)]
@@ -111,6 +115,9 @@ pub struct ParameterEntry {
     pub facts_on: Option<String>,
     #[serde(default, skip_serializing)]
     pub end: bool,
+    #[serde(default, skip_serializing)]
+    pub pieces: Vec<String>,
+    pub inside: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -172,6 +179,8 @@ impl ParameterEntry {
             or_else: None,
             facts_on: None,
             end: false,
+            pieces: Vec::new(),
+            inside: None,
         }
     }
 }
@@ -217,6 +226,22 @@ pub struct ColumnEntry {
     pub from_row: BTreeMap<String, String>,
     #[serde(default)]
     pub words: Vec<String>,
+    #[serde(default)]
+    pub instead: BTreeMap<String, String>,
+    #[serde(default)]
+    pub several: bool,
+    pub range: Option<[String; 2]>,
+    pub limit: Option<[String; 2]>,
+    pub tolerance: Option<[String; 3]>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct PortEntry {
+    pub instance: Located,
+    pub per: String,
+    pub name: String,
+    pub listed: bool,
 }
 
 #[derive(Deserialize)]

@@ -18,6 +18,6 @@ pub mod wording;
 
 pub use derivation::{Answer, Case, CaseText, Condition, Derivation, Question, Reading};
 pub use library::{Library, Sources};
-pub use parameter::{DatePart, Kind, Parameter};
+pub use parameter::{DatePart, Kind, Parameter, Shape};
 pub use pattern::Pattern;
-pub use plan::{Draft, Fill, Group, Level, Operand, OwnRow, StandIn, Step, Template, TemplateId};
+pub use plan::{Draft, Fill, Group, Level, Operand, OwnRow, Port, StandIn, Step, Template, TemplateId};

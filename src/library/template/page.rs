@@ -92,6 +92,8 @@ fn mapping(name: &str, before: &[&str], lines: &[&str], source: &str) -> Result<
         draft: Vec::new(),
         answers: Vec::new(),
         open_end: None,
+        groups: Default::default(),
+        ports: Vec::new(),
     })
 }
 

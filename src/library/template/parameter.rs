@@ -59,6 +59,23 @@ pub struct Parameter {
     pub facts_on: Option<usize>,
     /// It is an end of a link, which `/NULL` leaves open.
     pub is_end: bool,
+    /// For a text: the patterns by which its cell is cut into itself and hidden parameters.
+    pub pieces: Vec<Pattern>,
+    /// For a reference: the parameter whose text, with a `/`, goes before its cell.
+    pub inside: Option<usize>,
+    /// For an attribute column's number: the parameters that take a cell of another shape in its place.
+    pub spreads: Vec<(Shape, Vec<usize>)>,
+}
+
+/// An amount that is more than one number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Shape {
+    /// Its lower end, and its upper.
+    Range,
+    /// Its number, and `maximum` or `minimum`.
+    Limit,
+    /// Its number, and how far it may lie below and above.
+    Tolerance,
 }
 
 #[derive(Clone, Debug, PartialEq)]

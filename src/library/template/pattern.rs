@@ -1,5 +1,7 @@
 //! Text with values in it, such as the row name `{part_id}/{part_vn_id}`.
 
+use std::ops::Range;
+
 /// `T` says where a value comes from: by default, a parameter.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Pattern<T = usize> {
@@ -52,19 +54,20 @@ impl<T> Pattern<T> {
         }
     }
 
-    /// The values that would give the text, each earlier one as short as it can be and none empty:
+    /// Where the values that would give the text stand in it, each earlier one as short as it can be and none empty:
     /// `{a}:{b}` finds `SW1` and `Gi0/1:2` in `SW1:Gi0/1:2`.
-    pub fn pieces<'t>(&self, text: &'t str) -> Option<Vec<(&T, &'t str)>> {
+    pub fn pieces(&self, text: &str) -> Option<Vec<(&T, Range<usize>)>> {
+        let mut start = self.parts[0].0.len();
         let mut rest = text.strip_prefix(&self.parts[0].0)?.strip_suffix(&self.end)?;
         let mut pieces = Vec::with_capacity(self.parts.len());
         for (position, (_, value)) in self.parts.iter().enumerate() {
             let least = rest.chars().next()?.len_utf8();
-            let (end, mark) = match self.parts.get(position + 1) {
+            let (length, mark) = match self.parts.get(position + 1) {
                 Some((mark, _)) => (least + rest[least..].find(mark)?, mark.len()),
                 None => (rest.len(), 0),
             };
-            pieces.push((value, &rest[..end]));
-            rest = &rest[end + mark..];
+            pieces.push((value, start..start + length));
+            (start, rest) = (start + length + mark, &rest[length + mark..]);
         }
         Some(pieces)
     }

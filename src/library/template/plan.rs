@@ -52,6 +52,10 @@ pub struct Template {
     pub answers: Vec<Answer>,
     /// The row that an open end names, where the ends are references.
     pub open_end: Option<OwnRow>,
+    /// Names for several steps that take a fact together. `ends` takes what no subject does.
+    pub fact_groups: Vec<(String, Vec<Operand>)>,
+    /// Its own, and those of the templates that it calls.
+    pub ports: Vec<Port>,
     pub level: Option<Level>,
     /// The attribute column that calls it.
     pub form: Option<Form>,
@@ -64,6 +68,16 @@ pub struct Call {
     /// One for each parameter of the called template.
     pub arguments: Vec<Operand>,
     pub steps: std::ops::Range<usize>,
+}
+
+/// Once any port of an owner is listed, one that is only used gets a warning.
+#[derive(Clone)]
+pub struct Port {
+    pub step: usize,
+    /// The position of the attribute that names its owner.
+    pub owner: usize,
+    pub name: Operand,
+    pub is_listed: bool,
 }
 
 /// A row that no input has: a template, and texts under their headings.
@@ -263,6 +277,9 @@ impl Template {
         for single in &called.singles {
             self.singles.push(Single { step: first_step + single.step, ..single.clone() });
         }
+        for port in &called.ports {
+            self.ports.push(Port { step: first_step + port.step, name: port.name.in_call(arguments, 0), ..*port });
+        }
         for answer in &called.answers {
             let answer = answer.map(&|reading| self.reading_in_call(reading, arguments));
             self.answers.push(answer);
@@ -282,16 +299,48 @@ impl Template {
     }
 
     /// Takes over a hidden parameter of a template that is about to be inlined, and returns its argument.
-    pub(super) fn take_over(&mut self, theirs: &Parameter, arguments: &[Operand]) -> Operand {
+    pub(super) fn take_over(&mut self, called: &Template, index: usize, arguments: &[Operand]) -> Operand {
+        let theirs = &called.parameters[index];
         let moved = |reading: &Reading| self.reading_in_call(reading, arguments);
         let derivation = theirs.derivation.as_ref().map(|derivation| match derivation {
             Derivation::Text(cases) => Derivation::Text(cases.iter().map(|case| case.map(&moved)).collect()),
             Derivation::Instance(reading) => Derivation::Instance(moved(reading)),
             Derivation::Above { .. } => derivation.clone(),
         });
-        let facts_on = theirs.facts_on.map(|step| self.steps.len() + step);
-        self.parameters.push(Parameter { derivation, facts_on, only_with: None, library: None, ..theirs.clone() });
+        let is_twin = |own: &Parameter| match (&own.derivation, &derivation) {
+            (Some(Derivation::Instance(own)), Some(Derivation::Instance(new))) => own == new,
+            _ => false,
+        };
+        if let Some(twin) = self.parameters.iter().position(is_twin) {
+            return Operand::Parameter(twin);
+        }
+        // Where the call may be left out, so may its texts.
+        let mut required = called.parameters.iter().zip(arguments).filter(|(parameter, _)| parameter.is_required());
+        let may_be_left_out =
+            required.any(|(_, argument)| argument.parameter().is_some_and(|at| self.parameters[at].may_be_blank()));
+        self.parameters.push(Parameter {
+            derivation,
+            optional: theirs.optional || may_be_left_out,
+            facts_on: theirs.facts_on.map(|step| self.steps.len() + step),
+            only_with: None,
+            library: None,
+            ..theirs.clone()
+        });
         Operand::Parameter(self.parameters.len() - 1)
+    }
+
+    /// The optional cell without which the step is left out, or else what stands for one.
+    pub fn cell_needed_by(&self, step: usize) -> Option<usize> {
+        let guard = self.group_of(step).guard.iter().filter_map(|guard| guard.parameter());
+        let typed = guard.clone().find_map(|index| match &self.parameters[index].derivation {
+            Some(Derivation::Text(cases)) if let [only] = &cases[..] => {
+                let read = only.text_readings().into_iter().filter_map(|reading| reading.start.parameter());
+                read.filter(|&read| !self.parameters[read].is_hidden).find(|&read| self.parameters[read].may_be_blank())
+            }
+            Some(_) => None,
+            None => Some(index),
+        });
+        typed.or(guard.clone().next())
     }
 
     /// The subject that a parameter takes from a row of this template.
@@ -314,6 +363,8 @@ impl Template {
         let mut filled: Vec<usize> = parameter.fills.iter().map(|&(_, filled)| filled).chain(parameter.unit).collect();
         let class =
             parameter.unit.map(|unit| &self.parameters[unit]).or(parameter.is_in_own_words.then_some(parameter));
+        filled.extend(parameter.spreads.iter().flat_map(|(_, parts)| parts));
+        filled.extend(parameter.pieces.iter().flat_map(Pattern::parameters).filter(|&piece| piece != index));
         filled.extend(class.into_iter().flat_map(|class| [class.library, class.si_unit]).flatten());
         filled
     }

@@ -1,5 +1,6 @@
 //! Units of measure as people write them, from `mappings/units.csv`.
 
+use std::cmp::Ordering;
 use std::sync::LazyLock;
 
 use foldhash::HashMap;
@@ -87,15 +88,25 @@ pub fn symbol(class: &str) -> &str {
 }
 
 /// Each is a number with its unit's class or symbol.
-pub fn is_same_amount((ours, unit): (f64, &str), (theirs, their_unit): (f64, &str)) -> bool {
+pub fn is_same_amount(ours: (f64, &str), theirs: (f64, &str)) -> bool {
+    let is_one_quantity = find(ours.1).map(|unit| &unit.quantity) == find(theirs.1).map(|unit| &unit.quantity);
+    is_one_quantity && compare(ours, theirs) == Some(Ordering::Equal)
+}
+
+/// Nothing for units that cannot be compared. Plain volts may be direct or alternating, so they can be with either.
+pub fn compare((ours, unit): (f64, &str), (theirs, their_unit): (f64, &str)) -> Option<Ordering> {
+    let are_volts = |a: &UnitOfMeasure, b: &UnitOfMeasure| a.quantity == "voltage" && b.measures() == "voltage";
     let (ours, theirs, scale) = match (find(unit), find(their_unit)) {
-        _ if unit == their_unit => return ours == theirs,
-        (Some(a), Some(b)) if a.quantity == b.quantity => {
+        _ if unit == their_unit => (ours, theirs, 0.0),
+        (Some(a), Some(b)) if a.quantity == b.quantity || are_volts(a, b) || are_volts(b, a) => {
             (ours * a.size + a.zero, theirs * b.size + b.zero, a.zero.abs().max(b.zero.abs()))
         }
-        _ => return false,
+        _ => return None,
     };
-    (ours - theirs).abs() <= 1e-9 * ours.abs().max(scale)
+    // Converting and adding a tolerance leave an error in the last digits.
+    let is_same = ours.is_finite()
+        && (ours - theirs).abs() <= 1e-12 * ours.abs().max(scale) * if unit == their_unit { 1.0 } else { 1e3 };
+    if is_same { Some(Ordering::Equal) } else { ours.partial_cmp(&theirs) }
 }
 
 #[cfg(test)]

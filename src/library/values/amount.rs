@@ -20,6 +20,17 @@ const REMARKS: &str = "tbc tbd tba tbv tbs tbr hold pending unknown unconfirmed 
 impl<'a> Question<'a> {
     /// The number, and the unit as it is written. `usual` is the unit that the column gives a bare number.
     pub fn amount(&self, usual: &str) -> (Checked, Option<&'a str>) {
+        if let Some((Kind::Text, text)) = self.cell
+            && let Some((digits, unit)) = super::spread::split_fraction(text, usual)
+            && let Some(number) = super::spread::fraction(digits)
+        {
+            // A whole number stands in for it, so that its unit is checked as any other is.
+            let plain = format!("1 {}", unit.unwrap_or(""));
+            let (checked, _) = Question { cell: Some((Kind::Text, plain.trim_end())), ..*self }.amount(usual);
+            if checked.finding.is_none() {
+                return (Checked { value: crate::format::part21::real(number), finding: None }, unit);
+            }
+        }
         let usual = units::find(usual);
         let carried = self
             .cell

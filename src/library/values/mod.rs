@@ -4,6 +4,7 @@ mod amount;
 mod class;
 mod date;
 mod number;
+mod spread;
 
 use serde::Deserialize;
 
@@ -18,6 +19,7 @@ use crate::support::spelling::{closest, did_you_mean};
 pub use amount::{fits_under, is_scaled};
 pub use date::parse as parse_date;
 pub use number::{has_doubtful_point, parse as parse_number, split_unit, sure_decimal_mark};
+pub use spread::{Spread, split_fraction};
 
 const YES: &[&str] = &["yes", "y", "true", "t", ".t.", "1", "x", "ja", "j", "oui", "si", "sí", "wahr", "vrai"];
 const NO: &[&str] = &["no", "n", "false", "f", ".f.", "0", "nein", "nei", "nej", "nee", "non", "falsch", "faux"];

@@ -64,6 +64,8 @@ codes! {
     SharedPort = "shared-port",
     LookAlike = "look-alike",
     MismatchedEnds = "mismatched-ends",
+    OutsideSpecification = "outside-specification",
+    UnlistedPort = "unlisted-port",
     StaleCorrection = "stale-correction",
     MisplacedMend = "misplaced-mend",
     ConflictingCorrections = "conflicting-corrections",

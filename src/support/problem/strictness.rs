@@ -15,6 +15,8 @@ pub const CATALOGUE: Codes = Codes::of(&[
     Code::SharedPort,
     Code::LookAlike,
     Code::MismatchedEnds,
+    Code::OutsideSpecification,
+    Code::UnlistedPort,
 ]);
 
 const OTHER_WARNINGS: Codes = Codes::of(&[

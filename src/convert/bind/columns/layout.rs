@@ -110,7 +110,9 @@ impl Matcher<'_> {
         let mut varying = self.varying(&constants);
         varying.retain(|&index| {
             let is_alone = !self.found.contains_key(&index)
-                && parameters.get(index).is_some_and(|own| own.kind == Kind::Text && !own.is_end);
+                && parameters
+                    .get(index)
+                    .is_some_and(|own| own.kind == Kind::Text && !own.is_end && own.pieces.is_empty());
             let fixed = constants[index].filter(|cell| is_alone && cell.kind == sheet_reader::Kind::Text);
             if let Some(cell) = fixed {
                 tab.storage[index] = Storage::Fixed(cell.text);
@@ -167,8 +169,8 @@ impl Matcher<'_> {
             }
         }
         let turn = |parameter: &Parameter| match parameter.kind {
-            _ if parameter.default_from.is_some() => 4,
-            _ if parameter.unit.is_some() => 0,
+            _ if parameter.default_from.is_some() || parameter.inside.is_some() => 4,
+            _ if parameter.unit.is_some() || !parameter.pieces.is_empty() => 0,
             _ if parameter.is_in_own_words => 1,
             Kind::Date | Kind::Urn => 2,
             _ => 3,
@@ -187,7 +189,10 @@ fn layout_field(
     constant: Option<Cell>,
 ) {
     let takes_text = parameter.is_none_or(|parameter| {
-        matches!(parameter.kind, Kind::Text | Kind::Reference) && parameter.only_with.is_none()
+        matches!(parameter.kind, Kind::Text | Kind::Reference)
+            && parameter.only_with.is_none()
+            && parameter.pieces.is_empty()
+            && parameter.inside.is_none()
     });
     let cell = found.map(|found| layout.read(found.column));
     let made_of = found.map(|found| found.made_of.clone()).unwrap_or_default();

@@ -53,7 +53,7 @@ impl<'a> Worker<'a> {
         if let Some(unit) = parameter.unit {
             self.check_unit(index, unit, cell);
         }
-        outcome
+        parameter.inside.map_or(outcome, |owner| self.named_inside(self.outcome_of(owner), outcome))
     }
 
     fn remembered(&mut self, field: &Field, parameter: Option<&Parameter>, cell: Option<Cell>) -> Outcome {
@@ -74,6 +74,7 @@ impl<'a> Worker<'a> {
             Some(parameter) if parameter.unit.is_some() || parameter.is_in_own_words => {
                 self.answer_with_class(index, parameter, cell)
             }
+            Some(parameter) if !parameter.pieces.is_empty() => self.answer_in_pieces(index, parameter, cell),
             _ => {
                 let checked = self.question(index, cell, self.reader.texts.get(library)).answer();
                 self.answer(checked)
@@ -104,7 +105,7 @@ impl<'a> Worker<'a> {
     }
 
     pub(super) fn question(&self, index: usize, cell: Option<Cell>, library: &'a str) -> Question<'a> {
-        let Reader { binder, table, template, texts, .. } = *self.reader;
+        let Reader { binder, template, texts, .. } = *self.reader;
         Question {
             library: binder.library,
             conventions: values::Conventions {

@@ -1,10 +1,11 @@
-//! Cells that fill other parameters too: a date its parts, an amount its unit, and a class its library.
+//! Cells that fill other parameters too: a date its parts, an amount its unit and its ends, a class its library.
 
 use std::sync::Arc;
 
 use super::{Answer, Outcome, Worker};
-use crate::format::sheet_reader::Cell;
+use crate::format::sheet_reader::{self, Cell};
 use crate::library::template::Parameter;
+use crate::library::values::{Checked, Spread};
 use crate::support::phrases::quoted;
 use crate::support::problem::{Code, Finding};
 use crate::support::text::Sym;
@@ -47,11 +48,29 @@ impl Worker<'_> {
     /// For a number that may carry a unit, or a class in the owner's own words.
     pub(super) fn answer_with_class(&mut self, index: usize, parameter: &Parameter, cell: Option<Cell>) -> Answer {
         let question = self.question(index, cell, "");
-        let (checked, words) = match parameter.unit {
-            Some(unit) => question.amount(self.reader.texts.get(self.reader.template.parameters[unit].default)),
-            None => (question.answer(), question.cell.filter(|(kind, _)| !kind.is_faulty()).map(|(_, text)| text)),
+        let usual = parameter.unit.map(|unit| self.reader.texts.get(self.reader.template.parameters[unit].default));
+        let text = question.cell.filter(|(kind, _)| !parameter.spreads.is_empty() && *kind == sheet_reader::Kind::Text);
+        let spread = text.zip(usual).and_then(|((_, text), usual)| Spread::of(text, usual));
+        let parts = parameter.spreads.iter().find(|(shape, _)| spread.as_ref().is_some_and(|own| own.shape == *shape));
+        let mut spread_values = Vec::new();
+        let (checked, words) = match (usual, spread.zip(parts)) {
+            (Some(usual), Some((spread, (_, parts)))) => match question.spread(&spread, usual) {
+                Ok(values) => {
+                    spread_values.extend(parts.iter().copied().zip(values));
+                    (Checked { value: String::new(), finding: None }, spread.unit())
+                }
+                Err(finding) => {
+                    let finding = finding.value(text.map_or("", |(_, text)| text));
+                    (Checked { value: String::new(), finding: Some(finding) }, None)
+                }
+            },
+            (Some(usual), None) => question.amount(usual),
+            (None, _) => (question.answer(), question.cell.filter(|(kind, _)| !kind.is_faulty()).map(|(_, text)| text)),
         };
         let mut answer = self.answer(checked);
+        for (part, value) in spread_values {
+            answer.fills.push((part, self.outcome(&value)));
+        }
         let Some(words) = words else { return answer };
         let class_index = parameter.unit.unwrap_or(index);
         let class = &self.reader.template.parameters[class_index];
@@ -65,6 +84,32 @@ impl Worker<'_> {
             }
         }
         answer
+    }
+
+    /// For a text such as `DS-100 rev B`, whose pieces go to other parameters. Letter case does not count in the words between.
+    pub(super) fn answer_in_pieces(&mut self, index: usize, parameter: &Parameter, cell: Option<Cell>) -> Answer {
+        let checked = self.question(index, cell, "").answer();
+        let (text, lower) = (checked.value.clone(), checked.value.to_ascii_lowercase());
+        let mut answer = self.answer(checked);
+        for (&filled, place) in parameter.pieces.iter().find_map(|pattern| pattern.pieces(&lower)).unwrap_or_default() {
+            let outcome = self.outcome(text[place].trim());
+            if filled == index {
+                answer.outcome = outcome;
+            } else {
+                answer.fills.push((filled, outcome));
+            }
+        }
+        answer
+    }
+
+    /// `M1` inside `SET` names `SET/M1`.
+    pub(super) fn named_inside(&mut self, owner: Outcome, own: Outcome) -> Outcome {
+        let (start, own_text) = (format!("{}/", self.text(owner)), self.text(own));
+        if own_text.is_empty() || own_text.starts_with(&start) {
+            return own;
+        }
+        let whole = start + own_text;
+        self.outcome(&whole)
     }
 
     /// An amount has one unit: its own, which its unit's cell may only repeat, or else its column's.

@@ -70,8 +70,8 @@ impl Gatherer<'_> {
                     answered.entry(question).or_insert_with(|| self.collect_answers(question, names, &mut answers));
                 }
                 cases.retain(|case| case.question().is_none_or(|question| answered[&question]));
-                match fixed_text(&self.tabs[tab], &cases) {
-                    Some(text) => self.tabs[tab].storage[parameter] = Storage::Fixed(text),
+                match known_storage(&self.tabs[tab], &cases) {
+                    Some(storage) => self.tabs[tab].storage[parameter] = storage,
                     None => {
                         parameters.push(parameter);
                         recipes.push(Recipe { tab, cases });
@@ -198,13 +198,14 @@ pub(super) fn folded(tab: &Tab, case: &Case) -> Option<Case> {
     Some(Case { conditions, text: case.text.clone() })
 }
 
-/// The text of folded cases, if that is the same in all rows.
-fn fixed_text(tab: &Tab, cases: &[Case]) -> Option<Sym> {
-    match cases.first() {
-        None => Some(Sym::BLANK),
-        Some(Case { conditions, text: CaseText::Made(pattern) }) if conditions.is_empty() => {
-            fixed(tab, pattern.lone_value()?)
-        }
-        Some(_) => None,
+/// Where the text of folded cases is to be found without making it: it is the same in all rows, or is another's.
+fn known_storage(tab: &Tab, cases: &[Case]) -> Option<Storage> {
+    let Some(first) = cases.first() else { return Some(Storage::Fixed(Sym::BLANK)) };
+    let CaseText::Made(pattern) = &first.text else { return None };
+    let reading = pattern.lone_value().filter(|_| first.conditions.is_empty())?;
+    match (fixed(tab, reading), reading.start) {
+        (Some(text), _) => Some(Storage::Fixed(text)),
+        (None, Operand::Parameter(other)) if cases.len() == 1 && reading.through.is_empty() => Some(tab.storage[other]),
+        _ => None,
     }
 }

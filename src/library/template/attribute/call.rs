@@ -1,10 +1,13 @@
 //! Adds an attribute column to a tab's plan: a parameter for its cell, and the call that the cell gives.
 
 use super::{Form, Heading, Placement};
-use crate::library::template::{Kind, Library, Operand, Parameter, Template};
+use crate::library::template::{
+    Case, Derivation, Kind, Library, Operand, Parameter, Pattern, Reading, Shape, Template,
+};
 use crate::support::phrases::{listed, quoted};
 use crate::support::problem::{Code, Finding};
-use crate::support::text::Texts;
+use crate::support::spelling::loose;
+use crate::support::text::{Sym, Texts};
 
 /// Keeps the instances of one row within what a group can number.
 const MOST_STEPS: usize = 20_000;
@@ -12,6 +15,8 @@ const MOST_STEPS: usize = 20_000;
 pub struct Extender<'a> {
     pub library: &'a Library,
     pub texts: &'a mut Texts,
+    /// All the tab's attribute columns.
+    pub headings: &'a [Heading],
     /// The job file's constant for a parameter of that name.
     pub constant: &'a dyn Fn(&str) -> Option<String>,
 }
@@ -19,33 +24,106 @@ pub struct Extender<'a> {
 type Refusal = Box<Finding>;
 
 impl Extender<'_> {
-    /// The plan is left as it was when the column cannot be used.
-    pub fn add(&mut self, plan: &mut Template, heading: &Heading) -> Result<(), Refusal> {
+    /// `shapes` are those that its cells have, besides plain numbers. The plan is left as it was when the column
+    /// cannot be used.
+    pub fn add(&mut self, plan: &mut Template, heading: &Heading, shapes: &[Shape]) -> Result<(), Refusal> {
         let refusal = |code, reason: &str| {
             Box::new(Finding::error(code, format!("The column {} {reason}.", quoted(&heading.to_string()))))
         };
-        let Placement { called, subject } =
+        if self.library.only_serves(heading) {
+            let is_served = |other: &Heading| {
+                let mut forms = self.library.forms().filter(|(_, _, form)| form.word == other.form);
+                loose(&other.caption) == loose(&heading.caption)
+                    && forms.any(|(_, _, form)| form.takes_instead(heading).is_some())
+            };
+            let reason =
+                "belongs to an identifier: column of the same name, and the tab has none. Mend one of the names";
+            return if self.headings.iter().any(is_served) {
+                Ok(())
+            } else {
+                Err(refusal(Code::UnknownColumn, reason))
+            };
+        }
+        let Placement { called, subjects } =
             self.library.place(plan, heading).map_err(|reason| refusal(Code::UnknownColumn, &reason))?;
         let called = &self.library.templates[called];
         let form = called.form.as_ref().expect("only a template with a form is placed");
-        if plan.steps.len() + called.steps.len() > MOST_STEPS {
+        if plan.steps.len() + called.steps.len() * subjects.len() * (1 + 2 * shapes.len()) > MOST_STEPS {
             return Err(refusal(Code::LimitExceeded, "is one attribute column too many for a tab. Split the tab"));
         }
 
-        let default = |parameter: &Parameter| {
-            if parameter.default.is_blank() { Operand::Unset } else { Operand::Literal(parameter.default) }
-        };
         let mut arguments: Vec<Operand> = called.parameters.iter().map(default).collect();
-        arguments[form.subject] = Operand::Step(subject);
         self.caption(called, form, heading, &mut arguments).map_err(|reason| refusal(Code::WrongClass, &reason))?;
         self.values_of_row(plan, called, form, &mut arguments)
             .map_err(|reason| refusal(Code::MissingColumn, &reason))?;
         let cell = self.cell_parameters(plan, called, form, heading, &mut arguments);
-        plan.parameters[cell].only_with = plan.group_of(subject).guard.iter().find_map(|guard| guard.parameter());
+        self.values_instead(plan, called, form, heading, &mut arguments);
+        if let [Operand::Step(subject)] = subjects[..] {
+            plan.parameters[cell].only_with = plan.cell_needed_by(subject);
+        }
+        for index in (0..called.parameters.len()).filter(|&index| called.parameters[index].derivation.is_some()) {
+            arguments[index] = plan.take_over(called, index, &arguments);
+        }
         // A date is never a value itself; the parts that it fills are.
         let needed = plan.parameters[cell].fills.first().map_or(cell, |&(_, filled)| filled);
-        add_call(plan, called, &arguments, subject, needed);
+        add_calls(plan, called, &mut arguments, &subjects, needed);
+        for &shape in shapes {
+            if let Ok(placement) = self.library.place_shape(plan, heading, Some(shape)) {
+                self.add_spread(plan, &placement, (called, &arguments), cell);
+            }
+        }
         Ok(())
+    }
+
+    /// The call for the cells of another shape. All but their parts is as in the call for plain numbers.
+    fn add_spread(&self, plan: &mut Template, placement: &Placement, plain: (&Template, &[Operand]), cell: usize) {
+        let called = &self.library.templates[placement.called];
+        let Some((shape, parts)) = called.form.as_ref().and_then(|form| form.spread.as_ref()) else { return };
+        let as_in_plain = |parameter: &Parameter| {
+            let position = plain.0.parameters.iter().position(|other| other.name == parameter.name);
+            position.map_or_else(|| default(parameter), |position| plain.1[position])
+        };
+        let mut arguments: Vec<Operand> = called.parameters.iter().map(as_in_plain).collect();
+        let first = plan.parameters.len();
+        for &part in parts {
+            arguments[part] = Operand::Parameter(plan.parameters.len());
+            let name = plan.parameters[cell].name.clone();
+            let own = Parameter { name, default: Sym::BLANK, unit: None, ..called.parameters[part].clone() };
+            plan.parameters.push(Parameter { optional: true, is_hidden: true, is_attribute: true, ..own });
+        }
+        let added = (first..plan.parameters.len()).collect();
+        plan.parameters[cell].spreads.push((*shape, added));
+        add_calls(plan, called, &mut arguments, &placement.subjects, first);
+    }
+
+    /// A column such as `issuer:` becomes a parameter, whose blank cell takes what the row would have given.
+    fn values_instead(
+        &self,
+        plan: &mut Template,
+        called: &Template,
+        form: &Form,
+        heading: &Heading,
+        arguments: &mut [Operand],
+    ) {
+        for other in self.headings.iter().filter(|other| loose(&other.caption) == loose(&heading.caption)) {
+            let Some(index) = form.takes_instead(other) else { continue };
+            let name = other.to_string();
+            let known = plan.parameters.iter().position(|parameter| parameter.name == name);
+            if known.is_none() {
+                plan.parameters.push(Parameter {
+                    name,
+                    aliases: Vec::new(),
+                    label: None,
+                    default: if let Operand::Literal(text) = arguments[index] { text } else { Sym::BLANK },
+                    default_from: arguments[index].parameter().map(Pattern::of),
+                    optional: true,
+                    is_attribute: true,
+                    only_with: None,
+                    ..called.parameters[index].clone()
+                });
+            }
+            arguments[index] = Operand::Parameter(known.unwrap_or(plan.parameters.len() - 1));
+        }
     }
 
     fn caption(
@@ -114,6 +192,11 @@ impl Extender<'_> {
         let class = cell.unit.map_or(cell, |unit| &called.parameters[unit]);
         let mut taken = vec![form.cell];
         taken.extend(cell.fills.iter().map(|&(_, filled)| filled));
+        for piece in cell.pieces.iter().flat_map(Pattern::parameters) {
+            if !taken.contains(&piece) {
+                taken.push(piece);
+            }
+        }
         taken.extend([cell.unit, class.library, class.si_unit].into_iter().flatten());
 
         let first = plan.parameters.len();
@@ -136,6 +219,11 @@ impl Extender<'_> {
                 unit: theirs.unit.and_then(moved),
                 si_unit: theirs.si_unit.and_then(moved),
                 fills: theirs.fills.iter().filter_map(|&(part, filled)| Some((part, moved(filled)?))).collect(),
+                pieces: theirs
+                    .pieces
+                    .iter()
+                    .map(|pattern| pattern.map(|&piece| moved(piece).unwrap_or(first)))
+                    .collect(),
                 only_with: None,
                 ..theirs.clone()
             });
@@ -151,8 +239,30 @@ impl Extender<'_> {
     }
 }
 
-fn add_call(plan: &mut Template, called: &Template, arguments: &[Operand], subject: usize, needed: usize) {
-    let (first_single, subject_group) = (plan.singles.len(), plan.group_of(subject).clone());
+fn default(parameter: &Parameter) -> Operand {
+    if parameter.default.is_blank() { Operand::Unset } else { Operand::Literal(parameter.default) }
+}
+
+/// One for each subject. They are made where the parameter `needed` is filled in.
+fn add_calls(plan: &mut Template, called: &Template, arguments: &mut [Operand], subjects: &[Operand], needed: usize) {
+    let form = called.form.as_ref().expect("only a template with a form is placed");
+    for &subject in subjects {
+        arguments[form.subject] = subject;
+        add_call(plan, called, arguments, subject, needed);
+        for parameter in plan.parameters.iter_mut().filter(|own| own.facts_on.map(Operand::Step) == Some(subject)) {
+            if let Some(Derivation::Text(cases)) = &mut parameter.derivation {
+                cases.push(Case::always(Pattern::of(Reading::of(Operand::Parameter(needed)))));
+            }
+        }
+    }
+}
+
+fn add_call(plan: &mut Template, called: &Template, arguments: &[Operand], subject: Operand, needed: usize) {
+    let first_single = plan.singles.len();
+    let (subject_guard, subject_space) = match subject {
+        Operand::Step(step) => (plan.group_of(step).guard.clone(), Some(plan.group_of(step).space)),
+        _ => (vec![subject], None),
+    };
     for mut group in plan.inline(called, arguments) {
         // A guard holds only what a row can leave blank.
         group.guard.retain(|&operand| match operand {
@@ -160,7 +270,7 @@ fn add_call(plan: &mut Template, called: &Template, arguments: &[Operand], subje
             Operand::Unset => true,
             Operand::Literal(_) | Operand::Step(_) => false,
         });
-        group.guard.extend(&subject_group.guard);
+        group.guard.extend(&subject_guard);
         group.guard.push(Operand::Parameter(needed));
         group.guard.sort_by_key(|operand| operand.parameter());
         group.guard.dedup();
@@ -170,6 +280,6 @@ fn add_call(plan: &mut Template, called: &Template, arguments: &[Operand], subje
         plan.groups.push(group);
     }
     for single in &mut plan.singles[first_single..] {
-        single.about = subject_group.space;
+        single.about = subject_space.unwrap_or(single.about);
     }
 }

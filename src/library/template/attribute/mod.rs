@@ -7,7 +7,8 @@ pub use call::Extender;
 pub use heading::Heading;
 
 use super::library::Library;
-use super::plan::{Template, TemplateId};
+use super::parameter::Shape;
+use super::plan::{Operand, Template, TemplateId};
 use crate::support::phrases::{listed, with_article};
 use crate::support::spelling::{closest, did_you_mean};
 
@@ -24,17 +25,35 @@ pub struct Form {
     pub from_row: Vec<(usize, String)>,
     /// The headings that `init` gives this form.
     pub words: Vec<super::wording::Wording>,
+    /// The word of a further column, such as `issuer`, that gives one of `from_row` for the column of its caption.
+    pub instead: Vec<(String, usize)>,
+    /// A cell may list several, with `;`.
+    pub takes_several: bool,
+    /// It is called only for cells of this shape, whose parts go to these parameters.
+    pub spread: Option<(Shape, Vec<usize>)>,
 }
 
 /// What a heading means on a tab of some template.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, PartialEq)]
 pub struct Placement {
     pub called: TemplateId,
-    /// The step that the fact goes on.
-    pub subject: usize,
+    /// What the fact goes on: one step, or each of a group.
+    pub subjects: Vec<Operand>,
+}
+
+impl Form {
+    /// The parameter that a column of this heading gives, in place of the row's own value.
+    pub fn takes_instead(&self, heading: &Heading) -> Option<usize> {
+        self.instead.iter().find(|(word, _)| *word == heading.form).map(|&(_, parameter)| parameter)
+    }
 }
 
 impl Library {
+    /// Whether the column only gives another column a value, as `issuer:` does.
+    pub fn only_serves(&self, heading: &Heading) -> bool {
+        self.forms().any(|(_, _, form)| form.takes_instead(heading).is_some())
+    }
+
     pub fn forms(&self) -> impl Iterator<Item = (TemplateId, &Template, &Form)> {
         self.templates.iter().enumerate().filter_map(|(id, template)| Some((id, template, template.form.as_ref()?)))
     }
@@ -42,7 +61,8 @@ impl Library {
     /// Nothing for a text that is not of a known form, or lacks a caption that its form needs, as a plain `Date:` does.
     pub fn attribute_heading(&self, text: &str) -> Option<Heading> {
         let heading = Heading::parse(text)?;
-        let mut forms = self.forms().filter(|(_, _, form)| form.word == heading.form);
+        let mut forms =
+            self.forms().filter(|(_, _, form)| form.word == heading.form || form.takes_instead(&heading).is_some());
         let is_whole = forms.any(|(_, template, form)| {
             !heading.caption.is_empty()
                 || form.caption.is_none_or(|caption| !template.parameters[caption].is_required())
@@ -52,10 +72,22 @@ impl Library {
 
     /// On failure, the rest of a sentence that starts with the column.
     pub fn place(&self, template: &Template, heading: &Heading) -> Result<Placement, String> {
+        self.place_shape(template, heading, None)
+    }
+
+    /// The same for the cells of one shape.
+    pub fn place_shape(
+        &self,
+        template: &Template,
+        heading: &Heading,
+        shape: Option<Shape>,
+    ) -> Result<Placement, String> {
         let mut forms: Vec<_> = self
             .forms()
             .filter(|(_, called, form)| {
-                form.word == heading.form && called.parameters[form.cell].unit.is_some() == heading.unit.is_some()
+                form.word == heading.form
+                    && called.parameters[form.cell].unit.is_some() == heading.unit.is_some()
+                    && form.spread.as_ref().map(|(own, _)| *own) == shape
             })
             .collect();
         if forms.is_empty() {
@@ -70,12 +102,20 @@ impl Library {
         forms.sort_by_key(|(_, called, form)| {
             (called.parameters[form.subject].accepts.count_ones(..), called.status != super::mapping::Status::Local)
         });
-        for subject in subjects_from(template, heading.prefix.as_deref())? {
-            let entity = template.steps[subject].entity;
-            if let Some(&(called, ..)) =
-                forms.iter().find(|(_, called, form)| called.parameters[form.subject].accepts.contains(entity))
-            {
-                return Ok(Placement { called, subject });
+        for subjects in subjects_from(template, heading.prefix.as_deref())? {
+            let takes_all = |(_, called, form): &&(TemplateId, &Template, &Form)| {
+                let accepts = &called.parameters[form.subject].accepts;
+                subjects.iter().all(|&subject| match subject {
+                    Operand::Step(step) => accepts.contains(template.steps[step].entity),
+                    Operand::Parameter(index) => {
+                        let own = &template.parameters[index].accepts;
+                        !own.is_clear() && own.is_subset(accepts)
+                    }
+                    Operand::Literal(_) | Operand::Unset => false,
+                })
+            };
+            if let Some(&(called, ..)) = forms.iter().find(takes_all) {
+                return Ok(Placement { called, subjects });
             }
         }
         let thing =
@@ -87,8 +127,14 @@ impl Library {
     }
 }
 
-fn subjects_from(template: &Template, prefix: Option<&str>) -> Result<Vec<usize>, String> {
-    let Some(prefix) = prefix else { return Ok(template.subjects.clone()) };
+/// In the order in which they are tried.
+fn subjects_from(template: &Template, prefix: Option<&str>) -> Result<Vec<Vec<Operand>>, String> {
+    let each = |steps: &[usize]| -> Vec<_> { steps.iter().map(|&step| vec![Operand::Step(step)]).collect() };
+    let group = |name: &str| template.fact_groups.iter().find(|(own, _)| own == name).map(|(_, group)| group.clone());
+    let Some(prefix) = prefix else { return Ok(each(&template.subjects).into_iter().chain(group("ends")).collect()) };
+    if let Some(group) = group(prefix) {
+        return Ok(vec![group]);
+    }
     let Some(reference) = template.references.iter().find(|reference| reference.name.eq_ignore_ascii_case(prefix))
     else {
         let names = || template.references.iter().map(|reference| reference.name.as_str());
@@ -99,7 +145,7 @@ fn subjects_from(template: &Template, prefix: Option<&str>) -> Result<Vec<usize>
         ));
     };
     Ok(match template.subjects.iter().position(|&step| step == reference.step) {
-        Some(position) => template.subjects[position..].to_vec(),
-        None => vec![reference.step],
+        Some(position) => each(&template.subjects[position..]),
+        None => each(&[reference.step]),
     })
 }

@@ -108,7 +108,7 @@ impl<'a> Compiler<'a> {
                         parameter.name, called.name
                     ));
                 }
-                _ => self.template.take_over(parameter, arguments),
+                _ => self.template.take_over(called, index, arguments),
             };
         }
         Ok(())

@@ -2,11 +2,11 @@
 
 use super::{Checked, Compiler, find};
 use crate::library::template::attribute::Form;
-use crate::library::template::mapping::{ColumnEntry, DraftEntry, LevelEntry, SingleEntry};
-use crate::library::template::parameter::Kind;
+use crate::library::template::mapping::{ColumnEntry, DraftEntry, LevelEntry, PortEntry, SingleEntry};
 use crate::library::template::pattern::Pattern;
-use crate::library::template::plan::{Draft, Level, Single, StandIn};
+use crate::library::template::plan::{Draft, Level, Operand, Port, Single, StandIn};
 use crate::library::template::wording::Wording;
+use crate::library::template::{Derivation, Kind, Shape};
 
 impl Compiler<'_> {
     pub(super) fn list_keys(&mut self) {
@@ -20,6 +20,21 @@ impl Compiler<'_> {
             self.template.further_names.extend(pattern);
         }
         self.answers_and_facts();
+        for (name, members) in &mapping.groups {
+            let mut operands = Vec::new();
+            for member in members {
+                let operand = self
+                    .local(member.get_ref())
+                    .or_else(|reason| self.parameter(member.get_ref()).map(Operand::Parameter).map_err(|_| reason));
+                operands.extend(self.report_at(member, operand));
+            }
+            self.template.fact_groups.push((name.clone(), operands));
+        }
+        for entry in &mapping.ports {
+            let port = self.port(entry);
+            let port = self.report_at(&entry.instance, port);
+            self.template.ports.extend(port);
+        }
         for entry in &mapping.single {
             let single = self.single(entry);
             let single = self.report_at(&entry.instance, single);
@@ -56,6 +71,13 @@ impl Compiler<'_> {
             message: entry.message.clone(),
             about: self.template.groups[step.group].space,
         })
+    }
+
+    fn port(&self, entry: &PortEntry) -> Checked<Port> {
+        let step = self.local_step(entry.instance.get_ref())?;
+        let attributes = &self.around.schema.entities[self.template.steps[step].entity].attributes;
+        let owner = find("attribute", &entry.per, attributes.iter().map(|attribute| attribute.name.as_str()))?;
+        Ok(Port { step, owner, name: Operand::Parameter(self.parameter(&entry.name)?), is_listed: entry.listed })
     }
 
     fn draft(&self, entry: &DraftEntry) -> Checked<Draft> {
@@ -97,7 +119,23 @@ impl Compiler<'_> {
         for (name, pattern) in &entry.from_row {
             from_row.push((self.parameter(name)?, pattern.clone()));
         }
+        let shaped = [
+            (Shape::Range, entry.range.as_ref().map(|names| &names[..])),
+            (Shape::Limit, entry.limit.as_ref().map(|names| &names[..])),
+            (Shape::Tolerance, entry.tolerance.as_ref().map(|names| &names[..])),
+        ];
+        let mut spread = None;
+        for (shape, names) in shaped.into_iter().filter_map(|(shape, names)| Some((shape, names?))) {
+            spread = Some((shape, names.iter().map(|name| self.parameter(name)).collect::<Checked<Vec<_>>>()?));
+        }
+        let mut instead = Vec::new();
+        for (word, name) in &entry.instead {
+            instead.push((word.to_ascii_lowercase(), self.parameter(name)?));
+        }
         let form = Form {
+            spread,
+            instead,
+            takes_several: entry.several,
             word: entry.form.get_ref().to_ascii_lowercase(),
             subject: self.parameter(&entry.subject)?,
             cell: self.parameter(&entry.cell)?,
@@ -110,11 +148,14 @@ impl Compiler<'_> {
             [Some(form.subject), Some(form.cell), form.caption, parameters[form.cell].unit].contains(&Some(index))
                 || form.from_row.iter().any(|&(given, _)| given == index)
                 || self.template.filled_by(index) == Some(form.cell)
+                || form.spread.iter().any(|(_, parts)| parts.contains(&index))
         };
         let is_lacking = |&index: &usize| {
             let parameter = &parameters[index];
             !is_given(index)
-                && (parameter.is_required() || parameter.default_from.is_some() || parameter.derivation.is_some())
+                && (parameter.is_required()
+                    || parameter.default_from.is_some()
+                    || matches!(parameter.derivation, Some(Derivation::Instance(_))))
         };
         if form.word.is_empty() || !form.word.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_') {
             Err("a form is one word of letters, digits and underscores".to_string())
@@ -122,6 +163,15 @@ impl Compiler<'_> {
             Err("wrong type: a column's subject is a reference, and its cell is not".to_string())
         } else if form.caption.is_some_and(|caption| !parameters[caption].kind.is_text()) {
             Err("wrong type: a column's caption is a CLASS or a STRING".to_string())
+        } else if form.spread.as_ref().is_some_and(|(shape, parts)| {
+            let is_number = |&part: &usize| parameters[part].kind == Kind::Real;
+            let numbers = if *shape == Shape::Limit { &parts[..1] } else { &parts[..] };
+            parameters[form.cell].unit.is_none()
+                || parts[0] != form.cell
+                || !numbers.iter().all(is_number)
+                || *shape == Shape::Limit && parameters[parts[1]].kind.value("minimum").is_none()
+        }) {
+            Err("wrong type: range, limit and tolerance start with the cell, a REAL with a unit, and go on with REALs or a qualifier".to_string())
         } else if let Some(lacking) = (0..parameters.len()).find(is_lacking) {
             Err(format!(
                 "the column gives no {}; give that a default, or name it in from_row",

@@ -78,6 +78,8 @@ pub fn compile<'a>(
         singles: Vec::new(),
         answers: Vec::new(),
         open_end: None,
+        fact_groups: Vec::new(),
+        ports: Vec::new(),
         level: None,
         form: None,
         drafts: Vec::new(),

@@ -102,6 +102,13 @@ impl Compiler<'_> {
             derivation,
             facts_on: None,
             is_end: entry.end,
+            pieces: entry
+                .pieces
+                .iter()
+                .map(|text| Pattern::parse(&text.to_ascii_lowercase(), |name| self.parameter(name)))
+                .collect::<Checked<_>>()?,
+            inside: entry.inside.as_ref().map(|name| self.parameter(name)).transpose()?,
+            spreads: Vec::new(),
             kind,
         })
     }
@@ -125,7 +132,17 @@ impl Compiler<'_> {
                 self.check_reading(reading, index)?;
             }
         }
-        if parameter.unit.is_some_and(|unit| parameter.kind != Kind::Real || *kind(unit) != Kind::Class) {
+        let is_piece = |other: usize| {
+            *kind(other) == Kind::Text
+                && (other == index || self.template.parameters[other].is_hidden && is_plain_text(other))
+        };
+        if !parameter.pieces.iter().flat_map(Pattern::parameters).all(is_piece) {
+            Err("pieces cuts a STRING into itself and hidden STRING parameters".to_string())
+        } else if parameter.inside.is_some_and(|other| {
+            parameter.kind != Kind::Reference || *kind(other) != Kind::Text || !is_plain_text(other)
+        }) {
+            Err("wrong type: a reference may be inside a STRING parameter that has a column".to_string())
+        } else if parameter.unit.is_some_and(|unit| parameter.kind != Kind::Real || *kind(unit) != Kind::Class) {
             Err("wrong type: a REAL parameter may name a CLASS parameter as its unit".to_string())
         } else if parameter.si_unit.is_some_and(|flag| *kind(flag) != Kind::Boolean)
             || parameter.kind != Kind::Class && (parameter.si_unit.is_some() || parameter.is_in_own_words)
