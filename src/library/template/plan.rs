@@ -184,6 +184,11 @@ impl Operand {
             Operand::Literal(_) | Operand::Unset => self,
         }
     }
+
+    pub fn step(self) -> Option<usize> {
+        if let Operand::Step(step) = self { Some(step) } else { None }
+    }
+
     pub fn parameter(self) -> Option<usize> {
         if let Operand::Parameter(index) = self { Some(index) } else { None }
     }

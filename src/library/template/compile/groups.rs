@@ -97,11 +97,9 @@ impl Compiler<'_> {
     /// What serves only an optional part, as a context or a group does, is left out with it.
     fn guard_orphans(&self, guards: &mut [Vec<Operand>]) {
         let template = &self.template;
-        let named = |step: usize| {
-            template.steps[step]
-                .operands()
-                .filter_map(|operand| if let Operand::Step(other) = operand { Some(other) } else { None })
-        };
+        let all_named: Vec<Vec<usize>> =
+            template.steps.iter().map(|step| step.operands().filter_map(Operand::step).collect()).collect();
+        let named = |step: usize| all_named[step].iter().copied();
         let stands_alone = |step: usize| {
             let is_about_a_row = |index: usize| {
                 let parameter = &template.parameters[index];
@@ -110,10 +108,18 @@ impl Compiler<'_> {
             template.subjects.contains(&step)
                 || template.steps[step].operands().filter_map(Operand::parameter).any(is_about_a_row)
         };
-        let mut optional: Vec<Operand> = guards.concat();
-        optional.dedup();
+        let mut seen = foldhash::HashSet::default();
+        let optional: Vec<Operand> = guards.iter().flatten().copied().filter(|&guard| seen.insert(guard)).collect();
         for guard in optional {
             let is_kept = |step: usize| !guards[step].contains(&guard);
+            let served: Vec<usize> = (0..guards.len())
+                .filter(|&step| !is_kept(step))
+                .flat_map(named)
+                .filter(|&step| is_kept(step))
+                .collect();
+            if served.is_empty() {
+                continue;
+            }
             let mut graph = crate::support::graph::Graph::default();
             let mut neighbours = vec![Vec::new(); guards.len()];
             for step in (0..guards.len()).filter(|&step| is_kept(step)) {
@@ -125,11 +131,6 @@ impl Compiler<'_> {
             for neighbours in neighbours {
                 graph.add_vertex(neighbours);
             }
-            let served: Vec<usize> = (0..guards.len())
-                .filter(|&step| !is_kept(step))
-                .flat_map(named)
-                .filter(|&step| is_kept(step))
-                .collect();
             for component in graph.components().each() {
                 let steps = || component.iter().map(|&step| step as usize);
                 if steps().any(|step| served.contains(&step)) && !steps().any(stands_alone) {

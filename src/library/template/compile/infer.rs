@@ -18,26 +18,26 @@ pub fn key_values(template: &mut Template, texts: &mut Texts) {
 }
 
 pub fn uses(template: &mut Template, schema: &Schema, texts: &Texts) {
-    for index in 0..template.parameters.len() {
-        let operand = Operand::Parameter(index);
-        let filled: Vec<(&Step, &Attribute)> = template
-            .steps
-            .iter()
-            .flat_map(|step| {
-                step.attributes
-                    .iter()
-                    .zip(&schema.entities[step.entity].attributes)
-                    .map(move |(fill, attribute)| (step, fill, attribute))
-            })
-            .filter_map(|(step, fill, attribute)| fill.operands.contains(&operand).then_some((step, attribute)))
-            .collect();
+    let mut filled_by: Vec<Vec<(&Step, &Attribute)>> = vec![Vec::new(); template.parameters.len()];
+    for step in &template.steps {
+        for (fill, attribute) in step.attributes.iter().zip(&schema.entities[step.entity].attributes) {
+            for index in fill.operands.iter().filter_map(|operand| operand.parameter()) {
+                filled_by[index].push((step, attribute));
+            }
+        }
+    }
+    let mut in_a_key = vec![false; template.parameters.len()];
+    let keys = template.groups.iter().filter(|group| group.is_constraint).flat_map(|group| group.key.iter().copied());
+    let readings = template.parameters.iter().flat_map(|own| own.derivation.iter().flat_map(Derivation::readings));
+    for index in keys.chain(readings.map(|reading| reading.start)).filter_map(Operand::parameter) {
+        in_a_key[index] = true;
+    }
+    for (index, filled) in filled_by.iter().enumerate() {
         let is_list = filled.iter().all(|(_, attribute)| attribute.is_open_set());
         let fills_a_name =
             filled.iter().any(|(_, attribute)| ["id", "identifier", "name"].contains(&attribute.name.as_str()));
         let names_rows = template.names.iter().any(|name| name.parameters().any(|parameter| parameter == index));
-        let is_in_a_key = template.groups.iter().any(|group| group.is_constraint && group.key.contains(&operand));
-        let is_read = template.parameters.iter().any(|other| other.is_read_from(operand));
-        let is_identifier = fills_a_name || names_rows || is_in_a_key || is_read;
+        let is_identifier = fills_a_name || names_rows || in_a_key[index];
         let guards = |step: &Step, guard: &Operand| template.groups[step.group].guard.contains(guard);
         let stands_in_above = template
             .parameters
