@@ -15,7 +15,7 @@ use crate::library::template::{Library, Sources};
 use crate::support::problem::{Code, Finding, Problem, bad_usage};
 use crate::support::text::Texts;
 
-/// Draft a job file for lists as they are kept: equipment lists, bills of materials, from-to schedules
+/// Draft a job file for lists as they are kept: equipment lists, bills of materials, from-to schedules, pinouts
 #[derive(clap::Args)]
 #[command(after_help = "\
 Example:
@@ -31,6 +31,12 @@ pub struct Init {
     /// The ship, plant or product that the equipment is in [default: the first input's name]
     #[arg(long, value_name = "NAME")]
     system: Option<String>,
+    /// The template of a lone table [default: by its headings and cells]
+    #[arg(long, value_name = "NAME")]
+    template: Option<String>,
+    /// What a column of a lone table is: a parameter such as from, or a fact such as "property: Mass [kg]" (repeatable)
+    #[arg(long, value_name = "HEADING=MEANING", value_parser = heading_and_meaning)]
+    column: Vec<(String, String)>,
     /// The job file to write, which must not exist
     #[arg(long, short, value_name = "FILE", default_value = "sheet21.toml")]
     output: PathBuf,
@@ -68,28 +74,35 @@ impl Init {
             organization: &self.organization,
             system: self.system.as_ref().unwrap_or(&stem),
             is_system_guessed: self.system.is_none(),
+            template: self.template.as_deref(),
+            columns: &self.column,
         };
-        let job = Job::draft(&tables, &given, &library, &texts);
+        let job = Job::draft(&tables, &given, &library, &texts)?;
         let (summary, text) = (job.summary(), job.text(&self.settings(&stem)));
 
-        if self.output == Path::new("-") && !job.is_empty() {
+        if self.output == Path::new("-") {
             for line in &summary {
                 say(line);
             }
             print(|out| out.write_all(text.as_bytes()))?;
-            return Ok(0);
+        } else {
+            super::print_lines(&summary)?;
+            let written = std::fs::File::create_new(&self.output).and_then(|mut file| {
+                file.write_all(text.as_bytes()).inspect_err(|_| drop(std::fs::remove_file(&self.output)))
+            });
+            written.map_err(|error| write_failed(&self.output, &error))?;
         }
-        super::print_lines(&summary)?;
         if job.is_empty() {
-            let message = "No tab looks like an equipment list, a bill of materials or a from-to list, so no job file is \
-                           written. Head a column Tag, Part number, or From and To, and run again.";
+            let message = format!(
+                "No tab looks like an equipment list, a bill of materials, a pinout or a from-to list. Finish the rule at \
+                 the end of {}, or remove that file and run again with, say, --template lst_net --column 'HEADING=from' \
+                 --column 'HEADING=to'.",
+                self.output.display()
+            );
             return Err(Problem::from(Finding::error(Code::NoData, message)).into());
+        } else if self.output != Path::new("-") {
+            say(format!("Wrote {0}. Next: sheet21 convert --config {0}", self.output.display()));
         }
-        let written = std::fs::File::create_new(&self.output).and_then(|mut file| {
-            file.write_all(text.as_bytes()).inspect_err(|_| drop(std::fs::remove_file(&self.output)))
-        });
-        written.map_err(|error| write_failed(&self.output, &error))?;
-        say(format!("Wrote {0}. Next: sheet21 convert --config {0}", self.output.display()));
         Ok(0)
     }
 
@@ -147,4 +160,12 @@ impl Init {
             ("delimiter", self.delimiter.iter().map(|delimiter| char::from(delimiter.0).to_string()).collect()),
         ]
     }
+}
+
+fn heading_and_meaning(text: &str) -> Result<(String, String), String> {
+    let parts =
+        text.rsplit_once('=').map(|(heading, meaning)| (heading.trim().to_string(), meaning.trim().to_string()));
+    parts
+        .filter(|(heading, meaning)| !heading.is_empty() && !meaning.is_empty())
+        .ok_or("write it as in 'Cable no.=link_id'".to_string())
 }

@@ -1,188 +1,232 @@
 //! The attribute column that each of a tab's other columns becomes.
 
-use foldhash::HashMap;
-
 use super::choice::Choice;
-use super::survey::{Column, Survey};
-use crate::convert::bind::parents_by_level;
+use super::survey::Column;
+use super::thresholds::{MOST, NEARLY_ALL};
+use super::values::{amount, is_number};
 use crate::library::template::attribute::Heading;
 use crate::library::template::wording::{is_in_group, words_of};
-use crate::library::template::{Derivation, Library, Operand, units};
+use crate::library::template::{Library, units};
 use crate::library::values::DateOrder;
 use crate::support::spelling::loose;
 
+const YES_OR_NO: [&str; 8] = ["yes", "no", "y", "n", "x", "true", "false", "ok"];
+
 pub struct Fact {
-    pub column: usize,
+    /// Its own first.
+    pub columns: Vec<usize>,
+    /// How `values` makes it of them. Empty where it is its one column.
+    pub patterns: Vec<String>,
     pub heading: Heading,
     pub doubt: Option<String>,
 }
 
 pub struct Drafter<'a> {
     pub library: &'a Library,
-    pub survey: &'a Survey<'a>,
     pub choice: &'a Choice<'a>,
     pub date_order: Option<DateOrder>,
+    /// What `--column` says, by column.
+    pub given: &'a [(usize, Heading)],
 }
 
 impl Drafter<'_> {
     pub fn facts(&self) -> Vec<Fact> {
-        let parents = self.parents();
-        let mut facts: Vec<Fact> = Vec::new();
-        for (position, column) in self.survey.columns.iter().enumerate() {
-            if self.choice.uses(position) || column.is_private() || column.key == "ref" {
-                continue;
-            }
-            let mut fact = match self.library.attribute_heading(column.heading) {
-                Some(heading) => Fact { column: position, heading, doubt: None },
-                None => self.placed(self.fact(position, column), column, &parents),
+        let (choice, mut facts) = (self.choice, Vec::<Fact>::new());
+        let mut joined = self.joined_amounts();
+        let taken: Vec<usize> = joined.iter().flat_map(|fact| fact.columns.clone()).collect();
+        let mut placer = super::subjects::Placer::new(self.library, choice);
+        for (position, column) in choice.survey.open_columns() {
+            let given = self.given.iter().find(|(own, _)| *own == position).map(|(_, heading)| heading.clone());
+            // A name that stands in for a missing part number is still said of the parts that have one.
+            let is_fallback = choice.named("part_id").is_some_and(|pick| {
+                pick.patterns.last() == Some(&column.braced()) && pick.columns[0] == position && pick.columns.len() > 1
+            });
+            let is_free = (!choice.uses(position) || is_fallback) && !column.is_private() && column.key != "ref";
+            let mut fact = match given.or_else(|| self.library.attribute_heading(&column.heading).filter(|_| is_free)) {
+                Some(heading) => Fact { columns: vec![position], patterns: Vec::new(), heading, doubt: None },
+                None if let Some(at) = joined.iter().position(|fact| fact.columns[0] == position) => {
+                    placer.placed(joined.remove(at))
+                }
+                None if is_free && !taken.contains(&position) => placer.placed(self.fact(position, column)),
+                None => continue,
             };
+            fact.doubt = choice
+                .misfits
+                .iter()
+                .find(|(own, _)| *own == position)
+                .map(|(_, why)| why.clone())
+                .or(fact.doubt)
+                .or_else(|| self.lost_role(column));
             self.make_distinct(&mut fact.heading, column, &facts);
-            if self.library.place(self.choice.template, &fact.heading).is_ok() {
+            if self.library.only_serves(&fact.heading) || self.library.place(choice.template, &fact.heading).is_ok() {
                 facts.push(fact);
             }
+        }
+        facts.extend(self.issuer(&facts));
+        facts
+    }
+
+    fn fact(&self, position: usize, column: &Column) -> Fact {
+        let content = column.content();
+        let is_flag = column.share(|_, text| YES_OR_NO.iter().any(|word| word.eq_ignore_ascii_case(text))) >= MOST;
+        let own_words = super::subjects::words_without_side(self.choice, column);
+        let by_words =
+            self.library.forms().filter(|_| content.unit.is_none() && !is_flag).find_map(|(_, template, form)| {
+                let wording = form.words.iter().find(|wording| wording.fits(&own_words))?;
+                let has_own_caption = !wording.is_doubtful
+                    && form.caption.is_none_or(|caption| !template.parameters[caption].is_required());
+                let heading = heading(&form.word, if has_own_caption { "" } else { &column.heading }, None);
+                Some(heading).filter(|heading| self.library.place(self.choice.template, heading).is_ok())
+            });
+        let (heading, doubt) = match (by_words, &content.unit) {
+            (Some(heading), _) => (heading, None),
+            (None, Some(unit)) => (heading("property", &column.caption, Some(unit)), None),
+            _ if column.is_dates(None) || column.is_dates(self.date_order) => {
+                (heading("date", &column.heading, None), None)
+            }
+            _ => {
+                let has_times = column.share(|_, text| text.contains(':')) >= MOST;
+                let is_in_doubt = content.dates >= NEARLY_ALL && !has_times;
+                (
+                    heading("property", &column.heading, None),
+                    is_in_doubt.then_some("its dates could be read in two orders, so they are kept as text"),
+                )
+            }
+        };
+        // A bare number among amounts is refused, and is not given their unit.
+        let has_bare = column.unit.is_none()
+            && heading.unit.is_some()
+            && column.values().any(|(_, text)| amount(text, "") == Some(None));
+        let heading = Heading { unit: heading.unit.map(|unit| if has_bare { String::new() } else { unit }), ..heading };
+        Fact { columns: vec![position], patterns: Vec::new(), heading, doubt: doubt.map(str::to_string) }
+    }
+
+    /// Why a column whose heading names a role has not got it.
+    fn lost_role(&self, column: &Column) -> Option<String> {
+        let (choice, words) = (self.choice, column.words());
+        let lacks = |name: &str| choice.named(name).is_none();
+        let role = match words {
+            _ if column.values().next().is_none() => return None,
+            [only] if is_in_group("quantity", only) && choice.parameter("quantity").is_some() && lacks("quantity") => {
+                "a quantity"
+            }
+            [only]
+                if ["level", "lvl", "ebene", "stufe", "niveau"].contains(&only.as_str())
+                    && !lacks("quantity")
+                    && lacks("level") =>
+            {
+                "a level"
+            }
+            [first, ..]
+                if first == "parent"
+                    && column.heading.to_lowercase().starts_with("parent")
+                    && lacks("system")
+                    && lacks("level")
+                    && lacks("parent") =>
+            {
+                "a parent"
+            }
+            [only]
+                if ["from", "to"].contains(&only.as_str())
+                    && choice.parameter("from").is_none()
+                    && choice.parameter("port").is_none()
+                    && column.content().dates < MOST =>
+            {
+                "an end"
+            }
+            _ => return None,
+        };
+        Some(format!("it may be {role}, but cannot be read as one here, so it is kept as a fact"))
+    }
+
+    /// A number and the column that has its unit; a minimum and a maximum, which are one range.
+    fn joined_amounts(&self) -> Vec<Fact> {
+        let free: Vec<(usize, &Column)> = self.choice.free_columns().collect();
+        let is_numeric = |column: &Column| {
+            column.share(|_, text| is_number(text) && crate::library::values::split_unit(text).is_none()) >= NEARLY_ALL
+        };
+        let stem = |column: &Column, group: &str| {
+            column.words().iter().filter(|word| !is_in_group(group, word)).cloned().collect::<Vec<_>>()
+        };
+        let is_of_units = |column: &Column| {
+            let is_unit = |text: &str| {
+                amount(&format!("1 {text}"), "").is_some()
+                    || crate::library::values::split_unit(&format!("1 {text}")).is_some()
+            };
+            column.has_word_of("unit")
+                && column.share(|_, text| units::find(text).is_some()) >= MOST
+                && column.share(|_, text| is_unit(text)) >= NEARLY_ALL
+        };
+        let mut facts: Vec<Fact> = Vec::new();
+        for (index, &(position, column)) in free.iter().enumerate() {
+            if !is_numeric(column) || facts.iter().any(|fact| fact.columns.contains(&position)) {
+                continue;
+            }
+            let is_upper = |(_, other): &&(usize, &Column)| {
+                other.has_word_of("most")
+                    && is_numeric(other)
+                    && stem(other, "most") == stem(column, "least")
+                    && other.unit == column.unit
+            };
+            let upper = free.get(index + 1).filter(|_| column.has_word_of("least")).filter(is_upper);
+            let (name, last) =
+                (stem(column, if upper.is_some() { "least" } else { "" }), upper.map_or(position, |(at, _)| *at));
+            let is_its = |(at, other): &&(usize, &Column)| {
+                let rest: Vec<String> = stem(other, "unit")
+                    .into_iter()
+                    .filter(|word| !["of", "measure", "eng", "engineering"].contains(&word.as_str()))
+                    .collect();
+                is_of_units(other)
+                    && (!rest.is_empty() && rest == name || rest.is_empty() && (*at == last + 1 || upper.is_some()))
+            };
+            let unit = free.iter().find(is_its).filter(|_| column.unit.is_none());
+            if unit.is_none() && (upper.is_none() || column.unit.is_none()) {
+                continue;
+            }
+            let (own, after) =
+                (column.braced(), unit.map(|(_, unit)| format!(" {}", unit.braced())).unwrap_or_default());
+            let mut patterns = match upper.map(|(_, upper)| upper.braced()) {
+                Some(upper) => vec![format!("{own}..{upper}"), format!("min {own}"), format!("max {upper}")],
+                None => vec![own],
+            };
+            // With no unit the row is refused, so that its number is not lost.
+            patterns = patterns
+                .iter()
+                .map(|pattern| format!("{pattern}{after}"))
+                .chain(patterns.clone().into_iter().filter(|_| unit.is_some()))
+                .collect();
+            let is_named = |word: &&str| upper.is_none() || !words_of(word).iter().all(|own| is_in_group("least", own));
+            let caption = column.caption.split([' ', '_']).filter(is_named).collect::<Vec<_>>().join(" ");
+            let heading = heading(
+                "property",
+                if caption.is_empty() { "Range" } else { &caption },
+                Some(column.unit.as_deref().unwrap_or("")),
+            );
+            let columns =
+                [Some(position), upper.map(|(at, _)| *at), unit.map(|(at, _)| *at)].into_iter().flatten().collect();
+            facts.push(Fact { columns, patterns, heading, doubt: None });
         }
         facts
     }
 
-    /// By row, where rows have levels.
-    pub fn parents(&self) -> Vec<Option<usize>> {
-        let level = self.choice.template.level.as_ref().and_then(|level| self.choice.pick(level.parameter));
-        let parents = level.and_then(|pick| parents_by_level(&self.survey.columns[pick.columns[0]].cells, true));
-        parents.unwrap_or_else(|| vec![None; self.survey.rows])
-    }
-
-    fn fact(&self, position: usize, column: &Column) -> Fact {
-        let heading = |form: &str, caption: &str, unit: Option<&str>| Heading {
-            prefix: None,
-            form: form.to_string(),
-            caption: caption_of(caption),
-            unit: unit.map(|unit| units::find(unit).map_or(unit, |known| &known.symbol).replace(['[', ']'], "")),
+    /// A maker's part number is issued by the maker.
+    fn issuer(&self, facts: &[Fact]) -> Option<Fact> {
+        let columns = &self.choice.survey.columns;
+        let is_makers =
+            |column: &Column| column.has_word_of("maker") || column.words().iter().any(|word| word == "mpn");
+        let number =
+            facts.iter().find(|fact| fact.heading.form == "identifier" && is_makers(&columns[fact.columns[0]]))?;
+        let is_maker = |column: &Column| {
+            column.words().iter().all(|word| is_in_group("maker", word) || word == "name")
+                && column.has_word_of("maker")
         };
-        let words = words_of(column.heading);
-        let by_words = self.library.forms().find_map(|(_, template, form)| {
-            Some((template, form, form.words.iter().find(|wording| wording.fits(&words))?))
-        });
-        let (heading, doubt) = if let Some((template, form, wording)) = by_words {
-            let has_own_caption =
-                !wording.is_doubtful && form.caption.is_some_and(|caption| !template.parameters[caption].is_required());
-            (heading(&form.word, if has_own_caption { "" } else { column.heading }, None), None)
-        } else if let Some(unit) = column.unit_of_amounts() {
-            let is_code = column.unit.is_none() && unit.len() == 1 && !["V", "m", "g", "%", "\""].contains(&unit);
-            (
-                heading("property", column.caption, Some(unit)),
-                is_code.then_some("its cells look like amounts, but may be codes"),
-            )
-        } else if column.is_dates(None) || column.is_dates(self.date_order) {
-            (heading("date", column.heading, None), None)
-        } else {
-            let doubt = match column.unit {
-                Some(_) => Some("some of its cells are not numbers, so all are kept as text"),
-                None if column.share(|_, text| super::values::looks_like_a_date(text)) > 0.5 => {
-                    Some("not every cell is one sure day, so all are kept as text")
-                }
-                None => None,
-            };
-            (heading("property", column.heading, None), doubt)
-        };
-        Fact { column: position, heading, doubt: doubt.map(str::to_string) }
-    }
-
-    /// Puts the fact on the first thing that has one value of it.
-    fn placed(&self, fact: Fact, column: &Column, parents: &[Option<usize>]) -> Fact {
-        let template = self.choice.template;
-        let subject = |heading: &Heading| {
-            self.library.place(template, heading).ok().and_then(|placement| {
-                if let crate::library::template::Operand::Step(step) = placement.subjects[0] {
-                    Some(step)
-                } else {
-                    None
-                }
-            })
-        };
-        let agrees = |heading: &Heading| subject(heading).is_some_and(|step| self.has_one_value(step, column, parents));
-        if let Some(heading) = self.at_an_end(&fact.heading, column).filter(agrees) {
-            return Fact { heading, ..fact };
-        }
-        let as_description = |heading: Heading| Heading {
-            form: "description".to_string(),
-            caption: caption_of(column.heading),
-            unit: None,
-            ..heading
-        };
-        if subject(&fact.heading).is_none() {
-            return Fact { heading: as_description(fact.heading.clone()), ..fact };
-        } else if fact.heading.form != "property" || agrees(&fact.heading) {
-            return fact;
-        }
-        // A part that is listed at each use may have a column that is about the use.
-        let last = template.subjects.last().filter(|_| template.level.is_some());
-        let Some(reference) = template.references.iter().find(|reference| Some(&reference.step) == last) else {
-            return Fact {
-                doubt: Some("rows about one thing differ in it, and the later ones will be rejected".to_string()),
-                ..fact
-            };
-        };
-        let heading = Heading { prefix: Some(reference.name.clone()), ..fact.heading };
-        let doubt = Some(format!("it differs between the rows of one part, so it goes on the {}", reference.name));
-        Fact { heading: if agrees(&heading) { heading } else { as_description(heading) }, doubt, column: fact.column }
-    }
-
-    /// `From gland` is about the port at that end, where every row names its ports.
-    fn at_an_end(&self, heading: &Heading, column: &Column) -> Option<Heading> {
-        let template = self.choice.template;
-        let words: Vec<&str> = heading.caption.split([' ', '_']).collect();
-        let (first, rest) = words.split_first().filter(|(_, rest)| !rest.is_empty())?;
-        let reference =
-            template.references.iter().find(|reference| is_in_group(&reference.name, &first.to_lowercase()))?;
-        // `Load current` and `Supply voltage` are about the link, so the word must be the one that the end goes by.
-        let (end, _) = template.typed_parameters().find(|(_, parameter)| parameter.name == reference.name)?;
-        let is_ends_word =
-            words_of(self.survey.columns[self.choice.pick(end)?.columns[0]].heading).contains(&first.to_lowercase());
-        let behind = template.parameters_behind(&[Operand::Step(reference.step)], &[]);
-        let read = behind
-            .iter()
-            .flat_map(|&index| &template.parameters[index].derivation)
-            .flat_map(|derivation| derivation.readings());
-        let mut ports = read
-            .filter_map(|reading| reading.start.parameter())
-            .filter(|&index| !template.parameters[index].default.is_blank());
-        let has_ports = ports.all(|port| {
-            self.choice.pick(port).is_some_and(|pick| {
-                column.values().all(|(row, _)| !self.survey.columns[pick.columns[0]].cells[row].is_empty())
-            })
-        });
-        let caption = caption_of(&rest.join(" "));
-        (is_ends_word && has_ports).then(|| Heading {
-            prefix: Some(reference.name.clone()),
-            caption,
-            ..heading.clone()
-        })
-    }
-
-    /// Whether all the rows that make one instance of the step agree in the column.
-    fn has_one_value(&self, step: usize, column: &Column, parents: &[Option<usize>]) -> bool {
-        let template = self.choice.template;
-        let (mut own, mut above) = (Vec::new(), Vec::new());
-        let mut pending = template.parameters_behind(&[Operand::Step(step)], &[]);
-        while let Some(index) = pending.pop() {
-            let parameter = &template.parameters[index];
-            match (self.choice.pick(index), &parameter.derivation) {
-                (Some(pick), _) => own.extend(&pick.columns),
-                (None, Some(Derivation::Above { parameter, .. })) => {
-                    above.extend(self.choice.pick(*parameter).into_iter().flat_map(|pick| &pick.columns));
-                }
-                (None, Some(derivation)) => {
-                    pending.extend(derivation.readings().iter().filter_map(|reading| reading.start.parameter()))
-                }
-                (None, None) => pending.extend(parameter.default_from.iter().flat_map(|pattern| pattern.parameters())),
-            }
-        }
-        let cells = |columns: &[usize], row: usize| {
-            columns.iter().map(|&at| self.survey.columns[at].cells[row]).collect::<Vec<_>>()
-        };
-        let mut seen = HashMap::default();
-        column.values().all(|(row, text)| {
-            *seen.entry((cells(&own, row), parents[row].map(|parent| cells(&above, parent)))).or_insert(text) == text
+        let (maker, _) = self.choice.free_columns().find(|(_, column)| is_maker(column))?;
+        let heading = heading("issuer", &number.heading.caption, None);
+        self.library.only_serves(&heading).then(|| Fact {
+            columns: vec![maker],
+            patterns: Vec::new(),
+            heading,
+            doubt: None,
         })
     }
 
@@ -201,7 +245,7 @@ impl Drafter<'_> {
             earlier.iter().any(|fact| is_same(&fact.heading))
                 || caption.zip(known).is_some_and(|(caption, class)| !caption.allowed_classes.contains(class))
         };
-        let whole = caption_of(&column.key);
+        let whole = caption_of(if column.key.starts_with('(') { &column.heading } else { &column.key });
         let mut others =
             [whole.clone(), format!("{whole} text")].into_iter().chain((2..).map(|count| format!("{whole} {count}")));
         while is_taken(heading) {
@@ -210,8 +254,13 @@ impl Drafter<'_> {
     }
 }
 
+fn heading(form: &str, caption: &str, unit: Option<&str>) -> Heading {
+    let unit = unit.map(|unit| units::find(unit).map_or(unit, |known| &known.symbol).replace(['[', ']'], ""));
+    Heading { prefix: None, form: form.to_string(), caption: caption_of(caption), unit }
+}
+
 /// Square brackets would be taken for a unit.
-fn caption_of(heading: &str) -> String {
+pub fn caption_of(heading: &str) -> String {
     let plain = heading.replace('[', "(").replace(']', ")").split_whitespace().collect::<Vec<_>>().join(" ");
     match plain.trim_end_matches([':', '*', ' ']) {
         "" if !heading.is_empty() => "Column".to_string(),

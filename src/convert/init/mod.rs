@@ -1,26 +1,50 @@
-//! Drafts a job file from the lists as they are kept.
+//! Drafts a job file from the lists as they are kept, and proves it by converting it.
+//!
+//! Each tab is surveyed, and then read in several ways, from the likeliest down (`readings`). A reading is written as a
+//! rule and converted in memory (`trial`); the first that gets few rows wrong stands. Then the tabs are held against each
+//! other (`across`), and the whole draft is converted once more, to tell what it gives.
 
+mod across;
 mod choice;
+mod conventions;
 mod facts;
+mod header;
+mod heading;
+mod keys;
+mod links;
+mod matching;
+mod matrix;
+mod readings;
+mod rows;
 mod rule;
+mod subjects;
 mod survey;
+mod tabs;
+mod thresholds;
+mod trees;
+mod trial;
 mod values;
 mod write;
 
-use foldhash::HashMap;
+use std::cell::RefCell;
 
-use crate::convert::bind::Binder;
-use crate::convert::vocabulary::{RuledAs, TabRule, Vocabulary};
-use crate::format::sheet_reader::{Kind, Table};
-use crate::format::workbook_marks::OwnTab;
-use crate::library::template::{Library, TemplateId};
-use crate::library::values::{Conventions, DateOrder, Decimal};
-use crate::support::problem::Strictness;
+use foldhash::HashSet;
+
+use crate::format::sheet_reader::Table;
+use crate::library::template::Library;
+use crate::library::values::Conventions;
+use crate::support::problem::Problem;
 use crate::support::spelling::loose;
 use crate::support::text::Texts;
+use across::Names;
+use choice::Choice;
 use facts::Drafter;
+use readings::Reader;
 use rule::Rule;
-use survey::{Column, Survey};
+use tabs::Surveyed;
+use thresholds::{ROUNDS, SAMPLE_ROWS, TRIAL_ROWS};
+use trial::{Told, Trial};
+use write::{Unplaced, rules_text};
 
 pub use write::Settings;
 
@@ -30,50 +54,61 @@ pub struct Given<'a> {
     pub system: &'a str,
     /// The system's name is only a stand-in.
     pub is_system_guessed: bool,
+    /// For a lone table: its template, and headings with what they mean.
+    pub template: Option<&'a str>,
+    pub columns: &'a [(String, String)],
 }
 
 pub struct Job {
     organization: String,
-    decimal: Option<Decimal>,
-    date_order: Option<DateOrder>,
+    conventions: Conventions,
     rules: Vec<Rule>,
-    /// The tabs that are like no list, each with its file.
-    left_out: Vec<(String, String)>,
+    /// By rule.
+    told: Vec<Told>,
+    unplaced: Vec<Unplaced>,
+}
+
+struct Init<'a> {
+    given: &'a Given<'a>,
+    library: &'a Library,
+    texts: &'a Texts,
+    tabs: &'a [Surveyed<'a>],
+    trial: RefCell<Trial<'a>>,
 }
 
 impl Job {
-    pub fn draft(tables: &[Table], given: &Given, library: &Library, texts: &Texts) -> Job {
-        let tables: Vec<&Table> =
-            tables.iter().filter(|table| table.len() > 0 && OwnTab::of(table, texts).is_none()).collect();
-        let (known, headers): (Vec<_>, Vec<_>) = tables.iter().map(|table| own_template(table, library, texts)).unzip();
-        let surveys: Vec<Survey> =
-            tables.iter().zip(headers).map(|(table, header)| Survey::new(table, header, library, texts)).collect();
-        let choices = choice::choose_all(&surveys, &known, library);
+    pub fn draft(tables: &[Table], given: &Given, library: &Library, texts: &Texts) -> Result<Job, Vec<Problem>> {
+        let blocks = tabs::side_by_side(tables, library, texts);
+        let tabs = tabs::survey(tables, &blocks, given, library, texts)?;
+        let date_order = conventions::date_order(tabs.iter().map(|tab| &tab.survey));
+        let conventions = Conventions { date_order, ..Conventions::default() };
+        let trial = RefCell::new(Trial { library, texts: texts.clone(), conventions });
+        let init = Init { given, library, texts, tabs: &tabs, trial };
+        let choices = init.choose_all();
 
         let mut job = Job {
             organization: given.organization.to_string(),
-            decimal: None,
-            date_order: date_order(&surveys),
+            conventions,
             rules: Vec::new(),
-            left_out: Vec::new(),
+            told: Vec::new(),
+            unplaced: Vec::new(),
         };
-        let mut uses: HashMap<String, usize> = HashMap::default();
-        for table in &tables {
-            *uses.entry(loose(table.name())).or_default() += 1;
-        }
         let mut amounts = Vec::new();
-        for (survey, choice) in surveys.iter().zip(&choices) {
+        for (tab, choice) in tabs.iter().zip(&choices) {
+            let is_name_shared =
+                tables.iter().filter(|other| loose(other.name()) == loose(tab.survey.table.name())).count() > 1;
             let Some(choice) = choice else {
-                job.left_out.push((survey.table.name().to_string(), survey.table.origin.file.clone()));
+                job.unplaced.push(Unplaced::new(&tab.survey, is_name_shared));
                 continue;
             };
-            let drafter = Drafter { library, survey, choice, date_order: job.date_order };
-            let rule = Rule::new(&drafter, given, uses[&loose(survey.table.name())] > 1);
-            amounts.extend(rule.amounts.iter().map(|&column| (survey.table, &survey.columns[column])));
+            let rule = init.rule(tab, choice, is_name_shared);
+            amounts.extend(rule.amounts.iter().map(|&column| (choice.survey.table, &choice.survey.columns[column])));
             job.rules.push(rule);
         }
-        job.decimal = decimal(&amounts);
-        job
+        job.conventions.decimal = conventions::decimal(&amounts);
+        init.trial.borrow_mut().conventions = job.conventions;
+        job.told = init.try_whole(&job.rules, &choices)?;
+        Ok(job)
     }
 
     pub fn is_empty(&self) -> bool {
@@ -81,57 +116,158 @@ impl Job {
     }
 }
 
-/// The template that a tab's name or header gives with no job file, and then the header's row.
-fn own_template(table: &Table, library: &Library, texts: &Texts) -> (Option<TemplateId>, Option<usize>) {
-    let constants = [("*org_id".to_string(), String::new())].into();
-    let vocabulary = Vocabulary { rules: vec![TabRule { constants, ..TabRule::default() }], format: 3 };
-    let binder = Binder {
-        library,
-        vocabulary: &vocabulary,
-        conventions: Conventions::default(),
-        strictness: Strictness::default(),
-    };
-    let location = binder.locate(table, &RuledAs::whole(&table.origin), None, texts);
-    let Some(id) = location.template() else { return (None, None) };
-    // A column or two of a list may happen to be called as parameters are, such as `parent` and `child`.
-    let headings = location.header.map_or(&[][..], |header| table.row(header).cells);
-    let is_own = |text: &str| {
-        library.templates[id]
-            .parameters
-            .iter()
-            .any(|parameter| parameter.name.contains('_') && parameter.name == text.trim_end_matches([' ', '*']))
-    };
-    let own = headings.iter().filter(|cell| is_own(texts.get(cell.text))).count();
-    if binder.named_template(table.name()).is_some() || own * 2 >= headings.len() {
-        (Some(id), location.header)
-    } else {
-        (None, None)
+impl<'a> Init<'a> {
+    fn rule(&self, tab: &Surveyed, choice: &Choice, is_name_shared: bool) -> Rule {
+        let date_order = self.trial.borrow().conventions.date_order;
+        let facts = Drafter { library: self.library, choice, date_order, given: &tab.facts }.facts();
+        Rule::new(choice, &facts, self.given, is_name_shared)
     }
-}
 
-/// The only order in which all the dates can be read, where some need one.
-fn date_order(surveys: &[Survey]) -> Option<DateOrder> {
-    let is_dates = |column: &&Column| values::DATE_ORDERS.iter().any(|&order| column.is_dates(Some(order)));
-    let columns: Vec<&Column> = surveys.iter().flat_map(|survey| &survey.columns).filter(is_dates).collect();
-    // With points the day comes first, whatever other columns do.
-    let has_points = columns.iter().any(|column| column.values().any(|(_, text)| text.contains('.')));
-    let mut fitting =
-        values::DATE_ORDERS.into_iter().filter(|&order| columns.iter().all(|column| column.is_dates(Some(order))));
-    let only = fitting.next().filter(|&order| fitting.next().is_none() && (order == DateOrder::Dmy || !has_points));
-    only.filter(|_| columns.iter().any(|column| !column.is_dates(None)))
-}
+    /// Converts the first rows of the tab by themselves.
+    fn rehearse(&self, tab: &Surveyed, choice: &Choice) -> Option<crate::convert::run::Rehearsal> {
+        let text = rules_text(self.given.organization, &[self.rule(tab, choice, false)]);
+        self.trial.borrow_mut().run(&text, &[(tab.whole, TRIAL_ROWS)]).ok()
+    }
 
-/// The only mark with which all the amounts can be read, where some need one.
-fn decimal(amounts: &[(&Table, &Column)]) -> Option<Decimal> {
-    let all_read = |decimal: Option<Decimal>| {
-        amounts.iter().all(|(table, column)| {
-            let conventions =
-                Conventions { decimal, point_is_doubtful: table.delimiter == Some(b';'), ..Conventions::default() };
-            let mut typed =
-                column.values().filter(|&(row, text)| column.kinds[row] == Kind::Text && values::is_number(text));
-            typed.all(|(_, text)| values::reads_as_number(text, conventions))
-        })
-    };
-    let mut fitting = values::DECIMALS.into_iter().filter(|&mark| all_read(Some(mark)));
-    fitting.next().filter(|_| fitting.next().is_none() && !all_read(None))
+    fn choose(&self, tab: &Surveyed<'a>, names: &Names<'a>) -> Option<Choice<'a>> {
+        let cost =
+            |choice: &Choice<'a>| self.rehearse(tab, choice).map_or(f64::INFINITY, |done| trial::cost(choice, &done));
+        let reader = Reader { library: self.library, texts: self.texts, given: self.given, names, cost: &cost };
+        let drafted = tab.template.is_none() || self.given.template.is_some();
+        let best = |survey| reader.best(survey, tab.template, &tab.parameters).filter(|_| drafted);
+        let known = |id| reader.known(&tab.survey, id, &tab.parameters_of(&self.library.templates[id]));
+        // Converting looks for the header by the rule's headings, and is told where it is only if it finds another.
+        let ranged = tab.ranged();
+        let header_of = |choice: &Choice| {
+            let done = self.rehearse(tab, choice)?;
+            done.tabs.first().and_then(|own| Some(own.table.row(own.location.header?).number))
+        };
+        let mut choice = best(ranged.as_ref().unwrap_or(&tab.survey)).or_else(|| known(tab.template?))?;
+        if ranged.is_some() {
+            let mut plain = choice.clone();
+            plain.survey.keys.range = None;
+            if header_of(&plain) == tab.survey.header.map(|header| tab.survey.table.row(header).number) {
+                choice = plain;
+            }
+        }
+        Some(choice)
+    }
+
+    fn choose_all(&self) -> Vec<Option<Choice<'a>>> {
+        let mut own: Vec<Option<Choice>> = self.tabs.iter().map(|tab| self.choose(tab, &Names::default())).collect();
+        let mut choices = own.clone();
+        for _ in (0..ROUNDS).filter(|_| self.tabs.len() > 1) {
+            let next: Vec<_> =
+                (0..self.tabs.len()).map(|index| self.among_the_others(index, &mut own[index], &choices)).collect();
+            let id = |choice: &Option<Choice>| choice.as_ref().map(|choice| choice.id);
+            let is_settled = next.iter().map(id).eq(choices.iter().map(id));
+            choices = next;
+            if is_settled {
+                break;
+            }
+        }
+        // Beside a sure list, the other tabs of a workbook are more often its notes and sums than lists with odd headings.
+        let with_sure: HashSet<String> = choices
+            .iter()
+            .flatten()
+            .filter(|own| own.is_sure)
+            .map(|own| own.survey.table.origin.file.clone())
+            .collect();
+        for choice in &mut choices {
+            choice.take_if(|own| {
+                !own.is_sure
+                    && with_sure.contains(&own.survey.table.origin.file)
+                    && own.named("quantity").is_none()
+                    && own.parameter("from").is_none()
+            });
+        }
+        for index in 0..choices.len() {
+            let others = choices
+                .iter()
+                .enumerate()
+                .filter(|(other, _)| *other != index)
+                .filter_map(|(_, choice)| choice.as_ref());
+            let used = others.flat_map(|other| {
+                other
+                    .picks
+                    .iter()
+                    .flat_map(|pick| &pick.columns)
+                    .flat_map(|&column| other.survey.columns[column].distinct())
+            });
+            let moved = choices[index]
+                .as_ref()
+                .filter(|own| own.template.name == "representing_part")
+                .and_then(|own| own.in_the_system(&used.collect(), self.given.system, self.library));
+            if moved.is_some() && self.given.template.is_none() {
+                choices[index] = moved;
+            }
+        }
+        across::keep_apart(&mut choices.iter_mut().flatten().collect::<Vec<_>>(), self.given.system);
+        choices
+    }
+
+    /// The tab's reading once it is known what the others make. `own` is the one that it has by itself.
+    fn among_the_others(
+        &self,
+        index: usize,
+        own: &mut Option<Choice<'a>>,
+        choices: &[Option<Choice<'a>>],
+    ) -> Option<Choice<'a>> {
+        let tab = &self.tabs[index];
+        let others =
+            choices.iter().enumerate().filter(|(other, _)| *other != index).filter_map(|(_, choice)| choice.as_ref());
+        let names = Names::of(others, self.library);
+        if tab.template.is_some() {
+            return own.clone();
+        }
+        // Where a cell is cut into device and port may depend on the tags.
+        if own.as_ref().is_some_and(|own| {
+            own.parameter("core").is_some() && (own.named("to_port").is_none() || !own.survey.keys.split.is_empty())
+        }) && !names.tags().is_empty()
+        {
+            *own = self.choose(tab, &names).or(own.take());
+        }
+        let reader =
+            Reader { library: self.library, texts: self.texts, given: self.given, names: &names, cost: &|_| 0.0 };
+        let is_of_links = own.as_ref().is_some_and(|own| own.parameter("core").is_some() && own.is_sure);
+        let referring = reader.referring(&tab.survey, own.as_ref().map_or(0, |own| own.priority));
+        let referring = referring.filter(|other| match other.template.name.as_str() {
+            "listing_connections" => !is_of_links && own.as_ref().is_none_or(|own| !own.is_sure),
+            // A list of parents and children says all itself, but for the versions of the parts.
+            "representing_assembly_structure" => {
+                own.is_none() || choices.iter().flatten().any(|parts| parts.named("part_vn_id").is_some())
+            }
+            _ => true,
+        });
+        referring.or_else(|| own.as_ref()?.between_tags(&names, self.library)).or(own.clone())
+    }
+
+    /// A tab that others may name is taken whole, so that a sample does not pass for a list with gaps.
+    fn try_whole(&self, rules: &[Rule], choices: &[Option<Choice>]) -> Result<Vec<Told>, Vec<Problem>> {
+        let placed: Vec<(&Surveyed, &Choice)> =
+            self.tabs.iter().zip(choices).filter_map(|(tab, choice)| Some((tab, choice.as_ref()?))).collect();
+        let refers = |choice: &Choice| {
+            choice.picks.iter().any(|pick| {
+                choice.template.parameters[pick.parameter].kind == crate::library::template::Kind::Reference
+            })
+        };
+        let is_named = placed.iter().any(|(_, choice)| refers(choice));
+        let rows = |(tab, choice): &(&Surveyed, &Choice)| {
+            if is_named && !refers(choice) {
+                usize::MAX
+            } else {
+                SAMPLE_ROWS + tab.survey.header.map_or(0, |header| header + 1)
+            }
+        };
+        let mut tables: Vec<(&Table, usize)> = placed.iter().map(|own| (own.0.whole, rows(own))).collect();
+        tables.dedup_by_key(|(table, _)| std::ptr::from_ref(*table));
+        if tables.is_empty() {
+            return Ok(Vec::new());
+        }
+        let mut trial = self.trial.borrow_mut();
+        let done = trial.run(&rules_text(self.given.organization, rules), &tables)?;
+        let told =
+            |(index, own): (usize, &(&Surveyed, &Choice))| trial.told(&done, index, own.0.whole.len() > rows(own));
+        Ok(placed.iter().enumerate().take(done.tabs.len()).map(told).collect())
+    }
 }

@@ -1,164 +1,266 @@
-//! A tab as `init` sees it: its header, and each column's words and cells.
+//! A tab as `init` sees it: each column's words and cells.
 
-use foldhash::HashMap;
+use std::cell::OnceCell;
+use std::collections::BTreeSet;
+use std::rc::Rc;
 
-use crate::format::sheet_reader::{Kind, Row, Table};
+use foldhash::{HashMap, HashSet};
+
+use super::heading;
+use super::keys::Keys;
+use super::thresholds::{MANY, MOST, NEARLY_ALL, SAMPLE_ROWS, share};
+use super::values::Content;
+use crate::convert::reshape::not_data_rows;
+use crate::convert::vocabulary::{letters, plain_heading};
+use crate::format::sheet_reader::{Kind, Row, Table, heading_text};
 use crate::format::workbook_marks::is_private;
-use crate::library::template::wording::words_of;
-use crate::library::template::{Library, units};
-use crate::support::spelling::loose;
+use crate::library::template::Library;
+use crate::library::template::wording::{is_in_group, words_of};
 use crate::support::text::Texts;
 
-/// How many filled rows may stand above a header.
-const HEADER_SEARCH: usize = 30;
 /// Texts that stand where a value is not known.
-const PLACEHOLDERS: [&str; 14] =
-    ["tbd", "tbc", "tba", "n/a", "n.a.", "na", "none", "null", "nan", "unknown", "-", "--", "–", "?"];
-/// Symbols that end ordinary headings too, as in `Side A` and `Pressure min`.
-const ALSO_WORDS: [&str; 12] =
-    ["in", "min", "off", "each", "piece", "second", "day", "week", "month", "year", "foot", "bar"];
+const PLACEHOLDERS: [&str; 17] =
+    ["tbd", "tbc", "tba", "n/a", "n.a.", "na", "none", "null", "nan", "unknown", "-", "--", "---", "–", "—", "?", "无"];
 
+#[derive(Clone)]
 pub struct Survey<'a> {
     pub table: &'a Table,
+    /// The index of the header among the table's rows.
+    pub header: Option<usize>,
     pub columns: Vec<Column<'a>>,
-    pub rows: usize,
-    /// Cells stand under no heading.
-    pub has_strays: bool,
+    /// Those of the rows of data, up to [`SAMPLE_ROWS`].
+    pub numbers: Rc<[u32]>,
+    /// What the job file must say, so that the table has these columns and rows.
+    pub keys: Keys,
 }
 
+#[derive(Clone, Default)]
 pub struct Column<'a> {
-    pub heading: &'a str,
-    /// What a job file calls it: `Pin (2)` where the heading stands again.
+    /// What a job file calls it: `Pin (2)` where the heading stands again, `(C)` where it has none.
     pub key: String,
+    pub heading: String,
     /// The heading without its unit.
-    pub caption: &'a str,
-    pub unit: Option<&'a str>,
-    /// The caption's words. For a heading that stands twice, those above it or to its left come first.
+    pub caption: String,
+    pub unit: Option<String>,
+    /// The caption's words, and before those the same with what the cells around it add.
     pub readings: Vec<Vec<String>>,
+    /// Absent for one that the job file makes.
+    pub place: Option<u16>,
     /// One for each row; empty for a blank.
-    pub cells: Vec<&'a str>,
-    pub kinds: Vec<Kind>,
+    pub cells: Rc<[&'a str]>,
+    pub kinds: Rc<[Kind]>,
+    /// The job file takes it apart or leaves it out, so it becomes nothing by itself.
+    pub is_spent: bool,
+    /// The end of a link that it is about: 0 for the first.
+    pub side: Option<usize>,
+    pub content: Rc<OnceCell<Content>>,
 }
 
 pub fn is_placeholder(text: &str) -> bool {
-    PLACEHOLDERS.iter().any(|placeholder| placeholder.eq_ignore_ascii_case(text))
+    text.len() < 8 && PLACEHOLDERS.iter().any(|placeholder| placeholder.eq_ignore_ascii_case(text))
+}
+
+/// Whether these could be the words of a heading.
+pub fn is_known(words: &[String], library: &Library) -> bool {
+    let of_parameters = library.templates.iter().flat_map(|template| &template.parameters).flat_map(|own| &own.words);
+    let mut wordings = of_parameters.chain(library.forms().flat_map(|(_, _, form)| &form.words));
+    let is_common =
+        |word: &String| word.len() > 1 && ["about", "signal", "port"].iter().any(|group| is_in_group(group, word));
+    !words.iter().any(|word| word.len() > 1 && word.starts_with(char::is_numeric))
+        && (wordings.any(|wording| wording.fits(words)) || words.len() == 1 && is_common(&words[0]))
 }
 
 impl<'a> Survey<'a> {
-    /// The header is the first row with the most known headings, unless one is given.
-    pub fn new(table: &'a Table, header: Option<usize>, library: &Library, texts: &'a Texts) -> Survey<'a> {
-        let known =
-            |index: usize| headings(table, index, texts).iter().filter(|(_, column)| column.is_known(library)).count();
-        let widest = table.rows().take(HEADER_SEARCH).map(|row| row.cells.len()).max().unwrap_or(0);
-        let is_wide = |&index: &usize| table.row(index).cells.len() * 2 >= widest || known(index) > 2;
-        let found = || (0..table.len().min(HEADER_SEARCH)).filter(is_wide).rev().max_by_key(|&index| known(index));
-        let header = header.or_else(found).unwrap_or(0);
-
-        let mut columns = headings(table, header, texts);
-        let mut survey = Survey { table, columns: Vec::new(), rows: 0, has_strays: false };
-        let not_data = crate::convert::reshape::not_data_rows(table, header, false, &|_| true, texts);
-        for row in table
-            .rows_in(header + 1..table.len())
-            .filter(|row| not_data.binary_search_by_key(&row.number, |other| other.number).is_err())
-        {
-            let mut found = 0;
-            for (position, column) in &mut columns {
-                let cell = row.cell(*position);
-                found += usize::from(cell.is_some());
-                column.cells.push(cell.map_or("", |cell| texts.get(cell.text)));
-                column.kinds.push(cell.map_or(Kind::Text, |cell| cell.kind));
-            }
-            survey.has_strays |= found < row.cells.len();
-            survey.rows += 1;
+    pub fn new(table: &'a Table, header: Option<usize>, texts: &'a Texts) -> Survey<'a> {
+        let not_data = header.map(|header| not_data_rows(table, header, false, &|_| true, texts)).unwrap_or_default();
+        let is_data = |row: &Row| {
+            let found = not_data.binary_search_by_key(&row.number, |other| other.number);
+            found
+                .ok()
+                .is_none_or(|at| matches!(not_data[at].kind, crate::convert::reshape::NotDataKind::MergedCaption(_)))
+        };
+        let rows: Vec<Row> = table
+            .rows_in(header.map_or(0, |header| header + 1)..table.len())
+            .filter(is_data)
+            .take(SAMPLE_ROWS)
+            .collect();
+        let mut columns = Vec::new();
+        for place in places(table, header, &rows) {
+            let cells = || rows.iter().map(|row| row.cell(place));
+            let heading = header.map_or("", |header| heading_text(texts.get(table.row(header).text_at(Some(place)))));
+            columns.push(Column {
+                place: Some(place),
+                cells: cells().map(|cell| cell.map_or("", |cell| texts.get(cell.text))).collect(),
+                kinds: cells().map(|cell| cell.map_or(Kind::Text, |cell| cell.kind)).collect(),
+                ..Column::headed(heading)
+            });
         }
-        survey.columns = columns.into_iter().map(|(_, column)| column).collect();
+        let keys = Keys { has_no_header: header.is_none(), ..Keys::default() };
+        let mut survey = Survey { table, header, columns, numbers: rows.iter().map(|row| row.number).collect(), keys };
+        survey.name_columns(texts);
         survey
     }
-}
 
-fn headings<'a>(table: &Table, header: usize, texts: &'a Texts) -> Vec<(u16, Column<'a>)> {
-    let (row, above) = (table.row(header), header.checked_sub(1).map(|above| table.row(above)));
-    let mut totals: HashMap<String, usize> = HashMap::default();
-    for cell in row.cells {
-        *totals.entry(loose(texts.get(cell.text))).or_default() += 1;
+    pub fn rows(&self) -> usize {
+        self.numbers.len()
     }
-    let (mut columns, mut counts) = (Vec::new(), HashMap::<String, usize>::default());
-    let mut to_the_left = Vec::new();
-    for cell in row.cells {
-        let heading = crate::format::sheet_reader::heading_text(texts.get(cell.text));
-        let (caption, unit) = split_heading(heading);
-        let count = counts.entry(loose(heading)).or_default();
-        *count += 1;
-        let key = if *count > 1 { format!("{heading} ({count})") } else { heading.to_string() };
 
-        let words = words_of(caption);
-        let mut readings = Vec::new();
-        if totals[&loose(heading)] > 1 {
-            let group = above.and_then(|above| group_caption(above, cell.column, texts)).map(words_of);
-            readings
-                .extend(group.iter().chain([&to_the_left]).map(|context| [context.clone(), words.clone()].concat()));
-        } else {
-            to_the_left = words.clone();
+    /// Gives each column its key, and the readings that it has from the headings around it.
+    fn name_columns(&mut self, texts: &Texts) {
+        let above = self.header.and_then(|header| header.checked_sub(1)).map(|above| self.table.row(above));
+        let is_tall = |above: &Row| self.header.is_some_and(|header| above.number + 1 == self.table.row(header).number);
+        let above = above.filter(is_tall).filter(|above| above.cells.len() > 1);
+        let has_lines = self.columns.iter().any(|column| heading::of_line(&column.heading).is_some());
+        let mut totals: HashMap<String, usize> = HashMap::default();
+        for column in &self.columns {
+            *totals.entry(plain_heading(&column.heading)).or_default() += 1;
         }
-        readings.push(words);
-        columns.push((
-            cell.column,
-            Column { heading, key, caption, unit, readings, cells: Vec::new(), kinds: Vec::new() },
-        ));
+        let mut counts: HashMap<String, usize> = HashMap::default();
+        for (position, column) in self.columns.iter_mut().enumerate() {
+            let place = column.place.unwrap_or_default();
+            // A caption that is merged over several headings stands in the first of their columns.
+            let group = above.and_then(|above| above.cells.iter().rfind(|cell| cell.column <= place));
+            let plain = plain_heading(&column.heading);
+            if plain.is_empty() {
+                let own = group.filter(|cell| cell.column == place).map(|cell| texts.get(cell.text));
+                let fallback = format!("Column {}", letters(place).trim_matches(['(', ')']));
+                let named = Column::headed(own.unwrap_or(&fallback));
+                let key = if column.heading.is_empty() { letters(place) } else { column.heading.clone() };
+                *column = Column {
+                    key,
+                    place: column.place,
+                    cells: column.cells.clone(),
+                    kinds: column.kinds.clone(),
+                    ..named
+                };
+                column.readings.retain(|_| own.is_some());
+                column.readings.extend((position == 0).then(|| vec!["leftmost".to_string()]));
+            }
+            let count = counts.entry(plain.clone()).or_default();
+            *count += 1;
+            if *count > 1 && !column.key.starts_with('(') {
+                column.key = format!("{} ({count})", column.heading);
+            }
+            let words = column.readings.first().cloned().unwrap_or_default();
+            let with = |context: Vec<String>| [context, words.clone()].concat();
+            let mut readings: Vec<_> = group
+                .filter(|_| !plain.is_empty())
+                .map(|cell| with(words_of(texts.get(cell.text))))
+                .into_iter()
+                .collect();
+            if totals[&plain] == 2
+                && !plain.is_empty()
+                && words.iter().any(|word| is_in_group("thing", word) || is_in_group("plug", word))
+            {
+                readings.push(with(vec![count.to_string()]));
+            }
+            if has_lines {
+                column.readings =
+                    vec![heading::of_line(&column.heading).unwrap_or_else(|| with(vec!["parent".to_string()]))];
+            }
+            // The plain reading stays first, for the words of facts.
+            column.readings.extend(readings);
+        }
     }
-    columns
+
+    /// Adds a column that the job file makes, under a heading that no other has.
+    pub fn add(&mut self, heading: &str, cells: Vec<&'a str>) -> usize {
+        let is_free = |key: &String| self.columns.iter().all(|column| plain_heading(&column.key) != plain_heading(key));
+        let key =
+            std::iter::once(heading.to_string()).chain((2..).map(|count| format!("{heading} {count}"))).find(is_free);
+        let kinds = vec![Kind::Text; cells.len()].into();
+        self.columns.push(Column {
+            key: key.unwrap_or_default(),
+            cells: cells.into(),
+            kinds,
+            ..Column::headed(heading)
+        });
+        self.columns.len() - 1
+    }
+
+    pub fn retain_rows(&mut self, is_kept: &[bool]) {
+        fn kept<T: Copy>(all: &[T], is_kept: &[bool]) -> Rc<[T]> {
+            all.iter().zip(is_kept).filter(|(_, is_kept)| **is_kept).map(|(own, _)| *own).collect()
+        }
+        for column in &mut self.columns {
+            (column.cells, column.kinds) = (kept(&column.cells, is_kept), kept(&column.kinds, is_kept));
+            column.content = Rc::default();
+        }
+        self.numbers = kept(&self.numbers, is_kept);
+    }
+
+    /// The columns that nothing has been made of, each with its position.
+    pub fn open_columns(&self) -> impl Iterator<Item = (usize, &Column<'a>)> {
+        self.columns.iter().enumerate().filter(|(_, column)| !column.is_spent)
+    }
+
+    /// For each row, a number that rows share exactly when they agree in the columns.
+    pub fn identities(&self, columns: &[usize]) -> Vec<u32> {
+        let mut identities = vec![0; self.rows()];
+        for &column in columns {
+            let mut known: HashMap<(u32, &str), u32> = HashMap::default();
+            for (identity, text) in identities.iter_mut().zip(self.columns[column].cells.iter()) {
+                let next = known.len() as u32;
+                *identity = *known.entry((*identity, text)).or_insert(next);
+            }
+        }
+        identities
+    }
+
+    /// How many rows have the same values in these columns as an earlier row that differs elsewhere.
+    pub fn repeats(&self, columns: &[usize]) -> usize {
+        let (identities, mut firsts) = (self.identities(columns), HashMap::default());
+        let mut count = 0;
+        for (row, _) in self.columns[columns[0]].values() {
+            let first = *firsts.entry(identities[row]).or_insert(row);
+            count += usize::from(self.columns.iter().any(|column| column.cells[first] != column.cells[row]));
+        }
+        count
+    }
+
+    /// A key may be typed twice by mistake. A column that repeats more often is a kind, not a key.
+    pub fn is_mostly_unique(&self, columns: &[usize]) -> bool {
+        let repeats = self.repeats(columns);
+        repeats == 0 || share(repeats, self.rows()) < if repeats == 1 { MOST } else { MANY }
+    }
 }
 
-/// A caption that is merged over several headings stands in the first of their columns.
-fn group_caption<'a>(above: Row, column: u16, texts: &'a Texts) -> Option<&'a str> {
-    above.cells.iter().rfind(|cell| cell.column <= column).map(|cell| texts.get(cell.text))
-}
-
-/// `Length (m)`, `Length [m]`, `Length, m` and `length_m` all have the unit m.
-fn split_heading(heading: &str) -> (&str, Option<&str>) {
-    fn trimmed(caption: &str) -> &str {
-        let caption = caption.trim_end_matches(|c: char| c.is_whitespace() || ",_/-:".contains(c));
-        caption.strip_suffix(" in").unwrap_or(caption)
+/// The columns that have a heading, and those without that hold more than a note or two.
+fn places(table: &Table, header: Option<usize>, rows: &[Row]) -> BTreeSet<u16> {
+    let mut places: BTreeSet<u16> =
+        header.iter().flat_map(|&header| table.row(header).cells).map(|cell| cell.column).collect();
+    let last = places.last().copied();
+    let mut counts: HashMap<u16, usize> = HashMap::default();
+    for cell in rows.iter().flat_map(|row| row.cells) {
+        *counts.entry(cell.column).or_default() += 1;
     }
-    let is_unit = |text: &str| units::find(text).is_some();
-    let bracketed = |open: char, close: char| {
-        heading.strip_suffix(close)?.split_once(open).map(|(caption, unit)| (caption, unit.trim()))
-    };
-    let is_plain_unit = |word: &str| {
-        is_unit(word)
-            && (word.chars().count() > 1 || ["m", "V", "v", "%"].contains(&word))
-            && !ALSO_WORDS.contains(&word.to_lowercase().as_str())
-    };
-    let last_word = || {
-        heading.rsplit_once(|c: char| c.is_whitespace() || c == '_' || c == ',').filter(|(_, word)| is_plain_unit(word))
-    };
-    let after_mark = || {
-        heading
-            .rsplit_once(", ")
-            .or(heading.split_once('/'))
-            .map(|(caption, unit)| (caption, unit.trim()))
-            .filter(|(_, unit)| is_unit(unit) && (heading.contains(", ") || is_plain_unit(unit)))
-    };
-    let found = bracketed('[', ']')
-        .or(bracketed('(', ')').filter(|(_, unit)| is_unit(unit)))
-        .or_else(last_word)
-        .or_else(after_mark);
-    match found {
-        Some((caption, unit)) if !trimmed(caption).is_empty() && !unit.is_empty() => (trimmed(caption), Some(unit)),
-        _ => (heading, None),
+    for (column, count) in counts {
+        // In a text file, values past the last heading are more often those of a row that has slipped.
+        let may_have_slipped = table.delimiter.is_some() && last.is_some_and(|last| column > last);
+        if header.is_none() || share(count, rows.len()) >= if may_have_slipped { NEARLY_ALL } else { MANY } {
+            places.insert(column);
+        }
     }
+    places
 }
 
 impl<'a> Column<'a> {
-    pub fn is_private(&self) -> bool {
-        is_private(self.heading)
+    pub fn headed(heading: &str) -> Column<'a> {
+        let (caption, unit) = heading::split_unit(heading);
+        let readings = vec![words_of(&caption)];
+        Column { key: heading.to_string(), heading: heading.to_string(), caption, unit, readings, ..Column::default() }
     }
 
-    fn is_known(&self, library: &Library) -> bool {
-        let of_parameters =
-            library.templates.iter().flat_map(|template| &template.parameters).flat_map(|parameter| &parameter.words);
-        let mut wordings = of_parameters.chain(library.forms().flat_map(|(_, _, form)| &form.words));
-        wordings.any(|wording| self.readings.iter().any(|words| wording.fits(words)))
+    pub fn is_private(&self) -> bool {
+        is_private(&self.key)
+    }
+
+    pub fn words(&self) -> &[String] {
+        self.readings.first().map_or(&[], Vec::as_slice)
+    }
+
+    pub fn has_word_of(&self, group: &str) -> bool {
+        self.words().iter().any(|word| is_in_group(group, word))
     }
 
     /// The cells that say something, each with its row.
@@ -168,35 +270,21 @@ impl<'a> Column<'a> {
         self.cells.iter().copied().enumerate().filter(says_something)
     }
 
+    pub fn distinct(&self) -> HashSet<&'a str> {
+        self.values().map(|(_, text)| text).collect()
+    }
+
     /// The share of those cells that pass the test; 0 if there are none.
     pub fn share(&self, test: impl Fn(usize, &str) -> bool) -> f64 {
-        let (passed, all) =
-            self.values().fold((0, 0), |(passed, all), (row, text)| (passed + usize::from(test(row, text)), all + 1));
-        passed as f64 / all.max(1) as f64
+        share(self.values().filter(|&(row, text)| test(row, text)).count(), self.values().count())
     }
-}
 
-#[cfg(test)]
-mod tests {
-    use super::split_heading;
+    /// The share of the rows in which it says nothing.
+    pub fn blank_share(&self) -> f64 {
+        share(self.cells.len() - self.values().count(), self.cells.len())
+    }
 
-    #[test]
-    fn units_in_headings() {
-        for heading in [
-            "Length (m)",
-            "Length [m]",
-            "Length, m",
-            "Length m",
-            "Length_m",
-            "Length in m",
-            "Length / m",
-            "Length\n(m)",
-        ] {
-            assert_eq!(split_heading(heading), ("Length", Some("m")), "{heading}");
-        }
-        assert_eq!(split_heading("Pressure (bar(g))"), ("Pressure", Some("bar(g)")));
-        for heading in ["Side A", "Pressure min", "Length (max)", "(m)", "Plug in", "N/A"] {
-            assert_eq!(split_heading(heading), (heading, None));
-        }
+    pub fn set_cells(&mut self, cells: Vec<&'a str>) {
+        (self.cells, self.content) = (cells.into(), Rc::default());
     }
 }

@@ -1,12 +1,27 @@
 //! What a column's cells are: amounts, dates or text.
 
+use foldhash::HashMap;
+
+use super::heading::takes_symbol;
 use super::survey::Column;
+use super::thresholds::{NEARLY_ALL, share};
 use crate::format::sheet_reader::Kind;
 use crate::library::template::{DatePart, units};
-use crate::library::values::{Conventions, DateOrder, Decimal, parse_date, parse_number, split_unit};
+use crate::library::values::{
+    Conventions, DateOrder, Decimal, Spread, fits_under, parse_date, parse_number, split_fraction, split_unit,
+};
 
 pub const DECIMALS: [Decimal; 2] = [Decimal::Point, Decimal::Comma];
 pub const DATE_ORDERS: [DateOrder; 2] = [DateOrder::Dmy, DateOrder::Mdy];
+
+/// Worked out once for each column, since every reading of its tab asks.
+pub struct Content {
+    /// The shares of the cells that are numbers, and that are dates.
+    pub numbers: f64,
+    pub dates: f64,
+    /// Where nearly all are amounts: the heading's unit, or else the one that most of them carry.
+    pub unit: Option<String>,
+}
 
 /// Whether the text is a number, perhaps with a known unit.
 pub fn reads_as_number(text: &str, conventions: Conventions) -> bool {
@@ -16,36 +31,87 @@ pub fn reads_as_number(text: &str, conventions: Conventions) -> bool {
 
 /// Under either decimal mark.
 pub fn is_number(text: &str) -> bool {
-    DECIMALS.iter().any(|&mark| reads_as_number(text, Conventions { decimal: Some(mark), ..Conventions::default() }))
+    text.starts_with(|c: char| c.is_ascii_digit() || "+-−.,".contains(c))
+        && DECIMALS
+            .iter()
+            .any(|&mark| reads_as_number(text, Conventions { decimal: Some(mark), ..Conventions::default() }))
 }
 
 /// Eight digits are more often a serial number.
 pub fn looks_like_a_date(text: &str) -> bool {
-    !is_number(text) && DATE_ORDERS.iter().any(|&order| parse_date(text, Some(order)).is_ok())
+    (6..40).contains(&text.len())
+        && text.contains(char::is_numeric)
+        && !is_number(text)
+        && DATE_ORDERS.iter().any(|&order| parse_date(text, Some(order)).is_ok())
 }
 
-impl<'a> Column<'a> {
-    /// The unit of a column of amounts: its heading's, or the one that most of its cells carry if they all carry one.
-    pub fn unit_of_amounts(&self) -> Option<&'a str> {
-        let is_amount = |(row, text): (usize, &str)| {
-            self.kinds[row] != Kind::Date && (self.kinds[row] == Kind::Formatted || is_number(text))
-        };
-        if !self.values().all(is_amount) {
-            return None;
-        } else if self.unit.is_some() {
-            return self.unit;
-        }
-        let mut carried: Vec<&str> = self.values().map(|(_, text)| Some(split_unit(text)?.1)).collect::<Option<_>>()?;
-        carried.sort_unstable();
-        carried.chunk_by(|a, b| a == b).max_by_key(|same| same.len()).map(|same| same[0])
+/// For an amount, the unit that it carries, if any. `usual` is that of its column.
+pub fn amount<'t>(text: &'t str, usual: &str) -> Option<Option<&'t str>> {
+    if !text.contains(char::is_numeric) {
+        return None;
+    }
+    let carried = match (split_fraction(text, usual), Spread::of(text, usual)) {
+        (Some((_, unit)), _) => unit,
+        (_, Some(spread)) => spread.unit(),
+        _ => Some(text).filter(|text| is_number(text)).map(split_unit)?.map(|(_, unit)| unit),
+    };
+    let fits =
+        |unit: &str| units::find(unit).is_some() && units::find(usual).is_none_or(|usual| fits_under(unit, usual));
+    carried.is_none_or(fits).then_some(carried)
+}
+
+/// `R5`, `U12A`, `SW_3`.
+pub fn is_designator(text: &str) -> bool {
+    let rest = text.trim_start_matches(|c: char| c.is_ascii_alphabetic() || c == '_' || c == '$');
+    let tail = rest.trim_start_matches(|c: char| c.is_ascii_digit());
+    (1..=6).contains(&(text.len() - rest.len()))
+        && (1..=5).contains(&(rest.len() - tail.len()))
+        && tail.len() <= 1
+        && tail.chars().all(char::is_alphabetic)
+}
+
+impl Column<'_> {
+    pub fn content(&self) -> &Content {
+        self.content.get_or_init(|| {
+            let mut counts: HashMap<(&str, Kind), usize> = HashMap::default();
+            for (row, text) in self.values() {
+                *counts.entry((text, self.kinds[row])).or_default() += 1;
+            }
+            let all: usize = counts.values().sum();
+            let share_of = |test: &dyn Fn(&str, Kind) -> bool| {
+                share(counts.iter().filter(|((text, kind), _)| test(text, *kind)).map(|(_, count)| count).sum(), all)
+            };
+            let mut carried: HashMap<&str, usize> = HashMap::default();
+            for (&(text, _), count) in counts.iter().filter(|_| self.unit.is_none()) {
+                if let Some(Some(unit)) = amount(text, "") {
+                    *carried.entry(unit).or_default() += count;
+                }
+            }
+            let commonest = carried.into_iter().max_by_key(|&(unit, count)| (count, unit)).map(|(unit, _)| unit);
+            let unit = self.unit.as_deref().or(commonest.filter(|unit| takes_symbol(self.words(), unit)));
+            let is_amount = |unit: &str, text: &str, kind: Kind| match amount(text, unit) {
+                // A bare number among amounts is not known to be in their unit.
+                Some(own) => own.is_some() || self.unit.is_some(),
+                None => kind == Kind::Formatted && self.unit.is_some(),
+            };
+            let unit = unit.filter(|unit| {
+                all == 0 || share_of(&|text, kind| kind != Kind::Date && is_amount(unit, text, kind)) >= NEARLY_ALL
+            });
+            Content {
+                numbers: share_of(&|text, kind| kind == Kind::Formatted || kind != Kind::Date && is_number(text)),
+                dates: share_of(&|text, kind| kind == Kind::Date || looks_like_a_date(text)),
+                unit: unit.map(str::to_string),
+            }
+        })
     }
 
-    /// Whether every cell is a day, with no time that a date would lose.
+    /// Whether nearly all cells are dates, and each of those is a sure day, with no time that a date would lose.
     pub fn is_dates(&self, order: Option<DateOrder>) -> bool {
         let is_day = |text: &str| {
             parse_date(text, order)
                 .is_ok_and(|parts| parts.iter().skip(3).all(|(part, value)| *part == DatePart::Sense || value == "0"))
         };
-        self.values().next().is_some() && self.values().all(|(_, text)| looks_like_a_date(text) && is_day(text))
+        let dates = || self.distinct().into_iter().filter(|text| looks_like_a_date(text));
+        self.content().dates >= NEARLY_ALL && dates().next().is_some() && dates().all(is_day)
     }
 }

@@ -2,19 +2,29 @@
 
 use super::Job;
 use super::rule::{Entry, Rule};
+use super::survey::Survey;
+use super::trial::Told;
 use crate::library::values::{DateOrder, Decimal};
 use crate::support::harmless::printable;
-use crate::support::phrases::{counted, listed};
+use crate::support::phrases::{counted, listed, shortened};
 
 /// The job file's first keys, each with its texts. Only `inputs`, `mappings` and `rdl` are lists.
 pub type Settings = Vec<(&'static str, Vec<String>)>;
 
 const PREAMBLE: &str = "\
-# Drafted by `sheet21 init`. Read it through, mind the lines marked UNSURE, and run it with `sheet21 convert --config`.
+# Drafted by `sheet21 init`. Read it through, and run it with `sheet21 convert --config`.
 # A heading gives a parameter of its tab's template, or a fact: \"description:\", \"property: Name [unit]\", \"date: Name\",
 # \"identifier: Name\" or \"class:\". To keep a column private, move its heading to ignore_columns = [...] above the table.
-format = 2
+format = 3
 ";
+const EXAMPLES: usize = 3;
+
+/// A tab that is like no list.
+pub struct Unplaced {
+    rule: Rule,
+    /// Each heading with some of its cells.
+    columns: Vec<(String, Vec<String>)>,
+}
 
 /// A TOML string on one line.
 pub fn text(value: &str) -> String {
@@ -51,6 +61,10 @@ fn table<T>(name: &str, entries: &[Entry<T>], value: impl Fn(&T) -> String) -> S
     lines
 }
 
+fn one_or_more(values: &Vec<String>) -> String {
+    if let [only] = &values[..] { text(only) } else { list(values) }
+}
+
 impl Job {
     pub fn text(&self, settings: &Settings) -> String {
         let mut file = PREAMBLE.to_string();
@@ -59,47 +73,55 @@ impl Job {
             file += &format!("{key} = {}\n", if is_list { list(values) } else { text(&values[0]) });
         }
         file += &format!("organization = {}\n", text(&self.organization));
-        if let Some(mark) = self.decimal {
+        if let Some(mark) = self.conventions.decimal {
             let mark = if mark == Decimal::Comma { "comma" } else { "point" };
             file += &format!("decimal = \"{mark}\"  # the only mark with which all the numbers can be read\n");
         }
-        if let Some(order) = self.date_order {
+        if let Some(order) = self.conventions.date_order {
             let order = if order == DateOrder::Dmy { "dmy" } else { "mdy" };
             file += &format!("date_order = \"{order}\"  # the only order in which all the dates can be read\n");
         }
-        if !self.left_out.is_empty() {
+        if !self.unplaced.is_empty() {
             file += &comment(
-                "UNSURE: these tabs are like no list, and are left out with a warning. Give each a [[tab]], or uncomment:",
+                "These tabs are left out with a warning. Finish their rules at the end of this file, or uncomment:",
             );
-            file += &comment(&format!("ignore_tabs = {}", list(self.left_out.iter().map(|(name, _)| name))));
+            file += &comment(&format!("ignore_tabs = {}", list(self.unplaced.iter().map(|tab| &tab.rule.name))));
         }
-        file += &format!("\n[constants]\n\"*org_id\" = {}  # who issued the identifiers\n", text(&self.organization));
-        self.rules.iter().fold(file, |file, rule| file + &rule.text())
+        file += &rules_text(&self.organization, &self.rules);
+        self.unplaced.iter().fold(file, |file, tab| file + &tab.text())
     }
 
     pub fn summary(&self) -> Vec<String> {
-        let mut lines: Vec<String> = self.rules.iter().flat_map(Rule::summary).collect();
-        for (name, file) in &self.left_out {
+        let mut lines = Vec::new();
+        for (rule, told) in self.rules.iter().zip(&self.told) {
+            lines.extend(rule.summary());
+            lines.extend(told.lines());
+        }
+        for tab in &self.unplaced {
             lines.push(format!(
-                "{file} [{name}]: UNSURE: left out, since no column is a tag, a part number or an end of a link"
+                "{}: left out, since no column is a tag, a part number, a pin or an end of a link.",
+                tab.rule.title
             ));
         }
-        if let Some(mark) = self.decimal {
+        if let Some(mark) = self.conventions.decimal {
             let (mark, example) = if mark == Decimal::Comma { ("comma", "1.250") } else { ("point", "1,250") };
-            lines.push(format!("UNSURE: the decimal mark is taken to be a {mark}, so that {example} is 1250."));
+            lines.push(format!("The decimal mark is a {mark}, so that {example} is 1250."));
         }
-        if let Some(order) = self.date_order {
-            lines.push(format!(
-                "UNSURE: 03/04/2026 is taken to be {}.",
-                if order == DateOrder::Dmy { "3 April" } else { "4 March" }
-            ));
+        if let Some(order) = self.conventions.date_order {
+            lines.push(format!("03/04/2026 is {}.", if order == DateOrder::Dmy { "3 April" } else { "4 March" }));
         }
         let doubts = lines.iter().filter(|line| line.contains("UNSURE: ")).count();
-        if doubts > 0 && !self.is_empty() {
+        if doubts > 0 {
             lines.push(format!("Check the {} marked UNSURE.", counted(doubts, "line")));
         }
         lines
     }
+}
+
+/// The part of a job file that says how its tabs are read.
+pub fn rules_text(organization: &str, rules: &[Rule]) -> String {
+    let constants = format!("\n[constants]\n\"*org_id\" = {}  # who issued the identifiers\n", text(organization));
+    rules.iter().fold(constants, |file, rule| file + &rule.text())
 }
 
 impl Rule {
@@ -107,26 +129,44 @@ impl Rule {
         let mut rule = format!("\n{}[[tab]]\nname = {}\n", comment(&self.title), text(&self.name));
         rule.extend(self.file.iter().map(|file| format!("file = {}\n", text(file))));
         rule += &format!("template = \"{}\"\n", self.template);
-        if !self.fill_down.is_empty() {
-            rule += &format!("fill_down = {}  # for their ditto marks\n", list(&self.fill_down));
-        }
-        rule.extend(self.doubts.iter().map(|doubt| comment(&format!("UNSURE: {doubt}"))));
-        rule += &table(
-            "columns",
-            &self.columns,
-            |targets| if let [only] = &targets[..] { text(only) } else { list(targets) },
-        );
-        rule += &table("values", &self.values, |pattern| text(pattern));
+        rule.extend(self.key_lines().into_iter().map(|line| line + "\n"));
+        rule += &table("columns", &self.columns, one_or_more);
+        rule += &table("values", &self.values, one_or_more);
         rule += &table("constants", &self.constants, |value| text(value));
-        if !self.placeholders.is_empty() {
-            rule += "\n[tab.replace]  # texts that stand for nothing\n";
+        if !self.keys.replace.is_empty() {
+            rule += "\n[tab.replace]\n";
         }
-        for (key, placeholders) in &self.placeholders {
-            let pairs: Vec<String> =
-                placeholders.iter().map(|placeholder| format!("{} = \"\"", text(placeholder))).collect();
+        for (key, pairs) in &self.keys.replace {
+            let pairs: Vec<String> = pairs.iter().map(|(old, new)| format!("{} = {}", text(old), text(new))).collect();
             rule += &format!("{} = {{ {} }}\n", text(key), pairs.join(", "));
         }
         rule
+    }
+
+    /// The keys that reshape the tab, but for `replace`.
+    fn key_lines(&self) -> Vec<String> {
+        let (keys, mut lines) = (&self.keys, Vec::new());
+        lines.extend(keys.range.iter().map(|range| format!("range = {}", text(range))));
+        lines.extend(keys.has_no_header.then(|| "header = false".to_string()));
+        lines.extend(
+            keys.captions.iter().map(|heading| format!("captions = {}  # the rows with one cell", text(heading))),
+        );
+        for (key, headings) in
+            [("fill_down", &keys.fill_down), ("expand", &keys.expand), ("ignore_columns", &keys.ignore_columns)]
+        {
+            lines.extend((!headings.is_empty()).then(|| format!("{key} = {}", list(headings))));
+        }
+        for (heading, (texts, reason)) in &keys.skip_rows {
+            lines.push(format!("skip_rows.{} = {}  # {reason}", text(heading), list(texts)));
+        }
+        for unpivot in &keys.unpivot {
+            let (heading, value) = (text(&unpivot.heading), text(&unpivot.value));
+            lines.push(format!("unpivot = {{ keep = {}, heading = {heading}, value = {value} }}", list(&unpivot.keep)));
+        }
+        lines.extend(
+            keys.split.iter().map(|(heading, patterns)| format!("split.{} = {}", text(heading), one_or_more(patterns))),
+        );
+        lines
     }
 
     fn summary(&self) -> Vec<String> {
@@ -134,25 +174,69 @@ impl Rule {
         pairs.extend(
             self.columns.iter().map(|entry| (entry.key.clone(), listed(&entry.value, "and"), entry.doubt.as_ref())),
         );
-        pairs.extend(self.values.iter().map(|entry| (entry.value.clone(), entry.key.clone(), entry.doubt.as_ref())));
+        pairs.extend(self.values.iter().map(|entry| (entry.value[0].clone(), entry.key.clone(), entry.doubt.as_ref())));
         pairs.extend(self.constants.iter().map(|entry| (text(&entry.value), entry.key.clone(), entry.doubt.as_ref())));
         pairs.extend(self.private.iter().map(|key| (key.clone(), "(stays private)".to_string(), None)));
         let width = pairs.iter().map(|(key, ..)| key.chars().count().min(32)).max().unwrap_or(0);
 
         let mut lines = vec![format!("{} ({})", self.title, self.template)];
+        lines.extend(self.key_lines().into_iter().map(|line| format!("  {line}")));
         for (key, target, doubt) in pairs {
             lines.push(format!(
                 "  {key:<width$}  ->  {target}{}",
                 doubt.map(|doubt| format!("    UNSURE: {doubt}")).unwrap_or_default()
             ));
         }
-        for (key, placeholders) in &self.placeholders {
-            lines.push(format!(
-                "  In {key}, {} counts as blank.",
-                listed(placeholders.iter().map(|placeholder| text(placeholder)), "or")
-            ));
+        for (key, pairs) in &self.keys.replace {
+            let told = |(old, new): (&String, &String)| {
+                format!("{} is {}", text(old), if new.is_empty() { "blank" } else { new })
+            };
+            lines.push(format!("  In {key}, {}.", listed(pairs.iter().map(told), "and")));
         }
-        lines.extend(self.doubts.iter().map(|doubt| format!("  UNSURE: {doubt}")));
         lines
+    }
+}
+
+impl Told {
+    fn lines(&self) -> Vec<String> {
+        let sample = if self.is_sample { "the first " } else { "" };
+        let mut lines = vec![format!(
+            "  {} of {sample}{} would convert.",
+            crate::support::phrases::grouped(self.accepted),
+            counted(self.read, "row")
+        )];
+        for (count, problem) in &self.commonest {
+            lines.push(format!("  The commonest cause of the rest, in {}: {problem}", counted(*count, "row")));
+        }
+        lines.extend(self.sentences.iter().map(|sentence| format!("    {sentence}")));
+        lines
+    }
+}
+
+impl Unplaced {
+    pub fn new(survey: &Survey, is_name_shared: bool) -> Unplaced {
+        let examples = |column: &super::survey::Column| {
+            let mut seen = foldhash::HashSet::default();
+            column
+                .values()
+                .map(|(_, text)| text)
+                .filter(|text| seen.insert(*text))
+                .take(EXAMPLES)
+                .map(shortened)
+                .collect()
+        };
+        let columns = survey.open_columns().map(|(_, column)| (column.key.clone(), examples(column))).collect();
+        Unplaced { rule: Rule { template: "lst_net".to_string(), ..Rule::of_tab(survey, is_name_shared) }, columns }
+    }
+
+    /// A rule that is whole once its template and the columns that it needs are named.
+    fn text(&self) -> String {
+        let mut rule = self.rule.text().replace("\"lst_net\"\n", "\"lst_net\"  # needs from and to; or lst_equip (tag), lst_bom (part_id, level), lst_port (part_id, port)\n");
+        rule += "constants = { system = \"SYSTEM\" }\n[tab.columns]\n";
+        for (key, examples) in &self.columns {
+            let fact = format!("property: {}", super::facts::caption_of(key));
+            rule += &format!("{} = {}  {}", text(key), text(&fact), comment(&examples.join(" | ")));
+        }
+        rule.lines().map(|line| if line.is_empty() { "\n".to_string() } else { format!("# {line}\n") }).collect()
     }
 }

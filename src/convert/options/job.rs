@@ -1,16 +1,17 @@
 //! The job file. `docs/job-files.md` explains each key.
 
 use std::collections::BTreeMap;
+use std::mem::take;
 use std::path::{Path, PathBuf};
 
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 
 use super::{Annotate, Delimiter, Options, Publishing, Threshold};
-use crate::convert::vocabulary::{OneOrMore, TabRule};
+use crate::convert::vocabulary::{OneOrMore, TabRule, Vocabulary};
 use crate::format::sheet_reader::{TextEncoding, read_text};
 use crate::library::values::{DateOrder, Decimal};
-use crate::support::problem::{Code, Codes, Finding, Problem, line_of};
+use crate::support::problem::{Code, Codes, Finding, Problem, bad_usage, line_of};
 
 const FORMATS: std::ops::RangeInclusive<u32> = 1..=3;
 
@@ -103,10 +104,11 @@ impl Options {
     /// Takes from the job file, if there is one, all that the flags leave open.
     pub fn read_job(&mut self, publishing: &mut Publishing) {
         let Some(file) = self.config.clone() else { return };
-        let job = parse(&file).unwrap_or_else(|problem| {
+        let mut job = parse(&file).unwrap_or_else(|problem| {
             self.job_fault = Some(problem);
             Job { report: report_named_in(&file), ..Job::default() }
         });
+        self.vocabulary = job.take_vocabulary();
         let folder = file.parent().unwrap_or(Path::new(""));
         let place = |path: &Path| if path == Path::new("-") { path.to_path_buf() } else { folder.join(path) };
         let paths = [
@@ -169,18 +171,30 @@ impl Options {
         self.decimal = self.decimal.or(job.decimal);
         self.date_order = self.date_order.or(job.date_order);
         self.annotate = self.annotate.or(job.annotate);
-        let ignored =
-            job.ignore_tabs.into_iter().map(|name| TabRule { name: Some(name), ignore: true, ..TabRule::default() });
-        let everywhere = TabRule {
-            ignore_columns: job.ignore_columns,
-            columns: job.columns,
-            constants: job.constants,
-            blanks: job.blanks,
-            ..TabRule::default()
-        };
-        self.vocabulary.format = job.format.unwrap_or(1);
-        self.vocabulary.rules = job.tab.into_iter().chain(ignored).chain([everywhere]).collect();
     }
+}
+
+impl Job {
+    fn take_vocabulary(&mut self) -> Vocabulary {
+        let ignore = |name| TabRule { name: Some(name), ignore: true, ..TabRule::default() };
+        let mut rules = take(&mut self.tab);
+        rules.extend(take(&mut self.ignore_tabs).into_iter().map(ignore));
+        rules.push(TabRule {
+            ignore_columns: take(&mut self.ignore_columns),
+            columns: take(&mut self.columns),
+            constants: take(&mut self.constants),
+            blanks: take(&mut self.blanks),
+            ..TabRule::default()
+        });
+        Vocabulary { rules, format: self.format.unwrap_or(1) }
+    }
+}
+
+/// Of the rules of a job file in the latest format.
+pub fn vocabulary_of(rules: &str) -> Result<Vocabulary, Problem> {
+    let job: Job =
+        toml::from_str(rules).map_err(|error| bad_usage(format!("The draft cannot be read: {}.", error.message())))?;
+    Ok(Job { format: Some(*FORMATS.end()), ..job }.take_vocabulary())
 }
 
 /// The report of a job that cannot be used, so that yesterday's does not pass for today's.
@@ -209,7 +223,7 @@ fn parse(file: &Path) -> Result<Job, Problem> {
     if job.format.is_some_and(|format| !FORMATS.contains(&format)) {
         Err(fault(&format!("this release reads job formats up to {}", FORMATS.end())))
     } else if job.format < Some(3) && job.tab.iter().any(TabRule::needs_format_3) {
-        Err(fault("header, captions, split, expand and unpivot need format = 3 at the top"))
+        Err(fault("header, captions, split, expand, unpivot and a list in values need format = 3 at the top"))
     } else if job.format < Some(2) && (!job.blanks.is_empty() || job.tab.iter().any(TabRule::needs_format_2)) {
         Err(fault(
             "values, fill_down, blanks, replace, skip_rows, range, optional and optional_columns need format = 2 at the top",

@@ -13,6 +13,7 @@ use crate::library::template::Sources;
 use crate::library::values::{DateOrder, Decimal};
 use crate::support::problem::{Codes, Problem, Strictness};
 
+pub use job::vocabulary_of;
 pub use values::{Annotate, Delimiter, Threshold, time_stamp};
 
 /// The options that `convert` and `check` share.

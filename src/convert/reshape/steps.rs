@@ -47,7 +47,7 @@ impl Steps {
             FillDown::new(rules, |heading| columns.find(heading).filter(|&column| column >= first_new), texts);
         let tidy_new = Tidy::new(rules, columns, first_new..UNPIVOTED, texts);
         let values = rules.values().into_iter().take(usize::from(FIRST_NEW_COLUMN));
-        let values = values.filter_map(|(target, pattern)| Value::new(target, pattern, columns, texts)).collect();
+        let values = values.map(|(target, pattern)| Value::new(target, pattern, columns, texts)).collect();
         Steps { tidy, cuts, fill_new, tidy_new, values }
     }
 

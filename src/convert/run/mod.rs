@@ -7,6 +7,7 @@ mod newest;
 mod outputs;
 mod proof;
 mod read;
+mod rehearsal;
 mod shrink;
 mod stages;
 mod tables;
@@ -30,6 +31,7 @@ use stages::Stages;
 use targets::Targets;
 
 pub use inputs::data_files;
+pub use rehearsal::{Rehearsal, rehearse};
 pub use stages::Progress;
 
 type Stopped = Vec<Problem>;
@@ -108,10 +110,7 @@ impl Run<'_> {
         let binder = Binder { vocabulary: &vocabulary, ..binder };
         let mut tables = cut.tables;
         let mut locations =
-            tables::locate(&binder, &tables, &cut.ruled_as, options.template.as_deref(), &self.account.texts)?;
-        for (table, location) in tables.iter_mut().zip(&mut locations) {
-            binder.add_letters(table, location, &mut self.account.texts);
-        }
+            tables::locate(&binder, &mut tables, &cut.ruled_as, options.template.as_deref(), &mut self.account.texts)?;
         self.correct(&binder, &mended, &mut tables, &mut locations)?;
 
         let mut of_rules = vocabulary.absences(&tables, &locations, library, &self.account.texts);

@@ -34,6 +34,9 @@ pub fn cut(tables: impl Iterator<Item = Table>, vocabulary: &Vocabulary, texts: 
         if cut.leaves_rows_out {
             all.skipped.push(skipped(&table, "only the rows under the job file's range, which ends above them"));
         }
+        for number in cut.rows_above {
+            all.skipped.push(Skipped { row: Some(number), ..skipped(&table, "it stands above the job file's range") });
+        }
         all.ruled_as.push(RuledAs { origin: table.origin.clone(), range_rule: cut.range_rule });
         all.tables.push(table);
     }
@@ -43,10 +46,10 @@ pub fn cut(tables: impl Iterator<Item = Table>, vocabulary: &Vocabulary, texts: 
 /// What each table is for. `template` is the one that `--template` names.
 pub fn locate(
     binder: &Binder,
-    tables: &[Table],
+    tables: &mut [Table],
     ruled_as: &[RuledAs],
     template: Option<&str>,
-    texts: &Texts,
+    texts: &mut Texts,
 ) -> Result<Vec<Location>, Problem> {
     let (template, lone) = match template {
         Some(name) => (Some(binder.library.find(name)?), Some(lone_table(tables, texts)?)),
@@ -54,7 +57,11 @@ pub fn locate(
     };
     let locate =
         |index: usize| binder.locate(&tables[index], &ruled_as[index], template.filter(|_| lone == Some(index)), texts);
-    Ok(parallel::map(0..tables.len(), locate))
+    let mut locations = parallel::map(0..tables.len(), locate);
+    for (table, location) in tables.iter_mut().zip(&mut locations) {
+        binder.add_letters(table, location, texts);
+    }
+    Ok(locations)
 }
 
 /// The tables that are not converted. One that is named after a template that the schema cannot hold stops the run.

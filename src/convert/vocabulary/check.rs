@@ -51,7 +51,9 @@ impl TabRule {
                 return Err(unknown(pattern));
             }
         }
-        for (target, pattern) in &self.values {
+        let patterns =
+            self.values.iter().flat_map(|(target, own)| own.names().iter().map(move |pattern| (target, pattern)));
+        for (target, pattern) in patterns {
             Pattern::parse(pattern, |_| Ok(())).map_err(|reason| {
                 bad_usage(format!(
                     "The job file cannot make {target}: {reason}. A text that never changes belongs under constants."

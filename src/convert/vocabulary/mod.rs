@@ -40,7 +40,7 @@ pub struct TabRule {
     pub optional: bool,
     #[serde(alias = "optional-columns")]
     pub optional_columns: Vec<String>,
-    pub values: BTreeMap<String, String>,
+    pub values: BTreeMap<String, OneOrMore>,
     #[serde(alias = "fill-down")]
     pub fill_down: Vec<String>,
     pub blanks: Vec<String>,
@@ -118,6 +118,7 @@ impl TabRule {
 
     pub fn needs_format_3(&self) -> bool {
         self.header.is_some()
+            || self.values.values().any(|patterns| matches!(patterns, OneOrMore::Several(_)))
             || self.captions.is_some()
             || self.unpivot.is_some()
             || !(self.split.is_empty() && self.expand.is_empty())
@@ -125,7 +126,7 @@ impl TabRule {
 
     /// The headings that its made values and its skipped rows go by.
     fn used_headings(&self) -> impl Iterator<Item = &str> {
-        let in_values = self.values.values().flat_map(|pattern| in_braces(pattern));
+        let in_values = self.values.values().flat_map(OneOrMore::names).flat_map(|pattern| in_braces(pattern));
         in_values.chain(self.skip_rows.keys().map(String::as_str))
     }
 

@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 use super::{RuledAs, Vocabulary};
-use crate::format::sheet_reader::{Area, Table};
+use crate::format::sheet_reader::{Area, Row, Table};
 use crate::format::workbook_marks::{OwnTab, SOURCE_COLUMN};
 use crate::support::text::Texts;
 
@@ -46,6 +46,8 @@ pub struct Cut {
     pub range_rule: Option<usize>,
     /// Cells stand under its range, and in no other.
     pub leaves_rows_out: bool,
+    /// The numbers of the rows that do so above it.
+    pub rows_above: Vec<u32>,
 }
 
 impl Vocabulary {
@@ -58,11 +60,11 @@ impl Vocabulary {
             .filter_map(|(index, rule)| Some((index, &rule.range.as_ref().filter(|_| rule.is_about(&table.origin))?.0)))
             .collect();
         if ranges.is_empty() || OwnTab::of(&table, texts).is_some() || self.is_ignored_before(&table, ranges[0].0) {
-            return vec![Cut { table, range_rule: None, leaves_rows_out: false }];
+            return vec![Cut { table, range_rule: None, leaves_rows_out: false, rows_above: Vec::new() }];
         }
         // An error workbook that stands in for its source has the table in the corner.
         if table.rows().take(1).flat_map(|row| row.cells).any(|cell| texts.get(cell.text) == SOURCE_COLUMN) {
-            return vec![Cut { table, range_rule: Some(ranges[0].0), leaves_rows_out: false }];
+            return vec![Cut { table, range_rule: Some(ranges[0].0), leaves_rows_out: false, rows_above: Vec::new() }];
         }
         let is_in_any = |row: u32, column: u16| {
             ranges.iter().any(|(_, range)| range.rows.contains(&row) && range.columns.contains(&column))
@@ -74,10 +76,14 @@ impl Vocabulary {
                 cells.retain(|(cell, _)| range.columns.contains(&cell.column));
                 (number, cells)
             });
-            let leaves_rows_out = table.rows().filter(|row| row.number > *range.rows.end()).any(|row| {
+            let is_left_out = |row: &Row| {
                 row.cells.iter().any(|cell| range.columns.contains(&cell.column) && !is_in_any(row.number, cell.column))
-            });
-            cuts.push(Cut { table: table.with_rows(inside), range_rule: Some(index), leaves_rows_out });
+            };
+            let leaves_rows_out =
+                table.rows().filter(|row| row.number > *range.rows.end()).any(|row| is_left_out(&row));
+            let above = table.rows().take_while(|row| row.number < *range.rows.start());
+            let rows_above = above.filter(is_left_out).map(|row| row.number).collect();
+            cuts.push(Cut { table: table.with_rows(inside), range_rule: Some(index), leaves_rows_out, rows_above });
         }
         cuts
     }

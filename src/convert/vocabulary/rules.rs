@@ -56,12 +56,12 @@ impl<'a> Rules<'a> {
         columns.map(|(heading, targets)| (heading.as_str(), targets.names()))
     }
 
-    /// Each made value's target and pattern.
-    pub fn values(&self) -> Vec<(&'a str, &'a str)> {
-        let mut values: Vec<(&str, &str)> = Vec::new();
+    /// Each made value's target and patterns.
+    pub fn values(&self) -> Vec<(&'a str, &'a [String])> {
+        let mut values: Vec<(&str, &[String])> = Vec::new();
         for (target, pattern) in self.all.iter().flat_map(|rule| &rule.values) {
             if values.iter().all(|(earlier, _)| loose(earlier) != loose(target)) {
-                values.push((target, pattern));
+                values.push((target, pattern.names()));
             }
         }
         values

@@ -66,6 +66,8 @@ pub struct Mapping {
     pub groups: BTreeMap<String, Vec<Located>>,
     #[serde(default, skip_serializing)]
     pub ports: Vec<PortEntry>,
+    #[serde(default, skip_serializing)]
+    pub sentences: Vec<Located>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize)]
@@ -213,6 +215,18 @@ pub struct DraftEntry {
     pub unique: Option<String>,
     #[serde(default)]
     pub together: Vec<String>,
+    #[serde(default)]
+    pub needs: Vec<String>,
+    #[serde(default)]
+    pub without: Vec<String>,
+    #[serde(default)]
+    pub loose: Vec<String>,
+    #[serde(default)]
+    pub beside: Vec<String>,
+    #[serde(default)]
+    pub tabs: Vec<String>,
+    #[serde(default)]
+    pub words: BTreeMap<String, Vec<String>>,
 }
 
 #[derive(Deserialize)]

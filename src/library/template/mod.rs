@@ -4,6 +4,7 @@ pub mod attribute;
 mod compile;
 mod derivation;
 pub mod describe;
+mod draft;
 mod library;
 pub mod mapping;
 pub mod page;
@@ -17,7 +18,8 @@ pub mod units;
 pub mod wording;
 
 pub use derivation::{Answer, Case, CaseText, Condition, Derivation, Question, Reading};
+pub use draft::{Draft, StandIn};
 pub use library::{Library, Sources};
 pub use parameter::{DatePart, Kind, Parameter, Shape};
 pub use pattern::Pattern;
-pub use plan::{Draft, Fill, Group, Level, Operand, OwnRow, Port, StandIn, Step, Template, TemplateId};
+pub use plan::{Fill, Group, Level, Operand, OwnRow, Port, Step, Template, TemplateId};

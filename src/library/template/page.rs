@@ -94,6 +94,7 @@ fn mapping(name: &str, before: &[&str], lines: &[&str], source: &str) -> Result<
         open_end: None,
         groups: Default::default(),
         ports: Vec::new(),
+        sentences: Vec::new(),
     })
 }
 

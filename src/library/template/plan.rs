@@ -4,6 +4,7 @@ use fixedbitset::FixedBitSet;
 
 use super::attribute::Form;
 use super::derivation::{Answer, Case, Derivation, Reading};
+use super::draft::Draft;
 use super::mapping::Status;
 use super::parameter::{Kind, Parameter};
 use super::pattern::Pattern;
@@ -60,6 +61,8 @@ pub struct Template {
     /// The attribute column that calls it.
     pub form: Option<Form>,
     pub drafts: Vec<Draft>,
+    /// How `init` tells a row back: the first whose values are all there.
+    pub sentences: Vec<Pattern>,
 }
 
 #[derive(Clone)]
@@ -95,27 +98,6 @@ pub struct Single {
     pub message: String,
     /// The key space of the thing that it is about. Tabs that share this can conflict.
     pub about: Sym,
-}
-
-/// One kind of tab for which `init` picks the template.
-#[derive(Clone, Default)]
-pub struct Draft {
-    /// Of the kinds that fit a tab, the highest wins.
-    pub priority: u32,
-    /// Parameters that need a column whose heading leaves no doubt.
-    pub sure: Vec<usize>,
-    /// What stands in for a required parameter that has no column.
-    pub absent: Vec<(usize, StandIn)>,
-    /// The parameter that tells one row from another.
-    pub unique: Option<usize>,
-    /// These get a column each, or none does.
-    pub together: Vec<usize>,
-}
-
-#[derive(Clone)]
-pub enum StandIn {
-    Constant(String),
-    ColumnOf(usize),
 }
 
 /// Rows stand under each other, as in an indented bill of materials.

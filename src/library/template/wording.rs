@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, LazyLock};
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
@@ -11,10 +11,13 @@ static GROUPS: LazyLock<HashMap<String, Arc<[String]>>> = LazyLock::new(|| {
         csv::ReaderBuilder::new().comment(Some(b'#')).from_reader(&include_bytes!("../../../mappings/words.csv")[..]);
     let group = |record: csv::Result<(String, String)>| {
         let (name, words) = record.expect("the built-in table of words is well formed");
-        (name, words.split('|').map(str::to_string).collect())
+        (name, words.split('|').map(plain).collect())
     };
     reader.into_deserialize().map(group).collect()
 });
+
+static KNOWN: LazyLock<HashSet<&str>> =
+    LazyLock::new(|| GROUPS.values().flat_map(|group| group.iter().map(String::as_str)).collect());
 
 /// Such as `<from> pin|terminal <number>?`: a heading has a word of each choice, in any order, and no other word.
 #[derive(Clone, Debug)]
@@ -42,7 +45,7 @@ impl Wording {
                     Some(name) => {
                         GROUPS.get(name).ok_or_else(|| format!("there is no group of words <{name}>"))?.clone()
                     }
-                    None => [word.to_lowercase()].into(),
+                    None => [plain(word)].into(),
                 });
             }
             choices.push(Choice { groups, is_optional: choice.ends_with('?') });
@@ -52,15 +55,21 @@ impl Wording {
 
     /// The words are those that [`words_of`] gives.
     pub fn fits(&self, words: &[String]) -> bool {
+        self.further_words(words).is_some_and(|further| further.is_empty())
+    }
+
+    /// The words that no choice has, if every choice is met.
+    pub fn further_words<'w>(&self, words: &'w [String]) -> Option<Vec<&'w str>> {
         let mut unmet: Vec<&Choice> = self.choices.iter().filter(|choice| !choice.is_optional).collect();
+        let mut further = Vec::new();
         for word in words {
             match unmet.iter().position(|choice| choice.has(word)) {
                 Some(position) => drop(unmet.remove(position)),
                 None if self.choices.iter().any(|choice| choice.has(word)) => {}
-                None => return false,
+                None => further.push(word.as_str()),
             }
         }
-        unmet.is_empty() && !words.is_empty()
+        (unmet.is_empty() && !words.is_empty()).then_some(further)
     }
 }
 
@@ -70,35 +79,67 @@ impl Choice {
     }
 }
 
-pub fn is_in_group(name: &str, word: &String) -> bool {
-    GROUPS.get(name).is_some_and(|group| group.contains(word))
+pub fn is_in_group(name: &str, word: &str) -> bool {
+    GROUPS.get(name).is_some_and(|group| group.iter().any(|own| own == word))
+}
+
+/// The names of the groups that have the word.
+pub fn groups_of(word: &str) -> impl Iterator<Item = &'static str> {
+    GROUPS.iter().filter(move |(_, group)| group.iter().any(|own| own == word)).map(|(name, _)| name.as_str())
+}
+
+fn unaccented(text: &str) -> impl Iterator<Item = char> {
+    text.nfkd().filter(|&c| !is_combining_mark(c))
+}
+
+fn plain(word: &str) -> String {
+    unaccented(word).collect::<String>().to_lowercase()
 }
 
 /// A heading's words in lower case and without accents. `FromPin#2` has `from`, `pin`, `no` and `2`.
 pub fn words_of(heading: &str) -> Vec<String> {
-    let plain =
-        heading.replace(['#', '№'], " no ").replace("P/N", " pn ").replace("p/n", " pn ").replace("U/M", " uom ");
-    let letters: Vec<char> = plain.nfd().filter(|&c| !is_combining_mark(c)).collect();
+    let short_forms = [
+        ("#", "no"),
+        ("№", "no"),
+        ("°", ""),
+        ("P/N", "pn"),
+        ("p/n", "pn"),
+        ("U/M", "uom"),
+        ("UoM", "uom"),
+        ("O/P", "output"),
+        ("I/P", "input"),
+        ("Q'ty", "qty"),
+        ("Q'TY", "qty"),
+        ("RefDes", "refdes"),
+        ("(s)", ""),
+    ];
+    let spelled =
+        short_forms.iter().fold(heading.to_string(), |text, (short, word)| text.replace(short, &format!(" {word} ")));
+    let letters: Vec<char> = unaccented(&spelled).collect();
     let is_one_word = |a: &char, b: &char| {
         a.is_alphanumeric()
             && b.is_alphanumeric()
             && a.is_numeric() == b.is_numeric()
+            && (*a < '\u{2E80}') == (*b < '\u{2E80}')
             && !(a.is_lowercase() && b.is_uppercase())
     };
     let words = letters.chunk_by(is_one_word).filter(|word| word[0].is_alphanumeric());
-    words.flat_map(|word| uncompounded(word.iter().collect::<String>().to_lowercase())).collect()
+    let words = words.map(|word| word.iter().collect::<String>().to_lowercase());
+    words.flat_map(|word| uncompounded(&word, 3).unwrap_or_else(|| vec![word.clone()])).collect()
 }
 
-/// `fromdevice` and `kabelnummer` are two known words each.
-fn uncompounded(word: String) -> Vec<String> {
-    let is_known = |part: &str| part.len() > 1 && GROUPS.values().any(|group| group.iter().any(|known| known == part));
-    let cut = (2..word.len().min(40))
-        .rev()
-        .find(|&at| word.split_at_checked(at).is_some_and(|(start, end)| is_known(start) && is_known(end)));
-    match cut.filter(|_| !is_known(&word)) {
-        Some(at) => vec![word[..at].to_string(), word[at..].to_string()],
-        None => vec![word],
+/// `fromdevice` and `kabelnummer` are two known words each. Nothing if it takes more than `most`.
+fn uncompounded(word: &str, most: usize) -> Option<Vec<String>> {
+    if KNOWN.contains(word) && (most == 3 || word.len() > 1) {
+        return Some(vec![word.to_string()]);
     }
+    (2..word.len().min(40)).rev().filter(|_| most > 1).find_map(|at| {
+        let (start, end) = word.split_at_checked(at).filter(|(start, _)| KNOWN.contains(start))?;
+        let rest = uncompounded(end, most - 1)?;
+        // So many short words are known that any long one could be made of them.
+        let is_likely = start.len() > 3 || rest.len() == 1 && end.len() > 2 || !word.is_ascii();
+        is_likely.then(|| [vec![start.to_string()], rest].concat())
+    })
 }
 
 #[cfg(test)]

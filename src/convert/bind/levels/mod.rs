@@ -33,8 +33,9 @@ pub fn parents_by_level(texts: &[&str], is_called_a_level: bool) -> Option<Vec<O
     let is_bare = |text: &str| text.is_empty() || text.parse::<f64>().is_ok_and(|number| number.fract() == 0.0);
     let has_outline =
         texts.iter().zip(&parents).any(|(text, parent)| parent.is_some() && !is_bare(text) && tree::is_level(text));
-    (faults * 2 < texts.len() && faults <= 1 + texts.len() / 10 && (is_called_a_level || has_outline))
-        .then_some(parents)
+    // A heading that says so keeps its role, and the odd rows are rejected.
+    let most_faults = if is_called_a_level { texts.len() } else { 1 + texts.len() / 10 };
+    (faults * 2 < texts.len() && faults <= most_faults && (is_called_a_level || has_outline)).then_some(parents)
 }
 
 /// Among levels such as `>` and `> >` the top has no mark, so a blank is then a level too.

@@ -4,9 +4,9 @@ use super::{Checked, Compiler, find};
 use crate::library::template::attribute::Form;
 use crate::library::template::mapping::{ColumnEntry, DraftEntry, LevelEntry, PortEntry, SingleEntry};
 use crate::library::template::pattern::Pattern;
-use crate::library::template::plan::{Draft, Level, Operand, Port, Single, StandIn};
+use crate::library::template::plan::{Level, Operand, Port, Single};
 use crate::library::template::wording::Wording;
-use crate::library::template::{Derivation, Kind, Shape};
+use crate::library::template::{Derivation, Draft, Kind, Shape, StandIn};
 
 impl Compiler<'_> {
     pub(super) fn list_keys(&mut self) {
@@ -29,6 +29,11 @@ impl Compiler<'_> {
                 operands.extend(self.report_at(member, operand));
             }
             self.template.fact_groups.push((name.clone(), operands));
+        }
+        for sentence in &mapping.sentences {
+            let pattern = Pattern::parse(sentence.get_ref(), |name| self.parameter(name));
+            let pattern = self.report_at(sentence, pattern);
+            self.template.sentences.extend(pattern);
         }
         for entry in &mapping.ports {
             let port = self.port(entry);
@@ -81,25 +86,32 @@ impl Compiler<'_> {
     }
 
     fn draft(&self, entry: &DraftEntry) -> Checked<Draft> {
-        let mut absent = Vec::new();
-        for (name, text) in &entry.absent {
-            let other = text
-                .strip_prefix('{')
-                .and_then(|text| text.strip_suffix('}'))
-                .map(|name| self.parameter(name))
-                .transpose()?;
-            absent.push((
-                self.parameter(name)?,
-                other.map_or_else(|| StandIn::Constant(text.clone()), StandIn::ColumnOf),
-            ));
-        }
-        Ok(Draft {
+        let all = |names: &[String]| names.iter().map(|name| self.parameter(name)).collect::<Checked<Vec<_>>>();
+        let wordings = |texts: &[String]| texts.iter().map(|text| Wording::parse(text)).collect::<Checked<Vec<_>>>();
+        let mut draft = Draft {
             priority: *entry.priority.get_ref(),
-            sure: entry.sure.iter().map(|name| self.parameter(name)).collect::<Checked<_>>()?,
-            absent,
-            together: entry.together.iter().map(|name| self.parameter(name)).collect::<Checked<_>>()?,
+            sure: all(&entry.sure)?,
+            needs: all(&entry.needs)?,
+            without: all(&entry.without)?,
+            loose: all(&entry.loose)?,
+            together: all(&entry.together)?,
             unique: entry.unique.as_ref().map(|name| self.parameter(name)).transpose()?,
-        })
+            beside: wordings(&entry.beside)?,
+            tabs: entry.tabs.clone(),
+            ..Draft::default()
+        };
+        for (name, text) in &entry.absent {
+            let stand_in = match text.strip_prefix('{').and_then(|text| text.strip_suffix('}')) {
+                Some("system") if self.parameter("system").is_err() => StandIn::System,
+                Some(other) => StandIn::ColumnOf(self.parameter(other)?),
+                None => StandIn::Constant(text.clone()),
+            };
+            draft.absent.push((self.parameter(name)?, stand_in));
+        }
+        for (name, texts) in &entry.words {
+            draft.words.push((self.parameter(name)?, wordings(texts)?));
+        }
+        Ok(draft)
     }
 
     fn level(&self, entry: &LevelEntry) -> Checked<Level> {

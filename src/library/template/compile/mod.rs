@@ -80,6 +80,7 @@ pub fn compile<'a>(
         open_end: None,
         fact_groups: Vec::new(),
         ports: Vec::new(),
+        sentences: Vec::new(),
         level: None,
         form: None,
         drafts: Vec::new(),

@@ -1,0 +1,170 @@
+//! What the tabs mean for each other: which name another's rows, and which must be kept apart.
+
+use foldhash::{HashMap, HashSet};
+
+use super::choice::Choice;
+use super::survey::Column;
+use super::thresholds::{MANY, MOST, share};
+use crate::library::template::{Library, Operand, Parameter, Template};
+
+/// The names that the other tabs give their rows.
+#[derive(Default)]
+pub struct Names<'a> {
+    offers: Vec<Offer<'a>>,
+}
+
+/// The names that one column gives the rows of a template.
+struct Offer<'a> {
+    template: &'a Template,
+    names: HashSet<&'a str>,
+}
+
+impl<'a> Names<'a> {
+    /// Only what a row is about counts, so that two from-to lists do not each take the other for an equipment list.
+    pub fn of<'c>(choices: impl Iterator<Item = &'c Choice<'a>>, library: &'a Library) -> Names<'a>
+    where
+        'a: 'c,
+    {
+        let mut offers = Vec::new();
+        for choice in choices {
+            let own: Vec<Operand> = (0..choice.template.parameters.len()).map(Operand::Parameter).collect();
+            let calls = choice
+                .template
+                .named_calls()
+                .iter()
+                .filter(|call| choice.template.subjects.iter().any(|step| call.steps.contains(step)));
+            let called = calls.map(|call| (&library.templates[call.template], &call.arguments));
+            for (template, arguments) in called.chain([(choice.template, &own)]) {
+                let parameter = template.names.first().and_then(|name| arguments[*name.lone_value()?].parameter());
+                let pick = parameter.and_then(|parameter| choice.pick(choice.template.source_of(parameter)));
+                let named =
+                    pick.filter(|pick| pick.patterns.is_empty()).map(|pick| &choice.survey.columns[pick.columns[0]]);
+                let labels = choice
+                    .survey
+                    .columns
+                    .iter()
+                    .filter(|own| own.heading == "ref" && std::ptr::eq(template, choice.template));
+                // Find numbers name nothing outside their assembly.
+                let columns = named.into_iter().chain(labels).filter(|column| {
+                    column.content().numbers < 1.0 || !choice.template.is_list || choice.template.level.is_none()
+                });
+                offers.extend(columns.map(|column| Offer { template, names: column.distinct() }));
+            }
+        }
+        Names { offers }
+    }
+
+    /// The share of a column's cells that name something which the parameter takes.
+    pub fn share(&self, parameter: &Parameter, column: &Column) -> f64 {
+        let offers: Vec<&Offer> =
+            self.offers.iter().filter(|offer| offer.template.subject_for(&parameter.accepts).is_some()).collect();
+        let is_name = |text: &str| offers.iter().any(|offer| offer.names.contains(text));
+        if offers.is_empty() {
+            return 0.0;
+        }
+        column.share(|_, text| {
+            is_name(text) || text.rsplit_once('/').is_some_and(|(before, after)| is_name(before) || is_name(after))
+        })
+    }
+
+    pub fn tags(&self) -> HashSet<&'a str> {
+        self.offers.iter().flat_map(|offer| offer.names.iter().copied()).collect()
+    }
+}
+
+impl<'a> Choice<'a> {
+    /// The same columns under another template, as far as that has their parameters.
+    pub fn as_template(&self, name: &str, library: &'a Library) -> Option<Choice<'a>> {
+        let id = library.find(name).ok()?;
+        let mut other =
+            Choice { id, template: &library.templates[id], picks: Vec::new(), unique: None, ..self.clone() };
+        for pick in &self.picks {
+            let parameter = other.parameter(&self.template.parameters[pick.parameter].name);
+            other.picks.extend(parameter.map(|parameter| super::choice::Pick { parameter, ..pick.clone() }));
+        }
+        other.constants = self.constants.iter().filter(|(name, _)| other.parameter(name).is_some()).cloned().collect();
+        Some(other)
+    }
+
+    /// A from-to list between the tags of other tabs makes no equipment of its own.
+    pub fn between_tags(&self, names: &Names, library: &'a Library) -> Option<Choice<'a>> {
+        let other = self
+            .as_template("listing_connections", library)
+            .filter(|other| other.id != self.id && self.parameter("core").is_some())?;
+        let is_named = |end: &&str| {
+            let pick = other.named(end).filter(|pick| pick.patterns.is_empty());
+            pick.is_some_and(|pick| {
+                names.share(&other.template.parameters[pick.parameter], &other.survey.columns[pick.columns[0]]) >= MOST
+            })
+        };
+        super::links::ENDS.iter().all(is_named).then_some(other)
+    }
+
+    /// A list of parts that no other tab uses goes into the system, like any other.
+    pub fn in_the_system(&self, used: &HashSet<&str>, system: &str, library: &'a Library) -> Option<Choice<'a>> {
+        let is_used = self.column("part_id")?.distinct().iter().any(|part| used.contains(part));
+        let mut other = self
+            .as_template("listing_bom", library)
+            .filter(|_| self.template.name == "representing_part" && !is_used && self.priority > 0)?;
+        if let Some(version) = self.position("part_vn_id") {
+            other.set("version", vec![version], Vec::new());
+        }
+        other.set_constant("level", "0");
+        other.set_constant("system", system);
+        other
+            .survey
+            .is_mostly_unique(&other.picks.iter().flat_map(|pick| pick.columns.clone()).collect::<Vec<_>>())
+            .then_some(other)
+    }
+}
+
+/// Several flat bills, or several pinouts, are each of something of their own, which the tab or the file is named after.
+/// Tabs of tags or links are so only where their names clash.
+pub fn keep_apart(choices: &mut [&mut Choice], system: &str) {
+    let mut uses: HashMap<(usize, String), usize> = HashMap::default();
+    let mut tabs_of_file: HashMap<String, usize> = HashMap::default();
+    let key = |choice: &Choice<'_>| ["link_id", "tag"].into_iter().find_map(|name| choice.position(name));
+    for choice in choices.iter() {
+        *tabs_of_file.entry(choice.survey.table.origin.file.clone()).or_default() += 1;
+        for name in key(choice).iter().flat_map(|&key| choice.survey.columns[key].distinct()) {
+            *uses.entry((choice.id, name.to_string())).or_default() += 1;
+        }
+    }
+    let is_loose = |choice: &Choice| {
+        let has_own_place = ["system", "level", "connector"].iter().any(|name| choice.named(name).is_some());
+        let is_pinout = choice.parameter("port").is_some() && choice.named("part_id").is_none();
+        !has_own_place
+            && choice.survey.keys.range.is_none()
+            && (is_pinout
+                || choice.template.level.is_some()
+                    && (choice.named("quantity").is_some() || choice.named("find_number").is_some()))
+    };
+    let loose: Vec<usize> = choices.iter().filter(|choice| is_loose(choice)).map(|choice| choice.id).collect();
+    for choice in choices {
+        let name = if tabs_of_file[&choice.survey.table.origin.file] > 1 { "{_tab}" } else { "{_file}" };
+        let clashes = key(choice).is_some_and(|key| {
+            let names = choice.survey.columns[key].distinct();
+            share(names.iter().filter(|name| uses[&(choice.id, name.to_string())] > 1).count(), names.len())
+                >= 2.0 * MANY
+        });
+        let is_one_of_several = is_loose(choice) && loose.iter().filter(|&&id| id == choice.id).count() > 1;
+        if let Some(link) =
+            choice.named("link_id").filter(|pick| clashes && pick.patterns.is_empty() && choice.named("core").is_none())
+        {
+            let (columns, number) = (link.columns.clone(), choice.survey.columns[link.columns[0]].braced());
+            if choice.survey.columns[columns[0]].content().numbers >= MOST {
+                choice.set("link_id", columns, vec![format!("{name}-{number}")]);
+            }
+        } else if is_one_of_several && choice.parameter("port").is_some() {
+            choice.set("connector", Vec::new(), vec![name.to_string()]);
+        } else if is_one_of_several
+            || clashes
+                && choice.named("system").is_none()
+                && choice.column("tag").is_some_and(|tag| tag.content().numbers >= MOST)
+        {
+            choice.set("system", Vec::new(), vec![name.to_string()]);
+            choice.constants.retain(|(name, _)| name != "system");
+            choice.set_constant("root", system);
+        }
+    }
+}

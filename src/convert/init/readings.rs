@@ -1,0 +1,261 @@
+//! The readings of one tab, from the likeliest down, and the choice among them by what each gives.
+
+use std::cmp::Reverse;
+
+use super::across::Names;
+use super::choice::{Choice, Fit};
+use super::links::{self, ENDS};
+use super::matching::Matcher;
+use super::survey::{Column, Survey};
+use super::thresholds::{GOOD_COST, MARGIN, MOST, OTHER_COLUMNS, WORST_COST};
+use super::{Given, matrix};
+use crate::library::template::{Draft, Kind, Library, TemplateId};
+use crate::support::text::Texts;
+
+const LINKS: &str = "listing_network";
+const PARTS: &str = "listing_bom";
+/// Among the drafts of the mapping files, where the readings stand that go by cells and not by headings.
+const CHART: u32 = 100;
+const TWO_DEVICES: u32 = 66;
+const VARIANTS: u32 = 31;
+const SHARED_NAMES: u32 = 12;
+const ANY_NAME: u32 = 11;
+
+pub struct Reader<'a, 'r> {
+    pub library: &'a Library,
+    pub texts: &'a Texts,
+    pub given: &'r Given<'r>,
+    pub names: &'r Names<'r>,
+    /// How badly a reading converts: about the share of the rows that it gets wrong.
+    pub cost: &'r dyn Fn(&Choice<'a>) -> f64,
+}
+
+impl<'a> Reader<'a, '_> {
+    /// The first reading that is good, or else the best. Only templates that need no other tab are tried.
+    pub fn best(&self, survey: &Survey<'a>, only: Option<TemplateId>, given: &[(String, usize)]) -> Option<Choice<'a>> {
+        let mut readings = Vec::new();
+        for (id, draft) in
+            self.drafts().into_iter().filter(|&(id, _)| only.is_none_or(|only| only == id) && !self.refers(id))
+        {
+            let parameter = |name: &str| self.library.templates[id].parameters.iter().position(|own| own.name == name);
+            let given: Option<Vec<_>> = given.iter().map(|(name, column)| Some((parameter(name)?, *column))).collect();
+            readings
+                .extend(given.map(|given| self.of_draft(survey, self.matcher(id, draft, &given))).unwrap_or_default());
+        }
+        if given.is_empty() {
+            readings.extend(self.by_cells(survey).into_iter().filter(|own| only.is_none_or(|only| only == own.id)));
+        }
+        readings.sort_by_key(|reading| Reverse(reading.priority));
+        let mut best: Option<(f64, Choice)> = None;
+        for reading in readings.into_iter().map(|reading| self.refined(reading)) {
+            // A heading that names a role keeps it, so a reading that drops it for a poorer one is not tried.
+            if best.as_ref().is_some_and(|(cost, best)| {
+                *cost <= GOOD_COST || best.is_sure && !reading.is_sure && *cost < WORST_COST
+            }) {
+                continue;
+            }
+            let cost = (self.cost)(&reading);
+            if best.as_ref().is_none_or(|(least, _)| cost + MARGIN < *least) {
+                best = Some((cost, reading));
+            }
+        }
+        best.filter(|(cost, best)| *cost < WORST_COST || best.is_sure && cost.is_finite() || only.is_some())
+            .map(|(_, best)| best)
+    }
+
+    /// The reading under a template whose rows name those of other tabs, if its draft comes before `priority`.
+    pub fn referring(&self, survey: &Survey<'a>, priority: u32) -> Option<Choice<'a>> {
+        let drafts = self.drafts().into_iter().filter(|&(id, draft)| self.refers(id) && draft.priority > priority);
+        drafts
+            .flat_map(|(id, draft)| self.of_draft(survey, self.matcher(id, draft, &[])))
+            .next()
+            .map(|own| self.refined(own))
+    }
+
+    /// Of a tab whose template is settled. Columns are taken as far as they go.
+    pub fn known(&self, survey: &Survey<'a>, id: TemplateId, given: &[(usize, usize)]) -> Option<Choice<'a>> {
+        let plain = Draft {
+            absent: self.library.templates[id].drafts.iter().flat_map(|own| own.absent.clone()).collect(),
+            ..Draft::default()
+        };
+        let matcher = Matcher { is_known: true, ..self.matcher(id, &plain, given) };
+        let mut choice = matcher.completed(matcher.columns(survey))?;
+        choice.place_under(self.given.system);
+        Some(choice)
+    }
+
+    fn drafts(&self) -> Vec<(TemplateId, &'a Draft)> {
+        let mut drafts = Vec::new();
+        for (id, template) in self.library.templates.iter().enumerate() {
+            drafts.extend(template.drafts.iter().map(|draft| (id, draft)));
+        }
+        drafts.sort_by_key(|(_, draft)| Reverse(draft.priority));
+        drafts
+    }
+
+    fn refers(&self, id: TemplateId) -> bool {
+        self.library.templates[id].typed_parameters().any(|(_, own)| own.kind == Kind::Reference && own.is_required())
+    }
+
+    fn matcher<'m>(&'m self, id: TemplateId, draft: &'m Draft, given: &'m [(usize, usize)]) -> Matcher<'a, 'm> {
+        let (template, system) = (&self.library.templates[id], self.given.system);
+        Matcher { id, template, draft, names: self.names, is_known: false, given, banned: &[], system }
+    }
+
+    /// By the best columns, and then with each next-best one for what names a row.
+    fn of_draft(&self, survey: &Survey<'a>, matcher: Matcher<'a, '_>) -> Vec<Choice<'a>> {
+        let (mut readings, mut banned) = (Vec::new(), Vec::new());
+        for _ in 0..=OTHER_COLUMNS {
+            let Some(mut reading) = self.matched(survey, Matcher { banned: &banned, ..matcher }) else { break };
+            let key = reading
+                .named(reading.child())
+                .filter(|pick| pick.fit != Fit::Given)
+                .map(|pick| (pick.parameter, pick.columns[0]));
+            reading.is_sure &= readings.is_empty()
+                || reading.named(reading.child()).is_some_and(|pick| pick.fit <= Fit::Sure)
+                || !matcher.draft.sure.is_empty();
+            // A column that may be one of groups is so only if the parts clash without it.
+            if reading.named("system").is_some_and(|pick| pick.fit == Fit::Doubtful) {
+                let mut flat = reading.clone();
+                flat.remove("system");
+                readings.push(flat);
+            }
+            readings.push(reading);
+            let Some(key) = key else { break };
+            banned.push(key);
+        }
+        readings
+    }
+
+    fn matched(&self, survey: &Survey<'a>, matcher: Matcher<'a, '_>) -> Option<Choice<'a>> {
+        let choice = matcher.columns(survey);
+        let Some(ends) = choice.position("from").zip(choice.position("to")).map(<[usize; 2]>::from) else {
+            return matcher.completed(choice);
+        };
+        let to_port = choice.parameter("to_port").filter(|port| matcher.draft.sure.contains(port));
+        let sided = links::with_sides(survey, ends, to_port.map(|_| 1));
+        let settled: Vec<_> = ENDS.iter().filter_map(|end| choice.named(end)).cloned().collect();
+        let given: Vec<_> =
+            settled.iter().map(|pick| (pick.parameter, pick.columns[0])).chain(matcher.given.iter().copied()).collect();
+        let mut choice = Matcher { given: &given, ..matcher }.columns(&sided);
+        for mut pick in settled {
+            if pick.fit > Fit::Sure
+                && pick.doubt.is_none()
+                && (pick.fit == Fit::Loose || choice.parameter("to") == Some(pick.parameter))
+            {
+                pick.doubt = Some("the heading may mean something other than an end".to_string());
+            }
+            choice.picks.retain(|other| other.parameter != pick.parameter);
+            choice.picks.push(pick);
+        }
+        matcher.completed(choice)
+    }
+
+    /// Under a template by its name, with some parameters settled.
+    fn settled(
+        &self,
+        survey: &Survey<'a>,
+        name: &str,
+        given: &[(&str, usize)],
+        constants: &[(&str, &str)],
+        priority: u32,
+    ) -> Option<Choice<'a>> {
+        let id = self.library.find(name).ok()?;
+        let parameter = |name: &str| self.library.templates[id].parameters.iter().position(|own| own.name == name);
+        let given: Vec<_> = given.iter().filter_map(|&(name, column)| Some((parameter(name)?, column))).collect();
+        let absent = constants.iter().filter_map(|&(name, text)| {
+            Some((parameter(name)?, crate::library::template::StandIn::Constant(text.to_string())))
+        });
+        let without = constants.iter().filter_map(|&(name, _)| parameter(name)).collect();
+        let draft = Draft {
+            priority,
+            absent: absent.collect(),
+            without,
+            loose: parameter("part_id").into_iter().collect(),
+            ..Draft::default()
+        };
+        let mut choice = self.matched(survey, self.matcher(id, &draft, &given))?;
+        for pick in choice.picks.iter_mut().filter(|pick| pick.fit == Fit::Given) {
+            pick.fit = Fit::Sure;
+        }
+        Some(choice)
+    }
+
+    fn by_cells(&self, survey: &Survey<'a>) -> Vec<Choice<'a>> {
+        let heading = |column: &Column| {
+            let cell =
+                survey.header.zip(column.place).map(|(header, place)| survey.table.row(header).text_at(Some(place)));
+            self.texts.get(cell.unwrap_or_default())
+        };
+        let headings: Vec<&str> = survey.columns.iter().map(heading).collect();
+        let mut readings = Vec::new();
+        if let Some((labels, chart)) = matrix::chart(survey, &headings) {
+            let mut choice = self.settled(&chart.survey, LINKS, &[("from", labels), ("to", chart.heading)], &[], CHART);
+            for choice in &mut choice {
+                choice.picks.retain(|pick| pick.columns == [labels] || pick.columns == [chart.heading]);
+            }
+            readings.extend(choice);
+        }
+        if let Some([(first, from), (second, to)]) = links::devices_in_headings(survey) {
+            let ports = [("from_port", first), ("to_port", second)];
+            readings.extend(self.settled(survey, LINKS, &ports, &[("from", &from), ("to", &to)], TWO_DEVICES));
+        }
+        let flat = [("level", "0")];
+        let has_quantity =
+            survey.open_columns().find(|(_, column)| column.has_word_of("quantity") && column.words().len() == 1);
+        if let Some(table) = matrix::quantities(survey, &headings, self.library).filter(|_| has_quantity.is_none()) {
+            let choice = self.settled(
+                &table.survey,
+                PARTS,
+                &[("system", table.heading), ("quantity", table.value)],
+                &flat,
+                VARIANTS,
+            );
+            readings.extend(choice.map(|mut choice| {
+                choice
+                    .doubt("system", "the columns of whole numbers are taken for the quantities in several assemblies");
+                choice
+            }));
+        }
+        if let Some([from, to]) = links::ends_by_cells(survey) {
+            readings.extend(self.settled(survey, LINKS, &[("from", from), ("to", to)], &[], SHARED_NAMES).map(
+                |mut choice| {
+                    choice.doubt("to", "it is taken for an end because it shares names with the other");
+                    Choice { is_sure: false, ..choice }
+                },
+            ));
+        }
+        let is_of_names = |(_, column): &(usize, &Column)| {
+            column.content().numbers < MOST && !column.is_private() && !column.has_word_of("about")
+        };
+        let name = survey.open_columns().filter(is_of_names).min_by_key(|(_, column)| Reverse(column.distinct().len()));
+        if let Some(((name, _), (quantity, _))) =
+            name.zip(has_quantity.filter(|(_, column)| column.content().numbers >= MOST))
+        {
+            readings.extend(
+                self.settled(survey, PARTS, &[("part_id", name), ("quantity", quantity)], &flat, ANY_NAME).map(
+                    |mut choice| {
+                        choice.doubt("part_id", "no heading names the part, and this column has the most names");
+                        Choice { is_sure: false, ..choice }
+                    },
+                ),
+            );
+        }
+        readings
+    }
+
+    fn refined(&self, mut choice: Choice<'a>) -> Choice<'a> {
+        if choice.parameter("core").is_some() {
+            choice.refine_links(&self.names.tags());
+        } else {
+            choice.refine_tree();
+        }
+        // One top assembly stands by itself where nobody has named anything above it.
+        let stands_alone =
+            self.given.is_system_guessed && choice.named("level").is_some() && choice.tops().count() == 1;
+        if !stands_alone {
+            choice.place_under(self.given.system);
+        }
+        choice
+    }
+}

@@ -1,0 +1,293 @@
+//! What a list of parts, equipment or ports needs beyond its headings: its levels, its groups and parents, its
+//! designators, and what tells its parts apart.
+
+use foldhash::HashMap;
+
+use super::choice::{Choice, Fit};
+use super::matching::is_count;
+use super::survey::Column;
+use super::thresholds::{MANY, MOST, NEARLY_ALL, share};
+use super::values::is_designator;
+use crate::convert::reshape::{depths_of, values_of};
+use crate::library::template::units;
+use crate::library::template::wording::is_in_group;
+
+const DEPTHS: [&str; 12] = ["0", "1", "2", "3", "4", "5", "6", "7", "8", "9", "10", "11"];
+
+impl<'a> Choice<'a> {
+    /// The parameter that names what a row puts into its system.
+    pub fn child(&self) -> &'static str {
+        if self.parameter("tag").is_some() { "tag" } else { "part_id" }
+    }
+
+    pub fn refine_tree(&mut self) {
+        if self.template.level.is_some() {
+            self.take_designators();
+            self.take_indents();
+            self.name_parts();
+            self.check_find_numbers();
+        }
+        if self.parameter("port").is_some() {
+            for name in ["part_id", "connector"] {
+                if let Some(position) = self.position(name).filter(|&own| self.survey.columns[own].shows_groups()) {
+                    self.fill_down(position);
+                }
+            }
+        }
+        self.count_in_pieces();
+    }
+
+    /// Puts `system` above all that the tab makes. Rows with a parent or a group go into that, and it into `system`.
+    pub fn place_under(&mut self, system: &str) {
+        let Some(position) = self.position("system") else {
+            let is_the_top = self.named("level").is_some() && self.tops().any(|top| top == system);
+            let name = if self.parameter("system").is_some() { "system" } else { "root" };
+            if !is_the_top
+                && self.named(name).is_none()
+                && self.constants.iter().all(|(own, text)| own != "part_id" || text != system)
+            {
+                self.set_constant(name, system);
+            }
+            return;
+        };
+        let (column, child) =
+            (self.survey.columns[position].clone(), self.column(self.child()).cloned().unwrap_or_default());
+        let children = child.distinct();
+        // A blank beside a row that is itself a parent marks the top, as it does in a register of assets.
+        let blanks_are_tops = self.parameter("tag").is_some() && column.has_word_of("parent");
+        if column.shows_groups() && !blanks_are_tops {
+            self.fill_down(position);
+        }
+        let column = self.survey.columns[position].clone();
+        if column.blank_share() > 0.0 {
+            self.set_constant("system", system);
+        }
+        let holds_itself = column.values().any(|(row, text)| child.cells.get(row) == Some(&text));
+        let is_tree = column.has_word_of("parent")
+            || !holds_itself && column.distinct().iter().any(|name| children.contains(name));
+        if holds_itself && !is_tree {
+            self.set("system", vec![position], vec![format!("{} group", column.braced())]);
+        }
+        self.set_constant(if is_tree && self.parameter("root").is_some() { "root" } else { "within" }, system);
+        if is_tree {
+            // A parent is known by its name alone, so a tag's part and a part's version would part it from its children.
+            let names = ["part_id"]
+                .into_iter()
+                .filter(|_| self.child() == "tag" && column.distinct().iter().any(|name| children.contains(name)));
+            let unknown_version = ["version"].into_iter().filter(|_| self.named("system_version").is_none());
+            for name in names.chain(unknown_version).collect::<Vec<_>>() {
+                self.remove(name);
+            }
+        }
+    }
+
+    /// By row, where rows have levels.
+    pub fn parents(&self) -> Vec<Option<usize>> {
+        let parents = self.column("level").and_then(|level| crate::convert::bind::parents_by_level(&level.cells, true));
+        parents.unwrap_or_else(|| vec![None; self.survey.rows()])
+    }
+
+    pub fn tops(&self) -> impl Iterator<Item = &'a str> {
+        let names = self.column("part_id").map(|column| column.cells.to_vec()).unwrap_or_default();
+        names.into_iter().zip(self.parents()).filter(|(_, parent)| parent.is_none()).map(|(name, _)| name)
+    }
+
+    /// `R1, R2, R5-R7` are five positions. A quantity that is not their number is that of a batch, and a fact.
+    fn take_designators(&mut self) {
+        let are_designators = |column: &Column| {
+            let is_list =
+                |text: &str| values_of(text, None).is_ok_and(|values| values.iter().any(|value| is_designator(value)));
+            let has_several = column.values().any(|(_, text)| {
+                text.contains([',', ';', ' '])
+                    && values_of(text, None)
+                        .is_ok_and(|own| own.len() > 1 && own.iter().all(|value| is_designator(value)))
+            });
+            let is_called_so = column.has_word_of("designator");
+            (is_called_so || has_several && !column.has_word_of("about") && column.content().unit.is_none())
+                && column.share(|_, text| is_list(text)) >= if is_called_so { MOST } else { NEARLY_ALL }
+        };
+        let is_guessed = |position: usize| {
+            self.picks.iter().all(|pick| {
+                !pick.columns.contains(&position)
+                    || pick.fit > Fit::Sure && Some(pick.parameter) != self.parameter("part_id")
+            })
+        };
+        let mut candidates: Vec<(usize, &Column)> = self
+            .survey
+            .open_columns()
+            .filter(|&(position, column)| is_guessed(position) && are_designators(column))
+            .collect();
+        candidates.sort_by_key(|(_, column)| !column.has_word_of("designator"));
+        let Some(&(position, column)) =
+            candidates.first().filter(|_| self.named("find_number").is_none_or(|pick| pick.fit != Fit::Given))
+        else {
+            return;
+        };
+        let quantities = self.column("quantity");
+        let agrees = |row: usize, text: &str| {
+            let count = quantities
+                .and_then(|own| own.cells[row].replace(',', ".").parse::<f64>().ok())
+                .map(|count| count as usize);
+            count.is_none_or(|count| values_of(text, Some(count)).is_ok_and(|values| values.len() == count))
+        };
+        let (agreement, key) = (column.share(agrees), column.key.clone());
+        if !column.has_word_of("designator") && (agreement < NEARLY_ALL || quantities.is_none()) {
+            return;
+        }
+        self.picks.retain(|pick| !pick.columns.contains(&position));
+        self.set("find_number", vec![position], Vec::new());
+        self.survey.keys.expand.push(key);
+        if agreement < MOST
+            && let Some(quantity) = self.remove("quantity")
+        {
+            self.misfits.push((
+                quantity.columns[0],
+                "it is not the number of designators, so it is kept as a fact".to_string(),
+            ));
+        }
+    }
+
+    /// With no column of levels, Excel's row groups or the indent of the part's name may be one.
+    fn take_indents(&mut self) {
+        if self.named("level").is_some() {
+            return;
+        }
+        let (structure, numbers) = (&self.survey.table.structure, self.survey.numbers.clone());
+        let grouped =
+            ("_grouping".to_string(), numbers.iter().map(|&number| Some(structure.grouping(number).into())).collect());
+        let indented = |column: &Column| {
+            let place = column.place?;
+            let widths: Vec<Option<u16>> = numbers
+                .iter()
+                .zip(column.cells.iter())
+                .map(|(&number, text)| (!text.is_empty()).then(|| structure.indent(number, place)))
+                .collect();
+            let least = widths.iter().flatten().min().copied()?;
+            let deeper: Vec<u16> =
+                widths.iter().flatten().map(|width| width - least).filter(|&width| width > 0).collect();
+            // One stray space is no level, and nor is the padding of a column that is set to the right.
+            let is_meant = deeper.iter().all(|&width| width > 1) || share(deeper.len(), widths.len()) > MOST;
+            let ends: foldhash::HashSet<usize> = widths
+                .iter()
+                .zip(column.cells.iter())
+                .filter_map(|(width, text)| Some(usize::from((*width)?) + text.chars().count()))
+                .collect();
+            (is_meant && ends.len() > 1).then(|| (format!("_indent of {}", column.key), depths_of(widths.into_iter())))
+        };
+        let others = self
+            .survey
+            .open_columns()
+            .map(|(_, column)| column)
+            .filter(|column| column.content().numbers < MOST)
+            .take(3);
+        let candidates = self.column("part_id").into_iter().chain(others).filter_map(indented);
+        let is_tree = |(_, depths): &(String, Vec<Option<usize>>)| {
+            let steps = depths
+                .windows(2)
+                .filter(|pair| pair[1].zip(pair[0]).is_none_or(|(own, above)| own > above + 1))
+                .count();
+            depths.first() == Some(&Some(0))
+                && depths.iter().any(|&depth| depth > Some(0))
+                && share(steps, depths.len()) < MANY
+        };
+        let Some((heading, depths)) = candidates.chain([grouped]).find(is_tree) else { return };
+        let cells =
+            depths.into_iter().map(|depth| depth.and_then(|depth| DEPTHS.get(depth)).copied().unwrap_or("?")).collect();
+        let position = self.survey.add(&heading, cells);
+        self.survey.columns[position].key = heading;
+        self.set("level", vec![position], Vec::new());
+        self.constants.retain(|(name, _)| name != "level");
+        self.remove("system");
+    }
+
+    /// A name such as `10k` needs its footprint to be a part. Parts with no number go by their name.
+    fn name_parts(&mut self) {
+        let Some(pick) = self.named("part_id").filter(|pick| pick.fit != Fit::Given).cloned() else { return };
+        let own = pick.columns[0];
+        let is_name = |column: &Column| {
+            column
+                .words()
+                .iter()
+                .any(|word| ["item", "about"].iter().any(|group| is_in_group(group, word)) || word == "wert")
+                && column.content().numbers < MOST
+        };
+        let names_a_kind = |column: &Column| {
+            ["value", "val", "wert", "valor", "valeur", "footprint", "package", "size", "type"]
+                .iter()
+                .any(|word| column.words() == [*word])
+        };
+        if pick.fit > Fit::Sure {
+            let conflicts = |other: usize| self.conflicts(&self.survey.identities(&[own]), other);
+            let further: Vec<usize> = self
+                .free_columns()
+                .filter(|&(at, column)| names_a_kind(column) && conflicts(at) > 0)
+                .map(|(at, _)| at)
+                .take(2)
+                .collect();
+            if !further.is_empty() {
+                let columns = [vec![own], further].concat();
+                self.set("part_id", columns.iter().rev().copied().collect(), self.joined(&columns, " "));
+            }
+        }
+        let number = &self.survey.columns[own];
+        let covers = |column: &Column| {
+            (0..self.survey.rows()).filter(|&row| is_blank(number.cells[row]) && !is_blank(column.cells[row])).count()
+        };
+        let described = |column: &Column| {
+            ["description", "name", "value", "comment"]
+                .iter()
+                .position(|word| column.words().iter().any(|own| own == word))
+        };
+        let names = self.survey.open_columns().filter(|&(at, column)| {
+            !self.uses(at) && is_name(column) && (described(column).is_some() || column.has_word_of("item"))
+        });
+        let best = names.min_by_key(|(at, column)| {
+            (std::cmp::Reverse(covers(column)), std::cmp::Reverse(column.distinct().len()), *at)
+        });
+        if let Some((name, column)) =
+            best.filter(|(_, column)| covers(column) > 1 && share(covers(column), self.survey.rows()) >= MANY / 2.0)
+        {
+            let current = self.named("part_id").cloned().unwrap_or(pick);
+            let mut patterns = if current.patterns.is_empty() { vec![number.braced()] } else { current.patterns };
+            patterns.push(column.braced());
+            self.set("part_id", [vec![name], current.columns].concat(), patterns);
+        }
+    }
+
+    /// How many rows differ in the column from an earlier row with the same identity.
+    pub fn conflicts(&self, identities: &[u32], column: usize) -> usize {
+        let mut first: HashMap<u32, &str> = HashMap::default();
+        self.survey.columns[column]
+            .values()
+            .filter(|&(row, text)| *first.entry(identities[row]).or_insert(text) != text)
+            .count()
+    }
+
+    /// An `Item` of words is a name, and no find number.
+    fn check_find_numbers(&mut self) {
+        let is_guess =
+            self.named("find_number").is_some_and(|pick| pick.fit > Fit::Sure) && self.survey.keys.expand.is_empty();
+        if is_guess
+            && self.column("find_number").is_some_and(|column| {
+                column.share(|_, text| text.len() < 12 && text.contains(char::is_numeric)) < NEARLY_ALL
+            })
+        {
+            self.remove("find_number");
+        }
+    }
+
+    /// `ST`, `Nos` and `Units` are pieces, and `KG` is what the table of units knows as `kg`.
+    fn count_in_pieces(&mut self) {
+        let Some(column) = self.column("unit").cloned() else { return };
+        for text in column.distinct().into_iter().filter(|text| units::find(text).is_none()) {
+            let known = units::find(&text.to_lowercase()).map(|unit| unit.symbol.as_str());
+            if let Some(symbol) = is_count(text).then_some("pcs").or(known) {
+                self.survey.keys.replace(&column.key, text, symbol);
+            }
+        }
+    }
+}
+
+fn is_blank(text: &str) -> bool {
+    text.is_empty() || super::survey::is_placeholder(text)
+}

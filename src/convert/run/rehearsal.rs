@@ -1,0 +1,54 @@
+//! A conversion that only decides its rows, for `init` to try a draft.
+
+use super::tables;
+use crate::catalogue::packed::Sets;
+use crate::convert::bind::{Binder, Fate, Tab, open_end_row};
+use crate::convert::resolve::{self, Gatherer};
+use crate::convert::vocabulary::Vocabulary;
+use crate::format::sheet_reader::Table;
+use crate::library::template::Library;
+use crate::library::values::Conventions;
+use crate::support::problem::{Problem, Strictness};
+use crate::support::text::Texts;
+
+pub struct Rehearsal {
+    /// With their plain rows and their values.
+    pub tabs: Vec<Tab>,
+    /// By tab and plain row.
+    pub fates: Vec<Vec<Fate>>,
+    pub problems: Vec<Problem>,
+}
+
+/// The errors are those that would stop a run.
+pub fn rehearse(
+    tables: Vec<Table>,
+    vocabulary: &Vocabulary,
+    conventions: Conventions,
+    library: &Library,
+    texts: &mut Texts,
+) -> Result<Rehearsal, Vec<Problem>> {
+    vocabulary.check(library)?;
+    let (strictness, sets) = (Strictness::default(), &Sets::default());
+    let binder = Binder { library, vocabulary, conventions, strictness };
+    let tables::Cut { mut tables, ruled_as, .. } = tables::cut(tables.into_iter(), vocabulary, texts);
+    let locations = tables::locate(&binder, &mut tables, &ruled_as, None, texts)?;
+    let absences = vocabulary.absences(&tables, &locations, library, texts);
+    if !absences.is_empty() {
+        return Err(absences);
+    }
+    let (mut tabs, mut problems) = binder.bind(tables, &locations, texts);
+    tables::check_size(&tabs)?;
+    if let Some(row) = open_end_row(&tabs, texts) {
+        tabs.push(binder.bind_own_row(&row, tabs.len(), texts)?);
+    }
+    let (names, of_names) = Gatherer { library, tabs: &mut tabs, base: None, sets, texts }.gather();
+    problems.extend(of_names);
+    let input = resolve::Input { library, texts, tabs: &tabs, base: None, sets, strictness, must_match: &[] };
+    let (resolution, of_rows) = resolve::resolve(input, &names, &problems, |_| Vec::new());
+    problems.extend(of_rows);
+    problems.extend(resolution.remaining_warnings());
+    let fates = resolution.ledger.fates;
+    tabs.retain(|tab| !tab.is_own);
+    tables::merge_problems_of_one_cell(&tabs, &mut problems);
+    Ok(Rehearsal { tabs, fates, problems })
+}
