@@ -4,7 +4,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::choice::Choice;
 use super::survey::Column;
-use super::thresholds::{MANY, MOST, share};
+use super::thresholds::{MANY, MOST, NEARLY_ALL, share};
 use crate::library::template::{Library, Operand, Parameter, Template};
 
 /// The names that the other tabs give their rows.
@@ -116,6 +116,36 @@ impl<'a> Choice<'a> {
             .is_mostly_unique(&other.picks.iter().flat_map(|pick| pick.columns.clone()).collect::<Vec<_>>())
             .then_some(other)
     }
+}
+
+/// Beside a sure list, a workbook's other tabs are more often its notes and sums than lists with odd headings.
+/// Such a tab stays if a sure list names its rows or is headed alike, or if its headings alone give it quantities or ends.
+pub fn drop_asides(choices: &mut [Option<Choice>]) {
+    let sure: Vec<Choice> = choices.iter().flatten().filter(|own| own.is_sure).cloned().collect();
+    let is_aside = |own: &mut Choice| {
+        let names = own.column(own.child()).map(Column::distinct).unwrap_or_default();
+        let names_its_rows = |other: &Choice| {
+            let mut columns = other.picks.iter().flat_map(|pick| &pick.columns).map(|&at| &other.survey.columns[at]);
+            columns
+                .any(|column| column.content().numbers < MOST && column.share(|_, text| names.contains(text)) >= MOST)
+        };
+        let is_a_list = (own.named("quantity").is_some() || own.parameter("from").is_some())
+            && own.picks.iter().all(|pick| pick.doubt.is_none());
+        !own.is_sure
+            && !is_a_list
+            && sure.iter().any(|other| other.survey.table.origin.file == own.survey.table.origin.file)
+            && !sure
+                .iter()
+                .any(|other| other.parameter("from").is_some() && names_its_rows(other) || is_headed_alike(other, own))
+    };
+    for choice in choices {
+        choice.take_if(is_aside);
+    }
+}
+
+fn is_headed_alike(one: &Choice, other: &Choice) -> bool {
+    let is_shared = |own: &&Column| other.survey.columns.iter().any(|column| column.key == own.key);
+    share(one.survey.columns.iter().filter(is_shared).count(), one.survey.columns.len()) >= NEARLY_ALL
 }
 
 /// Several flat bills, or several pinouts, are each of something of their own, which the tab or the file is named after.

@@ -41,7 +41,9 @@ impl Drafter<'_> {
             let is_fallback = choice.named("part_id").is_some_and(|pick| {
                 pick.patterns.last() == Some(&column.braced()) && pick.columns[0] == position && pick.columns.len() > 1
             });
-            let is_free = (!choice.uses(position) || is_fallback) && !column.is_private() && column.key != "ref";
+            // Beside designators, `Comment` is what circuit tools call a part's value.
+            let is_private = column.is_private() && (choice.survey.keys.expand.is_empty() || column.key != "Comment");
+            let is_free = (!choice.uses(position) || is_fallback) && !is_private && column.key != "ref";
             let mut fact = match given.or_else(|| self.library.attribute_heading(&column.heading).filter(|_| is_free)) {
                 Some(heading) => Fact { columns: vec![position], patterns: Vec::new(), heading, doubt: None },
                 None if let Some(at) = joined.iter().position(|fact| fact.columns[0] == position) => {

@@ -33,6 +33,14 @@ pub fn with_sides<'a>(survey: &Survey<'a>, ends: [usize; 2], lone_side: Option<u
         OF_AN_END.iter().any(|group| column.has_word_of(group))
             || ["input", "output"].iter().any(|word| column.words() == [*word])
     };
+    let is_plain = |column: &Column| {
+        column
+            .words()
+            .iter()
+            .filter(|word| !OF_AN_END.iter().chain(&["number"]).any(|group| is_in_group(group, word)))
+            .count()
+            < 2
+    };
     let own_side = |column: &Column| {
         let has = |side: usize| {
             let is_own = words[side].as_ref().is_some_and(|word| {
@@ -60,7 +68,13 @@ pub fn with_sides<'a>(survey: &Survey<'a>, ends: [usize; 2], lone_side: Option<u
                 Some(if position == first { left } else { right })
             }
             _ if own_side(column).is_some() => own_side(column),
-            _ if is_of_an_end(column) && !column.has_word_of("place") && !column.has_word_of("link") => {
+            // What stands before both ends, such as `Interface ID`, is about the link.
+            _ if position < ends[left] && lone_side.is_none() => None,
+            _ if is_of_an_end(column)
+                && is_plain(column)
+                && !column.has_word_of("place")
+                && !column.has_word_of("link") =>
+            {
                 Some(lone_side.filter(|_| ports < 2).unwrap_or(beside))
             }
             _ if lone_side.is_some() && column.words() == ["rack"] => lone_side,
@@ -120,7 +134,9 @@ pub fn devices_in_headings(survey: &Survey) -> Option<[(usize, String); 2]> {
         let name: Vec<&str> =
             column.caption.split([' ', '_', '\n', '(', ')']).filter(|word| !is_port_word(word)).collect();
         let is_about = words_of(&name.join(" ")).iter().any(|word| {
-            ["about", "signal", "number", "plug", "from", "to"].iter().any(|group| is_in_group(group, word))
+            ["about", "signal", "number", "plug", "from", "to", "part", "equipment"]
+                .iter()
+                .any(|group| is_in_group(group, word))
         });
         let has_port = column.has_word_of("pin") || column.words().iter().any(|word| word == "port");
         (has_port && (1..=3).contains(&name.len()) && !is_about).then(|| (position, name.join(" ")))
@@ -137,6 +153,26 @@ impl<'a> Choice<'a> {
             self.open_ends();
         }
         self.take_cores();
+        self.number_parallel_links();
+    }
+
+    /// Links between the same ends need numbers, and a column with another text in each row has them.
+    fn number_parallel_links(&mut self) {
+        let ends: Vec<usize> = self.picks.iter().flat_map(|pick| pick.columns.clone()).collect();
+        if self.named("link_id").is_some() || ends.is_empty() || self.survey.repeats(&ends) == 0 {
+            return;
+        }
+        let is_key = |&(position, column): &(usize, &Column)| {
+            let is_named_so = column.has_word_of("link") || column.has_word_of("number");
+            is_named_so
+                && !column.has_word_of("about")
+                && column.blank_share() == 0.0
+                && self.survey.is_mostly_unique(&[position])
+        };
+        let key = self.free_columns().filter(is_key).min_by_key(|&(position, _)| self.survey.repeats(&[position]));
+        if let Some((position, _)) = key {
+            self.set("link_id", vec![position], Vec::new());
+        }
     }
 
     /// A colon always parts a device from its port. Other marks stand inside tags too, so there the cells must show it:
@@ -282,9 +318,25 @@ impl<'a> Choice<'a> {
                     self.remove("core");
                 }
                 if !self.survey.is_mostly_unique(&[link]) {
-                    self.remove("link_id");
+                    self.qualify_number(link);
                 }
             }
+        }
+    }
+
+    /// Line numbers often start again for each fluid or area, whose code stands before them.
+    fn qualify_number(&mut self, link: usize) {
+        let is_sure = self.remove("link_id").is_some_and(|pick| pick.fit <= Fit::Sure);
+        let is_code = |&(position, column): &(usize, &Column)| {
+            position < link
+                && column.blank_share() < MANY
+                && self.survey.is_mostly_unique(&[link, position])
+                && !self.survey.is_mostly_unique(&[position])
+        };
+        let code =
+            self.free_columns().filter(is_code).min_by_key(|&(position, _)| self.survey.repeats(&[link, position]));
+        if let Some((code, _)) = code.filter(|_| is_sure && self.survey.columns[link].content().numbers >= MOST) {
+            self.set("link_id", vec![code, link], self.joined(&[code, link], "-"));
         }
     }
 

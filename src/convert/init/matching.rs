@@ -30,6 +30,7 @@ pub struct Matcher<'a, 'm> {
 struct Match {
     fit: Fit,
     is_optional: bool,
+    is_lone: bool,
     rank: usize,
     column: usize,
     parameter: usize,
@@ -59,8 +60,22 @@ impl<'a> Matcher<'a, '_> {
                     false => self.fit(parameter, column).filter(|&(fit, _)| self.cells_fit(parameter, column, fit)),
                 };
                 let is_optional = !definition.is_required() || is_given_by_flag(definition);
-                matches.extend(found.map(|(fit, rank)| Match { fit, is_optional, rank, column: position, parameter }));
+                matches.extend(found.map(|(fit, rank)| Match {
+                    fit,
+                    is_optional,
+                    is_lone: false,
+                    rank,
+                    column: position,
+                    parameter,
+                }));
             }
+        }
+        // The two ends are headed alike, so a `Tenant` does not start what ends at `Side B device`.
+        let is_end = |own: &Match| self.template.parameters[own.parameter].is_end;
+        let ends: Vec<(usize, usize)> =
+            matches.iter().filter(|own| is_end(own)).map(|own| (own.parameter, own.rank)).collect();
+        for own in matches.iter_mut().filter(|own| is_end(own)) {
+            own.is_lone = !ends.iter().any(|&(parameter, rank)| parameter != own.parameter && rank == own.rank);
         }
         matches.sort_unstable();
         let mut choice = Choice {
@@ -130,7 +145,8 @@ impl<'a> Matcher<'a, '_> {
         let wordings = || self.wordings(index).iter().enumerate().filter(|(_, wording)| !wording.is_addition);
         let fitting = wordings().find(|(_, wording)| column.readings.iter().any(|words| wording.fits(words)));
         let is_harmless = |further: Vec<&str>| {
-            further.len() <= MOST_FURTHER_WORDS && further.iter().all(|word| !is_in_group("about", word))
+            further.len() <= MOST_FURTHER_WORDS
+                && further.iter().all(|word| !is_in_group("about", word) && !is_in_group("pin", word))
         };
         let nearly = |(_, wording): &(usize, &Wording)| {
             column.readings.iter().any(|words| wording.further_words(words).is_some_and(is_harmless))
@@ -172,6 +188,8 @@ impl<'a> Matcher<'a, '_> {
                 let is_unit = |text: &str| units::find(text).is_some() || is_count(text);
                 is_sure && column.content().numbers < MOST || column.share(|_, text| is_unit(text)) >= MOST
             }
+            _ if parameter.is_end && !is_sure && column.content().numbers >= MOST => false,
+            _ if parameter.name == "part_id" && column.has_word_of("designator") && column.lists_designators() => false,
             _ => {
                 column.unit.is_none()
                     && column.content().dates < MOST
@@ -189,7 +207,9 @@ impl<'a> Matcher<'a, '_> {
             && choice.template.subjects.len() == 1;
         for (index, parameter) in references.into_iter().filter(|_| are_ends) {
             let is_end = |(_, column): &(usize, &Column)| {
-                self.names.share(parameter, column) >= NEARLY_ALL && column.content().numbers < 1.0
+                self.names.share(parameter, column) >= NEARLY_ALL
+                    && column.content().numbers < 1.0
+                    && column.distinct().len() > 1
             };
             let found = choice
                 .free_columns()

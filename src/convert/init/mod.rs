@@ -28,8 +28,6 @@ mod write;
 
 use std::cell::RefCell;
 
-use foldhash::HashSet;
-
 use crate::format::sheet_reader::Table;
 use crate::library::template::Library;
 use crate::library::values::Conventions;
@@ -155,6 +153,7 @@ impl<'a> Init<'a> {
 
     fn choose_all(&self) -> Vec<Option<Choice<'a>>> {
         let mut own: Vec<Option<Choice>> = self.tabs.iter().map(|tab| self.choose(tab, &Names::default())).collect();
+        across::drop_asides(&mut own);
         let mut choices = own.clone();
         for _ in (0..ROUNDS).filter(|_| self.tabs.len() > 1) {
             let next: Vec<_> =
@@ -165,21 +164,6 @@ impl<'a> Init<'a> {
             if is_settled {
                 break;
             }
-        }
-        // Beside a sure list, the other tabs of a workbook are more often its notes and sums than lists with odd headings.
-        let with_sure: HashSet<String> = choices
-            .iter()
-            .flatten()
-            .filter(|own| own.is_sure)
-            .map(|own| own.survey.table.origin.file.clone())
-            .collect();
-        for choice in &mut choices {
-            choice.take_if(|own| {
-                !own.is_sure
-                    && with_sure.contains(&own.survey.table.origin.file)
-                    && own.named("quantity").is_none()
-                    && own.parameter("from").is_none()
-            });
         }
         for index in 0..choices.len() {
             let others = choices

@@ -191,7 +191,7 @@ impl<'a> Reader<'a, '_> {
         let mut readings = Vec::new();
         if let Some((labels, chart)) = matrix::chart(survey, &headings) {
             let mut choice = self.settled(&chart.survey, LINKS, &[("from", labels), ("to", chart.heading)], &[], CHART);
-            for choice in &mut choice {
+            if let Some(choice) = &mut choice {
                 choice.picks.retain(|pick| pick.columns == [labels] || pick.columns == [chart.heading]);
             }
             readings.extend(choice);
@@ -214,7 +214,7 @@ impl<'a> Reader<'a, '_> {
             readings.extend(choice.map(|mut choice| {
                 choice
                     .doubt("system", "the columns of whole numbers are taken for the quantities in several assemblies");
-                choice
+                Choice { is_sure: false, ..choice }
             }));
         }
         if let Some([from, to]) = links::ends_by_cells(survey) {

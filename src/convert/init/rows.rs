@@ -25,6 +25,7 @@ impl<'a> Survey<'a> {
         }
         self.retain_rows(&is_data);
         self.take_captions();
+        self.drop_row_index();
         for column in 0..self.columns.len() {
             self.take_label(column);
         }
@@ -122,6 +123,17 @@ impl<'a> Survey<'a> {
         if self.columns[column].values().next().is_none() {
             self.columns[column].is_spent = true;
             self.keys.ignore_columns.push(self.columns[column].key.clone());
+        }
+    }
+
+    /// Programs put 0, 1, 2 and so on before the rows that they write, with no heading.
+    fn drop_row_index(&mut self) {
+        let Some(first) = self.columns.first_mut().filter(|first| first.key == "(A)" && self.header.is_some()) else {
+            return;
+        };
+        if first.cells.len() > 2 && first.cells.iter().enumerate().all(|(row, text)| *text == row.to_string()) {
+            first.is_spent = true;
+            self.keys.ignore_columns.push(first.key.clone());
         }
     }
 

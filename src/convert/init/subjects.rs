@@ -77,6 +77,15 @@ impl<'a> Placer<'a> {
         {
             // A pin with several functions has a row for each.
             as_description(fact.heading.clone())
+        } else if choice.parameter("link_id").is_some()
+            && choice.named("link_id").is_none()
+            && is_single
+            && share(self.conflicts(&["from", "from_port", "to", "to_port"], position), choice.survey.rows())
+                >= MANY / 2.0
+            && choice.named("from_port").is_some()
+        {
+            // Two ports are joined once, so rows that differ tell that link's history.
+            as_description(fact.heading.clone())
         } else {
             fact.heading.clone()
         };

@@ -154,7 +154,8 @@ impl<'a> Survey<'a> {
             {
                 readings.push(with(vec![count.to_string()]));
             }
-            if has_lines {
+            // A bill's own reference is not its product.
+            if has_lines && !words.iter().all(|word| is_in_group("number", word)) {
                 column.readings =
                     vec![heading::of_line(&column.heading).unwrap_or_else(|| with(vec!["parent".to_string()]))];
             }

@@ -97,13 +97,9 @@ impl<'a> Choice<'a> {
         let are_designators = |column: &Column| {
             let is_list =
                 |text: &str| values_of(text, None).is_ok_and(|values| values.iter().any(|value| is_designator(value)));
-            let has_several = column.values().any(|(_, text)| {
-                text.contains([',', ';', ' '])
-                    && values_of(text, None)
-                        .is_ok_and(|own| own.len() > 1 && own.iter().all(|value| is_designator(value)))
-            });
             let is_called_so = column.has_word_of("designator");
-            (is_called_so || has_several && !column.has_word_of("about") && column.content().unit.is_none())
+            (is_called_so
+                || column.lists_designators() && !column.has_word_of("about") && column.content().unit.is_none())
                 && column.share(|_, text| is_list(text)) >= if is_called_so { MOST } else { NEARLY_ALL }
         };
         let is_guessed = |position: usize| {

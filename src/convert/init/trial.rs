@@ -3,7 +3,8 @@
 use foldhash::HashMap;
 
 use super::choice::{Choice, Fit};
-use super::thresholds::{MANY, share};
+use super::links::ENDS;
+use super::thresholds::{MANY, NEARLY_ALL, WORST_COST, share};
 use crate::convert::bind::{Fate, Tab};
 use crate::convert::options::vocabulary_of;
 use crate::convert::run::{Rehearsal, rehearse};
@@ -13,6 +14,7 @@ use crate::library::template::{Kind, Library, units};
 use crate::library::values::Conventions;
 use crate::support::phrases::shortened;
 use crate::support::problem::{Code, Problem};
+use crate::support::spelling::as_words;
 use crate::support::text::Texts;
 
 const SENTENCES: usize = 3;
@@ -134,7 +136,9 @@ impl Trial<'_> {
         {
             let heading = self.library.attribute_heading(&parameter.name);
             let caption = heading.map(|own| {
-                if own.caption.is_empty() { crate::support::spelling::as_words(&own.form) } else { own.caption }
+                let end = own.prefix.as_deref().and_then(|prefix| ENDS.into_iter().find(|end| prefix.starts_with(end)));
+                let caption = if own.caption.is_empty() { as_words(&own.form) } else { own.caption };
+                end.map_or(caption.clone(), |end| format!("{} {caption}", as_words(end)))
             });
             sentence += &format!("; {} {}", caption.unwrap_or_default(), values[index]);
         }
@@ -182,5 +186,9 @@ pub fn cost(choice: &Choice, rehearsal: &Rehearsal) -> f64 {
         && choice.named("quantity").is_none()
         && choice.tops().count() > 2
         && share(choice.tops().count(), rows) > MANY;
-    share(wrong.len(), read).max(share(merged + loops, rows)) + if has_no_tree { 3.0 * MANY } else { 0.0 }
+    // A pin may have a row for each function, but a column with a few values in all has no pins.
+    let ports: Vec<usize> = choice.picks.iter().flat_map(|pick| pick.columns.clone()).collect();
+    let has_no_ports = choice.named("port").is_some() && share(choice.survey.repeats(&ports), rows) > NEARLY_ALL;
+    share(wrong.len(), read).max(share(merged + loops, rows)).max(if has_no_ports { 1.0 } else { 0.0 })
+        + if has_no_tree { WORST_COST } else { 0.0 }
 }

@@ -5,6 +5,7 @@ use foldhash::HashMap;
 use super::heading::takes_symbol;
 use super::survey::Column;
 use super::thresholds::{NEARLY_ALL, share};
+use crate::convert::reshape::values_of;
 use crate::format::sheet_reader::Kind;
 use crate::library::template::{DatePart, units};
 use crate::library::values::{
@@ -88,7 +89,10 @@ impl Column<'_> {
                 }
             }
             let commonest = carried.into_iter().max_by_key(|&(unit, count)| (count, unit)).map(|(unit, _)| unit);
-            let unit = self.unit.as_deref().or(commonest.filter(|unit| takes_symbol(self.words(), unit)));
+            // A revision may be 11V.
+            let is_of_codes = self.has_word_of("version") || self.has_word_of("number");
+            let unit =
+                self.unit.as_deref().or(commonest.filter(|unit| !is_of_codes && takes_symbol(self.words(), unit)));
             let is_amount = |unit: &str, text: &str, kind: Kind| match amount(text, unit) {
                 // A bare number among amounts is not known to be in their unit.
                 Some(own) => own.is_some() || self.unit.is_some(),
@@ -103,6 +107,12 @@ impl Column<'_> {
                 unit: unit.map(str::to_string),
             }
         })
+    }
+
+    /// Whether some cell is such as `R1, R2`.
+    pub fn lists_designators(&self) -> bool {
+        let is_list = |values: Vec<String>| values.len() > 1 && values.iter().all(|value| is_designator(value));
+        self.values().any(|(_, text)| text.contains([',', ';', ' ']) && values_of(text, None).is_ok_and(is_list))
     }
 
     /// Whether nearly all cells are dates, and each of those is a sure day, with no time that a date would lose.

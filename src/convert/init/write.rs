@@ -61,8 +61,8 @@ fn table<T>(name: &str, entries: &[Entry<T>], value: impl Fn(&T) -> String) -> S
     lines
 }
 
-fn one_or_more(values: &Vec<String>) -> String {
-    if let [only] = &values[..] { text(only) } else { list(values) }
+fn one_or_more(values: &[String]) -> String {
+    if let [only] = values { text(only) } else { list(values) }
 }
 
 impl Job {
@@ -130,8 +130,8 @@ impl Rule {
         rule.extend(self.file.iter().map(|file| format!("file = {}\n", text(file))));
         rule += &format!("template = \"{}\"\n", self.template);
         rule.extend(self.key_lines().into_iter().map(|line| line + "\n"));
-        rule += &table("columns", &self.columns, one_or_more);
-        rule += &table("values", &self.values, one_or_more);
+        rule += &table("columns", &self.columns, |values| one_or_more(values));
+        rule += &table("values", &self.values, |values| one_or_more(values));
         rule += &table("constants", &self.constants, |value| text(value));
         if !self.keys.replace.is_empty() {
             rule += "\n[tab.replace]\n";
@@ -159,7 +159,7 @@ impl Rule {
         for (heading, (texts, reason)) in &keys.skip_rows {
             lines.push(format!("skip_rows.{} = {}  # {reason}", text(heading), list(texts)));
         }
-        for unpivot in &keys.unpivot {
+        if let Some(unpivot) = &keys.unpivot {
             let (heading, value) = (text(&unpivot.heading), text(&unpivot.value));
             lines.push(format!("unpivot = {{ keep = {}, heading = {heading}, value = {value} }}", list(&unpivot.keep)));
         }
@@ -205,7 +205,7 @@ impl Told {
             crate::support::phrases::grouped(self.accepted),
             counted(self.read, "row")
         )];
-        for (count, problem) in &self.commonest {
+        if let Some((count, problem)) = &self.commonest {
             lines.push(format!("  The commonest cause of the rest, in {}: {problem}", counted(*count, "row")));
         }
         lines.extend(self.sentences.iter().map(|sentence| format!("    {sentence}")));

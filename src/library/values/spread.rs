@@ -69,11 +69,6 @@ impl<'t> Spread<'t> {
         let is_share = |at: usize, unit: &str| self.shape == Shape::Tolerance && at > 0 && unit == "%";
         self.parts.iter().enumerate().find_map(|(at, part)| part.unit.filter(|unit| !is_share(at, unit)))
     }
-
-    /// A range may start with a minus sign, and a tolerance may have two.
-    pub fn numbers(&self) -> impl Iterator<Item = &'t str> {
-        self.parts.iter().map(|part| part.digits)
-    }
 }
 
 fn is_bound(word: &str) -> bool {
@@ -221,7 +216,7 @@ mod tests {
         for (text, shape, numbers) in table {
             let spread = Spread::of(text, "Volt").unwrap_or_else(|| panic!("{text}"));
             assert_eq!(
-                (spread.shape, spread.numbers().collect::<Vec<_>>().join("|").as_str()),
+                (spread.shape, spread.parts.iter().map(|part| part.digits).collect::<Vec<_>>().join("|").as_str()),
                 (shape, numbers),
                 "{text}"
             );
