@@ -13,6 +13,7 @@ mod corrections;
 mod diff;
 mod error_workbook;
 mod export;
+mod express;
 mod faults;
 mod foreign;
 mod foreign_templates;

@@ -283,7 +283,7 @@ fn within(place: u64, item: &[Value], aggregates: &[Aggregate], visit: &mut impl
     let Some((&first, rest)) = item.split_first() else { return };
     visit(place, first);
     // The members of a set of lists would mingle, so those keep their order.
-    let is_set = matches!(aggregates, [only] if only.is_set);
+    let is_set = matches!(aggregates, [only] if only.is_set());
     for (position, member) in (1..).zip(items(rest)) {
         within(mix(place, if is_set { 0 } else { position }), member, aggregates.get(1..).unwrap_or(&[]), visit);
     }

@@ -171,7 +171,7 @@ impl<'a> Identities<'a> {
         };
         let items = items(record.values).enumerate().map(|(position, item)| {
             let aggregate = attributes.get(position).and_then(|attribute| attribute.kind.aggregates.first());
-            if aggregate.is_some_and(|aggregate| aggregate.is_set) {
+            if aggregate.is_some_and(|aggregate| aggregate.is_set()) {
                 item.iter().map(hash).fold(0, u64::wrapping_add)
             } else {
                 hash_of(item.iter().map(hash))

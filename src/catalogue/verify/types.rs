@@ -29,10 +29,13 @@ fn within(scene: Scene, kind: &Type, aggregates: &[Aggregate], value: &[Value]) 
     if count < aggregate.least || aggregate.most.is_some_and(|most| count > most) {
         return Err((Code::SetBounds, format!("has {count} members, but is a {aggregate}")));
     }
-    if aggregate.is_set && count > 1 && items(members).collect::<HashSet<_>>().len() < count {
-        return Err((Code::SetBounds, "is a SET, but has a member twice".to_string()));
+    let given = || items(members).filter(|member| !aggregate.has_gaps || *member != [Value::Unset]);
+    let is_distinct = aggregate.is_set() || aggregate.is_unique;
+    if is_distinct && count > 1 && given().collect::<HashSet<_>>().len() < given().count() {
+        let kind = if aggregate.is_set() { "a SET" } else { "of UNIQUE members" };
+        return Err((Code::SetBounds, format!("is {kind}, but has a member twice")));
     }
-    for member in items(members) {
+    for member in given() {
         within(scene, kind, inner, member)?;
     }
     Ok(())

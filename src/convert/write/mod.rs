@@ -127,7 +127,7 @@ impl Writer<'_> {
             aggregate.and_then(|_| ledger.grown_sets.get(&(dataset.argument(row, Operand::Step(index)), position)));
         let mut members =
             grown.map_or_else(|| dataset.attribute(row, index, position), |members| members.iter().copied().collect());
-        if aggregate.is_some_and(|aggregate| aggregate.is_set) {
+        if aggregate.is_some_and(|aggregate| aggregate.is_set()) {
             members.sort_by_key(|&member| (ledger.number(dataset, member), dataset.input.texts.get(member.text())));
             members.dedup();
         }

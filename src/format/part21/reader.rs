@@ -12,10 +12,12 @@ use super::model::{BLOCK_BITS, Block, Head, Ids, Model, Value};
 use super::parser::{self, Stretch};
 use crate::support::memory::zeros;
 use crate::support::parallel::{self, map_stream};
+use crate::support::phrases::grouped;
 use crate::support::problem::{Code, Finding, Problem, line_of};
 use crate::support::text::{Interner, Texts};
 
 const STRETCH_BYTES: u64 = 1 << 20;
+const MOST_BYTES: u64 = 16 << 30;
 
 fn unreadable(path: &Path, reason: &dyn std::fmt::Display) -> Problem {
     let message = format!(
@@ -31,6 +33,9 @@ pub fn read(path: &Path, texts: &mut Texts) -> Result<Model, Problem> {
 /// From its start, unless it is a pipe.
 pub fn read_open(mut file: &File, path: &Path, texts: &mut Texts) -> Result<Model, Problem> {
     let can_rewind = file.metadata().is_ok_and(|metadata| metadata.is_file()) && file.rewind().is_ok();
+    if can_rewind {
+        check_size(file.metadata().map_or(0, |metadata| metadata.len()), path)?;
+    }
     // The cuts are guesses, which may fall inside a string or a comment. That always shows as an error,
     // and the file is then parsed as one stretch, which also places any real error exactly.
     let quick = can_rewind.then(|| in_stretches(file, &texts.interner())).flatten();
@@ -40,6 +45,7 @@ pub fn read_open(mut file: &File, path: &Path, texts: &mut Texts) -> Result<Mode
     let mut bytes = Vec::new();
     let rewound = if can_rewind { file.rewind() } else { Ok(()) };
     rewound.and_then(|()| file.read_to_end(&mut bytes)).map_err(|error| unreadable(path, &error))?;
+    check_size(bytes.len() as u64, path)?;
     if memmem::find(&bytes[..bytes.len().min(1 << 16)], b"ISO-10303-21").is_none() {
         return Err(unreadable(path, &"it does not start with ISO-10303-21"));
     }
@@ -48,6 +54,27 @@ pub fn read_open(mut file: &File, path: &Path, texts: &mut Texts) -> Result<Mode
             .in_file(path.display())
             .on_row(error.line)
     })
+}
+
+/// An allocation that fails ends the process, so the memory for the whole work is asked for first, and given back unused.
+fn check_size(bytes: u64, path: &Path) -> Result<(), Problem> {
+    let has_room = |room: usize| {
+        let mut probe = Vec::<u8>::new();
+        let is_given = probe.try_reserve_exact(room).is_ok();
+        // Unused, the request could be optimized away.
+        std::hint::black_box(&probe);
+        is_given
+    };
+    // Read and indexed, a file takes about 1.2 times its size.
+    let needed = bytes.saturating_add(bytes / 2);
+    let reason = if bytes > MOST_BYTES {
+        format!("is past the limit of {} bytes in a Part 21 file. Split the catalogue", grouped(MOST_BYTES as usize))
+    } else if !usize::try_from(needed).is_ok_and(has_room) {
+        format!("needs about {} MB of memory, which this process cannot get. Give it more", needed >> 20)
+    } else {
+        return Ok(());
+    };
+    Err(Finding::error(Code::LimitExceeded, format!("The file {reason}.")).in_file(path.display()))
 }
 
 /// A file with no instances.
@@ -72,7 +99,7 @@ fn in_stretches(mut source: impl Read + Send, interner: &Interner) -> Option<Vec
         let mut stretch = std::mem::take(&mut carried);
         loop {
             let searched = stretch.len();
-            stretch.reserve(STRETCH_BYTES as usize);
+            stretch.try_reserve(STRETCH_BYTES as usize)?;
             if source.by_ref().take(STRETCH_BYTES).read_to_end(&mut stretch)? == 0 {
                 return Ok(Some(stretch).filter(|stretch| !stretch.is_empty()));
             }

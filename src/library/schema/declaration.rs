@@ -36,10 +36,58 @@ pub struct TypeName {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Aggregate {
-    /// A SET, whose members are distinct and have no order.
-    pub is_set: bool,
+    pub shape: Shape,
+    /// How many members it has.
     pub least: usize,
     pub most: Option<usize>,
+    /// `OF OPTIONAL`: a member may be `$`.
+    pub has_gaps: bool,
+    /// `OF UNIQUE`
+    pub is_unique: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Shape {
+    /// Its members are distinct, and have no order.
+    Set,
+    /// Its members have no order.
+    Bag,
+    List,
+    /// With its first index, unless that is an expression.
+    Array(Option<i32>),
+}
+
+impl Aggregate {
+    /// From its keyword and its bounds, which for an ARRAY are its first and last index.
+    pub fn new(keyword: &str, low: Option<i32>, high: Option<i32>) -> Aggregate {
+        let count = |bound: Option<i32>| usize::try_from(bound?).ok();
+        let (least, most) = (count(low).unwrap_or(0), count(high));
+        let (shape, least, most) = match keyword {
+            "SET" => (Shape::Set, least, most),
+            "BAG" => (Shape::Bag, least, most),
+            "ARRAY" => {
+                let length = count(low.zip(high).and_then(|(first, last)| last.checked_sub(first)?.checked_add(1)));
+                (Shape::Array(low), length.unwrap_or(0), length)
+            }
+            _ => (Shape::List, least, most),
+        };
+        Aggregate { shape, least, most, has_gaps: false, is_unique: false }
+    }
+
+    pub fn is_set(&self) -> bool {
+        self.shape == Shape::Set
+    }
+}
+
+impl Shape {
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Shape::Set => "SET",
+            Shape::Bag => "BAG",
+            Shape::List => "LIST",
+            Shape::Array(_) => "ARRAY",
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -85,7 +133,15 @@ impl std::fmt::Display for Interval {
 
 impl std::fmt::Display for Aggregate {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let most = self.most.map_or("?".to_string(), |most| most.to_string());
-        write!(out, "{}[{}:{most}]", if self.is_set { "SET" } else { "LIST" }, self.least)
+        let (least, most) = (self.least as i64, self.most.map(|most| most as i64));
+        let bounds = match self.shape {
+            Shape::Array(first) => {
+                let first = first.map(i64::from);
+                [first, first.zip(most).map(|(first, length)| first + length - 1)]
+            }
+            _ => [Some(least), most],
+        };
+        let [low, high] = bounds.map(|bound| bound.map_or("?".to_string(), |bound| bound.to_string()));
+        write!(out, "{}[{low}:{high}]", self.shape.keyword())
     }
 }

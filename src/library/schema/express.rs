@@ -131,16 +131,10 @@ impl<'a> Parser<'a> {
             if aggregates.len() == MAX_AGGREGATE_NESTING {
                 return Err(self.expected(&format!("aggregates nested at most {MAX_AGGREGATE_NESTING} deep")));
             }
-            let (mut least, mut most) = self.bound_spec()?;
-            if word == "ARRAY" {
-                // An array's bounds are its first and last index.
-                most = most.map(|last| last.saturating_sub(least).saturating_add(1));
-                least = most.unwrap_or(0);
-            }
-            aggregates.push(Aggregate { is_set: word == "SET", least, most });
+            let (low, high) = self.bound_spec()?;
             self.expect("OF")?;
-            self.take("OPTIONAL");
-            self.take("UNIQUE");
+            let (has_gaps, is_unique) = (self.take("OPTIONAL"), self.take("UNIQUE"));
+            aggregates.push(Aggregate { has_gaps, is_unique, ..Aggregate::new(word, low, high) });
         }
         let name = self.name()?;
         if self.take("(") {
@@ -151,12 +145,12 @@ impl<'a> Parser<'a> {
     }
 
     /// 8.2.2 bound_spec. A bound that is an expression counts as no bound.
-    fn bound_spec(&mut self) -> Parsed<(usize, Option<usize>)> {
+    fn bound_spec(&mut self) -> Parsed<(Option<i32>, Option<i32>)> {
         if !self.take("[") {
-            return Ok((0, None));
+            return Ok((None, None));
         }
-        let literal = |tokens: &[Token]| if let [only] = tokens { only.text.parse().ok() } else { None };
-        Ok((literal(self.through(":")?).unwrap_or(0), literal(self.through("]")?)))
+        let literal = |tokens: &[Token]| tokens.iter().map(|token| token.text).collect::<String>().parse().ok();
+        Ok((literal(self.through(":")?), literal(self.through("]")?)))
     }
 
     /// 9.1 type_decl

@@ -47,9 +47,10 @@ pub fn link(declarations: &Declarations) -> Result<Schema, String> {
         .zip(families)
         .map(|(entity, entities)| (entity.name.as_str(), Element::Choice { entities, typed: Vec::new() }));
     for (name, element) in simple.into_iter().chain(entities) {
-        linker
-            .types
-            .insert(name.to_ascii_uppercase(), Type { name: name.to_string(), aggregates: Vec::new(), element });
+        linker.types.insert(
+            name.to_ascii_uppercase(),
+            Type { name: name.to_string(), aggregates: Vec::new(), element, defined: Vec::new() },
+        );
     }
     for kind in &declarations.types {
         linker.named(&kind.name, 0)?;
@@ -148,8 +149,8 @@ impl Linker<'_> {
             return Ok(known.clone());
         }
         within_nesting(name, depth)?;
-        let plain = |element| Type { name: name.to_string(), aggregates: Vec::new(), element };
-        let kind = match self.bodies.get(&key).ok_or_else(|| format!("the type {name} is used but not declared"))? {
+        let plain = |element| Type { name: name.to_string(), aggregates: Vec::new(), element, defined: Vec::new() };
+        let mut kind = match self.bodies.get(&key).ok_or_else(|| format!("the type {name} is used but not declared"))? {
             TypeBody::Enumeration(items) => {
                 plain(Element::Enumeration(items.iter().map(|item| item.to_ascii_uppercase()).collect()))
             }
@@ -172,6 +173,10 @@ impl Linker<'_> {
                 kind
             }
         };
+        // What a select holds is known by its own type.
+        if !kind.aggregates.is_empty() || !matches!(kind.element, Element::Choice { .. }) {
+            kind.defined.push((key.clone(), kind.aggregates.len()));
+        }
         self.types.insert(key, kind.clone());
         Ok(kind)
     }

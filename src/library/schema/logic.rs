@@ -169,14 +169,14 @@ impl Reader<'_> {
         Some(rules)
     }
 
-    /// Local variables become assignments, or `local` statements for sets, whose members stay distinct.
+    /// Local variables become `local` statements, which tell the kind of an aggregate.
     fn body(&mut self, end: &str) -> Option<Vec<Term>> {
         let mut statements = Vec::new();
         if self.take("local") {
             while !self.take("end_local") {
                 let names = self.separated(Self::word)?;
                 self.expect(":")?;
-                let kind = if self.take("set") { "set" } else { "other" };
+                let kind = ["set", "bag", "list", "array"].into_iter().find(|kind| self.take(kind)).unwrap_or("other");
                 let value = match self.pass_type(&[";", ":="])? {
                     ";" => "?".into(),
                     _ => self.expression().filter(|_| self.take(";"))?,

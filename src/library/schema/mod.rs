@@ -17,7 +17,7 @@ use foldhash::HashMap;
 
 use crate::support::problem::{Code, Finding, Problem, line_of};
 
-pub use declaration::{Aggregate, Interval};
+pub use declaration::{Aggregate, Interval, Shape};
 
 pub use logic::Term;
 
@@ -56,7 +56,7 @@ pub struct Attribute {
 impl Attribute {
     /// A SET with no upper bound, which can always take another member.
     pub fn is_open_set(&self) -> bool {
-        self.kind.aggregates.first().is_some_and(|aggregate| aggregate.is_set && aggregate.most.is_none())
+        self.kind.aggregates.first().is_some_and(|aggregate| aggregate.is_set() && aggregate.most.is_none())
     }
 }
 
@@ -66,6 +66,8 @@ pub struct Type {
     pub name: String,
     pub aggregates: Vec<Aggregate>,
     pub element: Element,
+    /// The defined types that it goes by, in upper case, each with how many of the innermost aggregates it covers.
+    pub defined: Vec<(String, usize)>,
 }
 
 #[derive(Clone, Debug, PartialEq)]

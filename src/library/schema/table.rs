@@ -7,7 +7,7 @@ use super::declaration::{
 const PREAMBLE: &str = "\
 # sheet21 schema table, format 2. Made by `sheet21 templates schema FILE.exp`; do not edit.
 # The built-in table holds facts from ISO 10303-239 edition 1 (ISO TC184/SC4/WG3 N1560), (c) ISO.
-# entity|abstract NAME SUPERTYPES ATTRIBUTE=TYPE...   (? is optional, * is derived)
+# entity|abstract NAME SUPERTYPES ATTRIBUTE=TYPE...   (? is optional, * is derived, ~ has optional members, ! unique ones)
 # select|enumeration NAME MEMBERS; type NAME BASE RANGE EXCLUDED; logic TERM
 ";
 
@@ -84,7 +84,11 @@ fn read_attribute(field: &str) -> Option<AttributeDeclaration> {
 }
 
 fn write_type(kind: &TypeName) -> String {
-    kind.aggregates.iter().map(Aggregate::to_string).collect::<String>() + &kind.name
+    let write = |aggregate: &Aggregate| {
+        let marks = [(aggregate.has_gaps, "~"), (aggregate.is_unique, "!")];
+        marks.iter().filter(|(is_due, _)| *is_due).map(|(_, mark)| *mark).collect::<String>() + &aggregate.to_string()
+    };
+    kind.aggregates.iter().map(write).collect::<String>() + &kind.name
 }
 
 fn read_type(field: &str) -> Option<TypeName> {
@@ -93,7 +97,8 @@ fn read_type(field: &str) -> Option<TypeName> {
     let aggregate = |part: &str| {
         let (keyword, bounds) = part.split_once('[')?;
         let (least, most) = bounds.split_once(':')?;
-        Some(Aggregate { is_set: keyword == "SET", least: least.parse().ok()?, most: most.parse().ok() })
+        let plain = Aggregate::new(keyword.trim_start_matches(['~', '!']), least.parse().ok(), most.parse().ok());
+        Some(Aggregate { has_gaps: keyword.contains('~'), is_unique: keyword.contains('!'), ..plain })
     };
     Some(TypeName { aggregates: parts.into_iter().map(aggregate).collect::<Option<_>>()?, name })
 }

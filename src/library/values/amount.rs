@@ -39,7 +39,7 @@ impl<'a> Question<'a> {
         let (digits, unit) = carried.map_or((self.text(), usual), |(digits, unit)| (digits, units::find(unit)));
         let value = self.check_gauge(digits, unit).and_then(|()| match carried.zip(self.parameter) {
             Some(((digits, unit), parameter)) => {
-                self.check_unit(digits, unit, usual)?;
+                self.check_unit(digits, unit, usual).and_then(|()| self.check_length(unit))?;
                 self.fitting_number(parameter, self.number_before(digits, unit)?).map(Some)
             }
             None => Ok(None),

@@ -2,99 +2,10 @@
 
 use foldhash::HashMap;
 
-use crate::library::schema::{Element, EntityId, EntitySet, Schema, Term};
+use super::code::{Binary, Code, Equality, Named, Place, Program, TypeTest, Unary};
+use crate::library::schema::{Element, Entity, EntityId, EntitySet, Schema, Shape, Term};
 
 const MAX_DEPTH: usize = 200;
-
-pub enum Code {
-    Unset,
-    Number(f64),
-    Text(String),
-    Item(String),
-    Logical(Option<bool>),
-    /// SELF is variable 0.
-    Variable(usize),
-    Population(EntitySet),
-    /// By its position in [`Program::attributes`].
-    Attribute(Box<Code>, usize),
-    As(Box<Code>, EntitySet),
-    List(Vec<Code>),
-    /// Whether a value is of the named type.
-    Is(Box<Code>, TypeTest),
-    /// The names of those types that it is of.
-    TypesAmong(Box<Code>, Vec<TypeTest>),
-    UsedIn(Box<Code>, EntitySet, usize),
-    Query(usize, Box<[Code; 2]>),
-    Unary(Unary, Box<Code>),
-    Binary(Binary, Box<[Code; 2]>),
-    Call(usize, Vec<Code>),
-    Block(Vec<Code>),
-    Assign {
-        variable: usize,
-        is_set: bool,
-        value: Box<Code>,
-    },
-    If(Box<[Code; 3]>),
-    Repeat(usize, Box<[Code; 3]>),
-    Return(Box<Code>),
-}
-
-pub struct TypeTest {
-    /// In upper case, without the schema's.
-    pub name: String,
-    pub entities: EntitySet,
-    /// The defined types that a select holds.
-    pub typed: Vec<String>,
-}
-
-#[derive(Clone, Copy)]
-pub enum Unary {
-    Not,
-    Exists,
-    Size,
-    LowIndex,
-    Absolute,
-}
-
-#[derive(Clone, Copy)]
-pub enum Binary {
-    And,
-    Or,
-    Xor,
-    /// True where the two values compare in one of these ways: less, equal, greater.
-    Compare([bool; 3]),
-    /// As `Compare`, for equal or unequal, where two instances may be equal in value.
-    EqualInValue(bool),
-    In,
-    Plus,
-    Minus,
-    Times,
-    Divide,
-    At,
-    OrElse,
-}
-
-/// Where an entity's instances have an attribute.
-#[derive(Clone, Copy)]
-pub enum Place {
-    Nowhere,
-    Explicit(usize),
-    /// A routine, for a derived or an inverse attribute.
-    Computed(usize),
-}
-
-pub struct Named {
-    pub name: String,
-    /// By entity.
-    pub places: Vec<Place>,
-}
-
-#[derive(Default)]
-pub struct Program {
-    pub attributes: Vec<Named>,
-    /// Functions and derivations. One that is absent could not be compiled.
-    pub routines: Vec<Option<Code>>,
-}
 
 pub struct Compiler<'s> {
     schema: &'s Schema,
@@ -108,22 +19,22 @@ pub struct Compiler<'s> {
 /// The names that are known at some place.
 pub struct Scope<'s> {
     entity: Option<EntityId>,
-    /// Each with whether it is a set.
-    variables: Vec<(&'s str, bool)>,
+    /// Each with its shape, if it is an aggregate.
+    variables: Vec<(&'s str, Option<Shape>)>,
 }
 
 impl<'s> Scope<'s> {
     /// In an entity's rule, SELF has the entity's attributes. In a global rule it has another name.
     pub fn new(entity: Option<EntityId>, own_name: &'s str) -> Scope<'s> {
-        Scope { entity, variables: vec![(own_name, false)] }
+        Scope { entity, variables: vec![(own_name, None)] }
     }
 
     fn find(&self, name: &str) -> Option<usize> {
         self.variables.iter().rposition(|(own, _)| *own == name)
     }
 
-    fn add(&mut self, name: &'s str, is_set: bool) -> usize {
-        self.variables.push((name, is_set));
+    fn add(&mut self, name: &'s str, shape: Option<Shape>) -> usize {
+        self.variables.push((name, shape));
         self.variables.len() - 1
     }
 }
@@ -163,15 +74,22 @@ impl<'s> Compiler<'s> {
             ("return", [value]) => Code::Return(self.code(value, scope)?.into()),
             ("if", [condition, then, otherwise]) => Code::If(self.boxed([condition, then, otherwise], scope)?),
             ("repeat", [name, from, to, body]) => {
-                Code::Repeat(scope.add(name.word(), false), self.boxed([from, to, body], scope)?)
+                Code::Repeat(scope.add(name.word(), None), self.boxed([from, to, body], scope)?)
             }
             ("local", [name, kind, value]) => {
-                let (value, is_set) = (self.code(value, scope)?.into(), kind.word() == "set");
-                Code::Assign { variable: scope.add(name.word(), is_set), is_set, value }
+                let shape = match kind.word() {
+                    "set" => Some(Shape::Set),
+                    "bag" => Some(Shape::Bag),
+                    "list" => Some(Shape::List),
+                    "array" => Some(Shape::Array(None)),
+                    _ => None,
+                };
+                let value = self.code(value, scope)?.into();
+                Code::Assign { variable: scope.add(name.word(), shape), shape, value }
             }
             (":=", [name, value]) => {
                 let variable = scope.find(name.word())?;
-                Code::Assign { variable, is_set: scope.variables[variable].1, value: self.code(value, scope)?.into() }
+                Code::Assign { variable, shape: scope.variables[variable].1, value: self.code(value, scope)?.into() }
             }
             _ => return self.expression(term, scope),
         })
@@ -199,7 +117,13 @@ impl<'s> Compiler<'s> {
             {
                 Code::Item(format!(".{}.", item.word().to_ascii_uppercase()))
             }
-            (".", [owner, name]) => Code::Attribute(self.code(owner, scope)?.into(), self.attribute(name.word())?),
+            (".", [owner, name]) => {
+                let seen_as = match owner.split() {
+                    ("as", [_, entity]) => self.schema.entity(entity.word()),
+                    _ => scope.entity.filter(|_| owner.word() == "self"),
+                };
+                Code::Attribute(self.code(owner, scope)?.into(), self.attribute(name.word(), seen_as))
+            }
             ("as", [value, entity]) => {
                 Code::As(self.code(value, scope)?.into(), self.type_test(entity.word()).entities)
             }
@@ -214,7 +138,7 @@ impl<'s> Compiler<'s> {
                 Code::TypesAmong(self.code(value, scope)?.into(), tests)
             }
             ("query", [name, source, condition]) => {
-                let (source, variable) = (self.code(source, scope)?, scope.add(name.word(), false));
+                let (source, variable) = (self.code(source, scope)?, scope.add(name.word(), None));
                 let condition = self.code(condition, scope)?;
                 scope.variables[variable].0 = "";
                 Code::Query(variable, [source, condition].into())
@@ -238,7 +162,9 @@ impl<'s> Compiler<'s> {
             "true" | "false" | "unknown" => Code::Logical(name.parse().ok()),
             _ if name.starts_with(|c: char| c.is_ascii_digit()) => Code::Number(name.parse().ok()?),
             _ if let Some(variable) = scope.find(name) => Code::Variable(variable),
-            _ if self.has_attribute(scope, name) => Code::Attribute(Code::Variable(0).into(), self.attribute(name)?),
+            _ if self.has_attribute(scope, name) => {
+                Code::Attribute(Code::Variable(0).into(), self.attribute(name, scope.entity))
+            }
             _ if self.schema.entity(name).is_some() => Code::Population(self.type_test(name).entities),
             _ if self.schema.has_item(name) => Code::Item(format!(".{}.", name.to_ascii_uppercase())),
             _ => return None,
@@ -249,7 +175,7 @@ impl<'s> Compiler<'s> {
         let unary = [
             ("exists", Unary::Exists),
             ("sizeof", Unary::Size),
-            ("hiindex", Unary::Size),
+            ("hiindex", Unary::HighIndex),
             ("loindex", Unary::LowIndex),
             ("abs", Unary::Absolute),
         ];
@@ -278,8 +204,10 @@ impl<'s> Compiler<'s> {
         attribute: &str,
         scope: &mut Scope<'s>,
     ) -> Option<Code> {
+        let shape = if value.is_some() { Shape::Bag } else { Shape::Set };
         let value = value.map_or(Some(Code::Variable(0)), |value| self.code(value, scope))?;
-        Some(Code::UsedIn(value.into(), self.type_test(entity).entities, self.attribute(attribute)?))
+        let attribute = self.attribute(attribute, self.schema.entity(entity.rsplit('.').next()?));
+        Some(Code::UsedIn(value.into(), self.type_test(entity).entities, attribute, shape))
     }
 
     fn routine(&mut self, term: &'s Term) -> Option<usize> {
@@ -292,7 +220,7 @@ impl<'s> Compiler<'s> {
         self.routines.insert(term, Some(index));
         let code = match term.split() {
             ("function", [_, names, body]) => {
-                let variables = names.split().1.iter().map(|name| (name.word(), false)).collect();
+                let variables = names.split().1.iter().map(|name| (name.word(), None)).collect();
                 self.code(body, &mut Scope { entity: None, variables })
             }
             ("derive", [entity, _, value]) => {
@@ -308,24 +236,44 @@ impl<'s> Compiler<'s> {
         self.routines[&std::ptr::from_ref(term)]
     }
 
-    /// An entity whose derivation cannot be compiled gets an absent routine, so that only its instances go unchecked.
-    fn attribute(&mut self, name: &str) -> Option<usize> {
-        if let Some(known) = self.program.attributes.iter().position(|named| named.name == name) {
-            return Some(known);
-        }
-        let explicit =
-            |entity: &crate::library::schema::Entity| entity.attribute(name).map_or(Place::Nowhere, Place::Explicit);
-        let (index, places) = (self.program.attributes.len(), self.schema.entities.iter().map(explicit).collect());
-        self.program.attributes.push(Named { name: name.to_string(), places });
+    /// Two supertypes may each have an attribute of one name, and `seen_as` then tells which is meant. Where nothing does,
+    /// or a derivation cannot be compiled, an entity gets an absent routine, so that only its instances go unchecked.
+    fn attribute(&mut self, name: &str, seen_as: Option<EntityId>) -> usize {
+        const ABSENT: usize = usize::MAX;
+        let schema = self.schema;
         let mut computed = self.computed.get(name).cloned().unwrap_or_default();
-        computed.sort_by_key(|&(owner, _)| self.schema.entities[owner].lineage.len());
-        for (owner, term) in computed {
-            let routine = self.routine(term).unwrap_or(usize::MAX);
-            for entity in (0..self.schema.entities.len()).filter(|&entity| self.schema.is_a(entity, owner)) {
-                self.program.attributes[index].places[entity] = Place::Computed(routine);
+        computed.sort_by_key(|&(owner, _)| schema.entities[owner].lineage.len());
+        let owner = seen_as.and_then(|entity| match schema.entities[entity].attribute(name) {
+            Some(position) => Some(schema.entities[entity].attributes[position].owner),
+            None => computed.iter().map(|&(owner, _)| owner).find(|&owner| schema.is_a(entity, owner)),
+        });
+        if let Some(known) = self.program.attributes.iter().position(|named| named.name == name && named.owner == owner)
+        {
+            return known;
+        }
+        let explicit = |entity: &Entity| {
+            let mut fitting = entity.attributes.iter().enumerate().filter(|(_, attribute)| {
+                attribute.name.eq_ignore_ascii_case(name) && owner.is_none_or(|owner| attribute.owner == owner)
+            });
+            match (fitting.next(), fitting.next()) {
+                (None, _) => Place::Nowhere,
+                (Some((position, attribute)), None) if !attribute.derived => Place::Explicit(position),
+                _ => Place::Computed(ABSENT),
+            }
+        };
+        let (index, places) = (self.program.attributes.len(), schema.entities.iter().map(explicit).collect());
+        self.program.attributes.push(Named { name: name.to_string(), owner, places });
+        for (deriver, term) in
+            computed.into_iter().filter(|&(deriver, _)| owner.is_none_or(|owner| schema.is_a(deriver, owner)))
+        {
+            let routine = self.routine(term).unwrap_or(ABSENT);
+            for (entity, place) in self.program.attributes[index].places.iter_mut().enumerate() {
+                if schema.is_a(entity, deriver) && !matches!(place, Place::Explicit(_)) {
+                    *place = Place::Computed(routine);
+                }
             }
         }
-        Some(index)
+        index
     }
 
     /// Long forms keep the names of the modules that they were made from, so the part before the point is passed over.
@@ -353,10 +301,9 @@ fn binary(operator: &str) -> Option<Binary> {
         "and" => Binary::And,
         "or" => Binary::Or,
         "xor" => Binary::Xor,
-        "=" | "<>" => Binary::EqualInValue(operator == "="),
-        "<" | ">" | "<=" | ">=" | ":=:" | ":<>:" => {
-            Binary::Compare(['<', '=', '>'].map(|mark| operator.contains(mark)))
-        }
+        "=" | "<>" => Binary::Equal(Equality::Value, operator == "="),
+        ":=:" | ":<>:" => Binary::Equal(Equality::Instance, operator == ":=:"),
+        "<" | ">" | "<=" | ">=" => Binary::Compare(['<', '=', '>'].map(|mark| operator.contains(mark))),
         "in" => Binary::In,
         "+" => Binary::Plus,
         "-" => Binary::Minus,

@@ -1,31 +1,18 @@
 //! Runs compiled rules on a file's instances, in the three-valued logic of ISO 10303-11.
 
-use std::cmp::Ordering;
-use std::rc::Rc;
-
-use super::compile::{Binary, Code, Place, Program, TypeTest, Unary};
+use super::code::{Binary, Code, Place, Program, TypeTest};
+use super::held::Held;
+use super::operators::unary;
 use crate::catalogue::recognize::Scene;
-use crate::format::part21::{self, InstanceId, Value, items};
+use crate::format::part21::{InstanceId, Value, items};
+use crate::library::schema::{Shape, Type};
 
 const MAX_DEPTH: usize = 300;
-
-#[derive(Clone, Debug)]
-pub enum Held<'a> {
-    Unset,
-    Number(f64),
-    Text(&'a str),
-    Item(&'a str),
-    Logical(Option<bool>),
-    Instance(InstanceId),
-    List(Rc<[Held<'a>]>),
-    /// A value under the name of its defined type.
-    Typed(&'a str, Rc<Held<'a>>),
-}
 
 /// The rule needs what could not be compiled, or more steps than it is given.
 pub struct GaveUp;
 
-type Outcome<'a> = Result<Held<'a>, GaveUp>;
+pub type Outcome<'a> = Result<Held<'a>, GaveUp>;
 
 pub struct Evaluator<'a> {
     scene: Scene<'a>,
@@ -36,56 +23,6 @@ pub struct Evaluator<'a> {
     has_returned: bool,
     depth: usize,
     steps_left: usize,
-}
-
-impl<'a> Held<'a> {
-    fn bare(&self) -> &Held<'a> {
-        if let Held::Typed(_, inner) = self { inner.bare() } else { self }
-    }
-
-    pub fn truth(&self) -> Option<bool> {
-        match self.bare() {
-            Held::Logical(truth) => *truth,
-            _ => None,
-        }
-    }
-
-    /// Nothing where either is not known, or the two cannot be compared.
-    fn compare(&self, other: &Held) -> Option<Ordering> {
-        match (self.bare(), other.bare()) {
-            (Held::Number(a), Held::Number(b)) => a.partial_cmp(b),
-            (Held::Text(a), Held::Text(b)) | (Held::Item(a), Held::Item(b)) => Some(a.cmp(b)),
-            (Held::Instance(a), Held::Instance(b)) => Some(a.cmp(b)),
-            (Held::Logical(a), Held::Logical(b)) => Some(a.cmp(b)),
-            (Held::List(a), Held::List(b)) => {
-                let is_same = a.len() == b.len() && a.iter().all(|member| member.is_among(b));
-                Some(if is_same { Ordering::Equal } else { Ordering::Less })
-            }
-            _ => None,
-        }
-    }
-
-    fn is_among(&self, members: &[Held]) -> bool {
-        members.iter().any(|member| self.compare(member) == Some(Ordering::Equal))
-    }
-
-    /// A single value counts as a list of one.
-    fn members(&self) -> &[Held<'a>] {
-        if let Held::List(members) = self.bare() { members } else { std::slice::from_ref(self) }
-    }
-
-    /// What is the same for the same values; nothing where one is not known.
-    pub fn key(&self) -> Option<String> {
-        match self.bare() {
-            Held::Unset => None,
-            Held::List(members) => {
-                let mut keys: Vec<String> = members.iter().map(Held::key).collect::<Option<_>>()?;
-                keys.sort();
-                Some(format!("{keys:?}"))
-            }
-            other => Some(format!("{other:?}")),
-        }
-    }
 }
 
 impl<'a> Evaluator<'a> {
@@ -100,17 +37,22 @@ impl<'a> Evaluator<'a> {
         self.value(code)
     }
 
-    fn spend(&mut self, steps: usize) -> Result<(), GaveUp> {
+    pub(super) fn spend(&mut self, steps: usize) -> Result<(), GaveUp> {
         self.steps_left = self.steps_left.checked_sub(steps).filter(|_| self.depth < MAX_DEPTH).ok_or(GaveUp)?;
         Ok(())
     }
 
     fn value(&mut self, code: &'a Code) -> Outcome<'a> {
+        self.deeper(|this| this.step(code))
+    }
+
+    #[inline]
+    pub(super) fn deeper<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T, GaveUp>) -> Result<T, GaveUp> {
         self.spend(1)?;
         self.depth += 1;
-        let held = self.step(code);
+        let result = work(self);
         self.depth -= 1;
-        held
+        result
     }
 
     fn step(&mut self, code: &'a Code) -> Outcome<'a> {
@@ -119,15 +61,19 @@ impl<'a> Evaluator<'a> {
             Code::Unset => Held::Unset,
             Code::Number(number) => Held::Number(*number),
             Code::Text(text) => Held::Text(text),
-            Code::Item(item) => Held::Item(item),
+            Code::Item(item) => Held::Item(item, None),
             Code::Logical(truth) => Held::Logical(*truth),
             Code::Variable(index) => self.variables.get(self.frame + index).cloned().unwrap_or(Held::Unset),
             Code::Population(entities) => {
                 self.spend(file.model.len() / 8)?;
-                Held::List(file.model.ids().filter(|&id| file.is_among(id, entities)).map(Held::Instance).collect())
+                Held::Aggregate(
+                    Some(Shape::Set),
+                    file.model.ids().filter(|&id| file.is_among(id, entities)).map(Held::Instance).collect(),
+                )
             }
-            Code::Attribute(owner, attribute) => match self.value(owner)? {
-                Held::Instance(id) => self.attribute(id, *attribute)?,
+            Code::Attribute(owner, attribute) => match self.value(owner)?.members() {
+                // An inverse attribute is held as a set, even where it is one instance.
+                &[Held::Instance(id)] => self.attribute(id, *attribute)?,
                 _ => Held::Unset,
             },
             Code::As(value, entities) => match self.value(value)? {
@@ -135,21 +81,23 @@ impl<'a> Evaluator<'a> {
                 _ => Held::Unset,
             },
             Code::List(members) => {
-                Held::List(members.iter().map(|member| self.value(member)).collect::<Result<_, _>>()?)
+                Held::Aggregate(None, members.iter().map(|member| self.value(member)).collect::<Result<_, _>>()?)
             }
             Code::Is(value, test) => self.value(value).map(|held| Held::Logical(Some(self.is(&held, test))))?,
             Code::TypesAmong(value, tests) => {
                 let held = self.value(value)?;
-                Held::List(
+                Held::Aggregate(
+                    Some(Shape::Set),
                     tests.iter().filter(|test| self.is(&held, test)).map(|test| Held::Text(&test.name)).collect(),
                 )
             }
-            Code::UsedIn(value, entities, attribute) => {
+            Code::UsedIn(value, entities, attribute, shape) => {
                 let Held::Instance(id) = self.value(value)? else { return Ok(Held::Unset) };
                 let users = file.all_users(id);
                 self.spend(users.len())?;
                 let users = users.chunk_by(|a, b| a == b).map(|same| same[0]);
-                Held::List(
+                Held::Aggregate(
+                    Some(*shape),
                     users
                         .filter(|&user| file.is_among(user, entities) && self.names(user, *attribute, id))
                         .map(Held::Instance)
@@ -157,25 +105,30 @@ impl<'a> Evaluator<'a> {
                 )
             }
             Code::Query(variable, parts) => {
-                let Held::List(members) = self.value(&parts[0])?.bare().clone() else { return Ok(Held::Unset) };
+                let Held::Aggregate(shape, members) = self.value(&parts[0])?.bare().clone() else {
+                    return Ok(Held::Unset);
+                };
                 let mut kept = Vec::new();
                 for member in members.iter() {
                     self.assign(*variable, member.clone());
                     if self.value(&parts[1])?.truth() == Some(true) {
                         kept.push(member.clone());
+                    } else if matches!(shape, Some(Shape::Array(_))) {
+                        // 12.6.7: an array keeps its size.
+                        kept.push(Held::Unset);
                     }
                 }
-                Held::List(kept.into())
+                Held::Aggregate(shape, kept.into())
             }
-            Code::Unary(operator, value) => unary(*operator, &self.value(value)?),
+            Code::Unary(operator, value) => unary(*operator, &self.value(value)?)?,
             Code::Binary(operator, parts) => {
                 let left = self.value(&parts[0])?;
                 if let (Binary::And, Some(false)) | (Binary::Or, Some(true)) = (operator, left.truth()) {
                     return Ok(left);
                 }
                 let right = self.value(&parts[1])?;
-                self.spend(left.members().len().saturating_mul(right.members().len()))?;
-                binary(*operator, &left, &right)?
+                self.spend(left.members().len().saturating_add(right.members().len()))?;
+                self.binary(*operator, &left, &right)?
             }
             Code::Call(routine, arguments) => {
                 let arguments = arguments.iter().map(|argument| self.value(argument)).collect::<Result<Vec<_>, _>>()?;
@@ -203,7 +156,8 @@ impl<'a> Evaluator<'a> {
                 last = self.value(&parts[if holds { 1 } else { 2 }])?;
             }
             Code::Repeat(variable, parts) => {
-                let (Held::Number(from), Held::Number(to)) = (self.value(&parts[0])?, self.value(&parts[1])?) else {
+                let (from, to) = (self.value(&parts[0])?, self.value(&parts[1])?);
+                let (&Held::Number(from), &Held::Number(to)) = (from.bare(), to.bare()) else {
                     return Ok(last);
                 };
                 for count in from as i64..=to as i64 {
@@ -214,18 +168,10 @@ impl<'a> Evaluator<'a> {
                     }
                 }
             }
-            Code::Assign { variable, is_set, value } => {
+            Code::Assign { variable, shape, value } => {
                 let mut held = self.value(value)?;
-                if let (true, Held::List(members)) = (is_set, &held)
-                    && members.len() > 1
-                {
-                    self.spend(members.len().saturating_mul(members.len()))?;
-                    held = Held::List(
-                        (0..members.len())
-                            .filter(|&at| !members[at].is_among(&members[..at]))
-                            .map(|at| members[at].clone())
-                            .collect(),
-                    );
+                if shape.is_some() && held.shape() != *shape && matches!(held.bare(), Held::Aggregate(..)) {
+                    held = self.shaped(*shape, held.members())?;
                 }
                 self.assign(*variable, held);
             }
@@ -261,51 +207,67 @@ impl<'a> Evaluator<'a> {
         })
     }
 
-    fn explicit(&self, id: InstanceId, attribute: usize) -> Option<&'a [Value]> {
-        let file = self.scene.file;
-        match (self.place(id, attribute), file.entity(id)) {
-            (Place::Explicit(position), Some(_)) => file.model.get(id).attribute(position),
-            (Place::Explicit(_), None) => file.attribute(id, &self.program.attributes[attribute].name),
+    /// The attribute's value and type.
+    fn explicit(&self, id: InstanceId, attribute: usize) -> Option<(&'a [Value], &'a Type)> {
+        let (file, places) = (self.scene.file, &self.program.attributes[attribute].places);
+        let declared = |entity: usize| match places[entity] {
+            Place::Explicit(position) => Some((position, &file.schema.entities[entity].attributes)),
             _ => None,
+        };
+        if let Some(entity) = file.entity(id) {
+            let (position, attributes) = declared(entity)?;
+            return Some((file.model.get(id).attribute(position)?, &attributes[position].kind));
         }
+        // Each part of a complex instance has only the attributes that it declares itself.
+        file.model.get(id).parts().find_map(|(keyword, values)| {
+            let entity = file.entity_named(keyword)?;
+            let (position, attributes) = declared(entity).filter(|(at, attributes)| attributes[*at].owner == entity)?;
+            let before = attributes[..position].iter().filter(|other| other.owner == entity).count();
+            Some((items(values).nth(before)?, &attributes[position].kind))
+        })
+    }
+
+    /// All the attributes of two instances; nothing where they are of different entities.
+    pub(super) fn attributes_of_both(
+        &self,
+        a: InstanceId,
+        b: InstanceId,
+    ) -> Result<Option<[Vec<Held<'a>>; 2]>, GaveUp> {
+        let file = self.scene.file;
+        let (entity, other) = file.entity(a).zip(file.entity(b)).ok_or(GaveUp)?;
+        let all = |id: InstanceId| {
+            let attributes = file.schema.entities[entity].attributes.iter().zip(items(file.model.get(id).values));
+            attributes
+                .filter(|(attribute, _)| !attribute.derived)
+                .map(|(attribute, values)| self.held(values, &attribute.kind))
+                .collect()
+        };
+        Ok((entity == other).then(|| [a, b].map(all)))
     }
 
     fn attribute(&mut self, id: InstanceId, attribute: usize) -> Outcome<'a> {
         if let Place::Computed(routine) = self.place(id, attribute) {
             return self.call(routine, [Held::Instance(id)]);
         }
-        Ok(self.explicit(id, attribute).map_or(Held::Unset, |values| self.held(values)))
+        Ok(self.explicit(id, attribute).map_or(Held::Unset, |(values, kind)| self.held(values, kind)))
     }
 
     /// Whether a user of the instance names it in this attribute. A list may be long, so the others are looked at instead.
     fn names(&self, user: InstanceId, attribute: usize, id: InstanceId) -> bool {
         let (all, target) = (self.scene.file.model.get(user).values, Value::Instance(id));
-        let Some(own) = self.explicit(user, attribute) else { return false };
+        let Some((own, _)) = self.explicit(user, attribute) else { return false };
         let is_elsewhere = || items(all).any(|item| !std::ptr::eq(item, own) && item.contains(&target));
         own.len() > 16 && self.scene.file.entity(user).is_some() && !is_elsewhere() || own.contains(&target)
     }
 
-    fn held(&self, values: &'a [Value]) -> Held<'a> {
-        let texts = self.scene.texts;
-        match values {
-            [Value::Instance(id)] => Held::Instance(*id),
-            [Value::String(text) | Value::Binary(text)] => Held::Text(texts.get(*text)),
-            [Value::Integer(token) | Value::Real(token)] => texts.get(*token).parse().map_or(Held::Unset, Held::Number),
-            [Value::Item(item)] => match texts.get(*item) {
-                item @ (".T." | ".F." | ".U.") => Held::Logical(Some(item == ".T.").filter(|_| item != ".U.")),
-                item => Held::Item(item),
-            },
-            [Value::List(_), members @ ..] => {
-                Held::List(part21::items(members).map(|member| self.held(member)).collect())
-            }
-            [Value::Typed(name), inner @ ..] => Held::Typed(texts.get(*name), self.held(inner).into()),
-            _ => Held::Unset,
-        }
+    fn held(&self, values: &'a [Value], kind: &'a Type) -> Held<'a> {
+        Held::read(values, kind, self.scene.file.schema, self.scene.texts)
     }
 
     fn is(&self, held: &Held, test: &TypeTest) -> bool {
         match held {
             Held::Instance(id) => self.scene.file.is_among(*id, &test.entities),
+            Held::Typed("REAL", _) => ["NUMBER", "REAL"].contains(&test.name.as_str()),
             Held::Typed(name, inner) => {
                 *name == test.name || test.typed.iter().any(|own| own == name) || self.is(inner, test)
             }
@@ -313,62 +275,9 @@ impl<'a> Evaluator<'a> {
                 ["NUMBER", "REAL"].contains(&test.name.as_str()) || test.name == "INTEGER" && number.fract() == 0.0
             }
             Held::Text(_) => test.name == "STRING",
+            Held::Logical(truth) => test.name == "LOGICAL" || test.name == "BOOLEAN" && truth.is_some(),
+            Held::Aggregate(Some(shape), _) => test.name == shape.keyword(),
             _ => false,
         }
     }
-}
-
-fn unary<'a>(operator: Unary, held: &Held<'a>) -> Held<'a> {
-    match (operator, held.bare()) {
-        (Unary::Not, _) => Held::Logical(held.truth().map(|truth| !truth)),
-        (Unary::Exists, bare) => Held::Logical(Some(!matches!(bare, Held::Unset))),
-        (Unary::Size, Held::List(members)) => Held::Number(members.len() as f64),
-        (Unary::LowIndex, Held::List(_)) => Held::Number(1.0),
-        (Unary::Absolute, Held::Number(number)) => Held::Number(number.abs()),
-        _ => Held::Unset,
-    }
-}
-
-fn binary<'a>(operator: Binary, left: &Held<'a>, right: &Held<'a>) -> Outcome<'a> {
-    let truths = || (left.truth(), right.truth());
-    let list = |members: Vec<&Held<'a>>| Held::List(members.into_iter().cloned().collect());
-    Ok(match (operator, left.bare(), right.bare()) {
-        (Binary::And | Binary::Or, ..) => {
-            let deciding = matches!(operator, Binary::Or);
-            Held::Logical(if truths().1 == Some(deciding) { Some(deciding) } else { truths().0.and(truths().1) })
-        }
-        (Binary::Xor, ..) => Held::Logical(truths().0.zip(truths().1).map(|(a, b)| a != b)),
-        (Binary::OrElse, Held::Unset, _) => right.clone(),
-        (Binary::OrElse, ..) => left.clone(),
-        (_, Held::Unset, _) | (_, _, Held::Unset) => Held::Unset,
-        // Whether two instances hold equal values is not worked out.
-        (Binary::EqualInValue(_), Held::Instance(a), Held::Instance(b)) if a != b => Held::Logical(None),
-        (Binary::EqualInValue(wanted), ..) => Held::Logical(left.compare(right).map(|order| order.is_eq() == wanted)),
-        (Binary::Compare([_, _, false] | [false, _, _]), Held::List(_), _)
-            if !matches!(operator, Binary::Compare([false, true, false])) =>
-        {
-            return Err(GaveUp);
-        }
-        (Binary::Compare(holds), ..) => {
-            Held::Logical(left.compare(right).map(|order| holds[(order as i8 + 1) as usize]))
-        }
-        (Binary::In, _, Held::List(members)) => Held::Logical(Some(left.is_among(members))),
-        (Binary::At, Held::List(members), Held::Number(index)) => {
-            (*index as usize).checked_sub(1).and_then(|index| members.get(index)).cloned().unwrap_or(Held::Unset)
-        }
-        (Binary::Plus, Held::Number(a), Held::Number(b)) => Held::Number(a + b),
-        (Binary::Minus, Held::Number(a), Held::Number(b)) => Held::Number(a - b),
-        (Binary::Times, Held::Number(a), Held::Number(b)) => Held::Number(a * b),
-        (Binary::Divide, Held::Number(a), Held::Number(b)) => Held::Number(a / b),
-        (Binary::Plus, Held::List(_), _) | (Binary::Plus, _, Held::List(_)) => {
-            list(left.members().iter().chain(right.members()).collect())
-        }
-        (Binary::Minus, Held::List(members), _) => {
-            list(members.iter().filter(|member| !member.is_among(right.members())).collect())
-        }
-        (Binary::Times, Held::List(members), Held::List(others)) => {
-            list(members.iter().filter(|member| member.is_among(others)).collect())
-        }
-        _ => return Err(GaveUp),
-    })
 }

@@ -1,7 +1,10 @@
 //! The schema's own rules: WHERE, UNIQUE, the bounds of INVERSE, global rules, and supertype constraints.
 
+mod code;
 mod compile;
 mod evaluate;
+mod held;
+mod operators;
 pub mod supertypes;
 #[cfg(test)]
 mod tests;
@@ -15,8 +18,9 @@ use crate::format::part21::InstanceId;
 use crate::library::schema::{EntityId, Schema, Term};
 use crate::support::parallel;
 use crate::support::phrases::listed;
-use compile::{Binary, Code, Compiler, Program, Scope, Unary};
-use evaluate::Held;
+use code::{Binary, Code, Program, Unary};
+use compile::{Compiler, Scope};
+use held::Held;
 
 pub use evaluate::Evaluator;
 

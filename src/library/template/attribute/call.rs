@@ -1,10 +1,11 @@
 //! Adds an attribute column to a tab's plan: a parameter for its cell, and the call that the cell gives.
 
 use super::{Form, Heading, Placement};
+use crate::format::part21::string;
 use crate::library::template::{
     Case, Derivation, Kind, Library, Operand, Parameter, Pattern, Reading, Shape, Template,
 };
-use crate::support::phrases::{listed, quoted};
+use crate::support::phrases::{grouped, listed, quoted};
 use crate::support::problem::{Code, Finding};
 use crate::support::spelling::loose;
 use crate::support::text::{Sym, Texts};
@@ -56,6 +57,14 @@ impl Extender<'_> {
         self.caption(called, form, heading, &mut arguments).map_err(|reason| refusal(Code::WrongClass, &reason))?;
         self.values_of_row(plan, called, form, &mut arguments)
             .map_err(|reason| refusal(Code::MissingColumn, &reason))?;
+        let literals = arguments.iter().filter_map(|argument| match argument {
+            Operand::Literal(text) => Some(self.texts.get(*text)),
+            _ => None,
+        });
+        if literals.chain(heading.unit.as_deref()).any(|text| string::encoded(text).len() > string::MAX_BYTES) {
+            let reason = format!("would write a text of more than {} bytes. Shorten it", grouped(string::MAX_BYTES));
+            return Err(refusal(Code::TooLong, &reason));
+        }
         let cell = self.cell_parameters(plan, called, form, heading, &mut arguments);
         self.values_instead(plan, called, form, heading, &mut arguments);
         if let [Operand::Step(subject)] = subjects[..] {
