@@ -35,7 +35,15 @@ fn shared(text: &str, entity: &str) -> String {
 #[test]
 fn other_styles_export_whole_and_double_nothing_as_a_base() {
     type Style<'a> = &'a dyn Fn(&str) -> String;
-    let styles: [(Style, &str); 4] = [
+    let styles: [(Style, &str); 7] = [
+        (&|text| text.replace("ORGANIZATION('/IGNORE','/IGNORE')", "ORGANIZATION($,'Acme')"), "wrote 3 rows"),
+        (
+            &|text| {
+                text.replace("'/IGNORE',$,(", "'/IGNORE','/IGNORE',(").replace("N('/IGNORE','/IGNORE')", "N('A','B')")
+            },
+            "wrote 3 rows",
+        ),
+        (&|text| text.replace("'Owner_of','/IGNORE'", "'Owner_of','Who issued it'"), "wrote 3 rows"),
         (&|text| text.replace("PART('/IGNORE','/IGNORE'", "PART('/IGNORE','Pump'"), "PART.name of #"),
         (&|text| text.replace("'/IGNORE'", "''"), "wrote 3 rows"),
         (&|text| shared(text, "PRODUCT_CATEGORY_ASSIGNMENT"), "wrote 3 rows"),

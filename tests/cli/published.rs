@@ -95,3 +95,39 @@ fn the_interface_templates_make_what_their_paths_say() {
         [1; 3]
     );
 }
+
+#[test]
+fn dexlibs_own_names_give_what_ours_do() {
+    let with = |tab: &str, code: &str, document: &str| {
+        let work = Work::with(&[
+            ("rep_part", &crate::support::parts(&["PUMP"])),
+            (tab, &format!("{code},items\n4320,Supply_class_code,urn:x:rdl,PUMP\n")),
+            ("rep_doc", &format!("doc_id,doc_org_id,{document}_id,{document}_org_id\nD-1,Acme,B,Acme\n")),
+        ]);
+        work.convert("").is_clean();
+        work
+    };
+    let ours = with("asg_code", "code,class_name,ecl_id", "doc_ver").graph();
+    assert_eq!(with("asg_code", "code,code_class_name,code_ecl_id", "doc_ver").graph(), ours);
+    assert_eq!(with("Sheet1", "class_name,code_class_name,code_ecl_id", "doc_vn").graph(), ours);
+
+    let work = with("asg_code", "class_name,code_class_name,code_ecl_id", "doc_vn");
+    assert_eq!(work.graph(), ours);
+    work.write(
+        "in/asg_code.csv",
+        "class_name,code_class_name,code_ecl_id,items\n4320,Supply_class_code,urn:x:rdl,PUMB\n",
+    );
+    work.convert("").exits(1);
+    let mut errors = crate::support::book::Book::read(&work.bytes("out.errors.xlsx"));
+    work.write("mended.xlsx", errors.mend("asg_code", "items", "PUMB", "PUMP").xlsx());
+    work.convert("--corrections mended.xlsx").is_clean();
+    assert_eq!(work.graph(), ours);
+
+    std::fs::remove_file(work.path("in/asg_code.csv")).unwrap();
+    work.write("in/coding.csv", "item\nPUMP\n");
+    let call = "/assigning_code(class_name='4320', code_class_name='Supply_class_code', code_ecl_id='urn:x:rdl', items=@item)/";
+    let item = "{ name = \"item\", type = \"SELECT(classification_item)\" }";
+    work.write("own/coding.toml", format!("format = 1\nname = \"coding\"\nparameters = [{item}]\npath = \"{call}\"\n"));
+    work.convert("--mappings own").is_clean();
+    assert_eq!(work.graph(), ours);
+}

@@ -57,3 +57,12 @@ fn a_broken_library_stops_the_run() {
         work.convert("--rdl trades.owl").exits(2).says("class library cannot be read");
     }
 }
+
+#[test]
+fn a_class_goes_by_its_preferred_label() {
+    let work = trades("urn:example:trades", &["Pipe fitter"]);
+    let labelled = ":C17 rdfs:subClassOf :Craft ; <http://www.w3.org/2004/02/skos/core#prefLabel> \"pipe fitter\"@en .";
+    work.write("trades.ttl", format!("{TURTLE}\n{labelled}"));
+    work.convert("--rdl trades.ttl").is_clean();
+    assert_holds(&work.read("out.p21"), "'C17'");
+}

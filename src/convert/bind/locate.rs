@@ -189,7 +189,7 @@ impl Binder<'_> {
     }
 
     fn fit(&self, id: TemplateId, row: Row, rules: &Rules, texts: &Texts) -> Fit {
-        let template = &self.library.templates[id];
+        let template = &*super::columns::as_named(&self.library.templates[id], Some(row), rules, texts);
         let mut found: HashSet<Meaning> = HashSet::default();
         let mut others = 0;
         for heading in rules.all_headings(row, texts) {

@@ -29,6 +29,8 @@ pub struct Plan {
 #[derive(PartialEq, Eq, Hash)]
 pub struct Wanted {
     template: TemplateId,
+    /// The tab uses the template's other names.
+    is_renamed: bool,
     headings: Vec<Heading>,
     /// By heading. A column of plain numbers gets no calls for ranges, and so pays nothing for them.
     shapes: Vec<Vec<Shape>>,
@@ -54,7 +56,11 @@ impl Binder<'_> {
         texts: &mut Texts,
     ) -> Plan {
         let table = reshaped.map_or(table, |reshaped| &reshaped.table);
-        let mut wanted = Wanted { template, headings: Vec::new(), shapes: Vec::new(), constants: Vec::new() };
+        let header = location.header.map(|header| table.row(header));
+        let as_named = super::columns::as_named(&self.library.templates[template], header, rules, texts);
+        let is_renamed = matches!(as_named, std::borrow::Cow::Owned(_));
+        let mut wanted =
+            Wanted { template, is_renamed, headings: Vec::new(), shapes: Vec::new(), constants: Vec::new() };
         let mut positions: HashMap<Heading, usize> = HashMap::default();
         for (name, cells) in attribute_names(table, reshaped, location, rules, texts) {
             let Some(heading) = self.library.attribute_heading(&clean(&name)) else { continue };
@@ -75,7 +81,7 @@ impl Binder<'_> {
         }
 
         let plan = plans.entry(wanted).or_insert_with_key(|Wanted { headings, shapes, .. }| {
-            let (mut template, mut refused) = (self.library.templates[template].clone(), Vec::new());
+            let (mut template, mut refused) = (as_named.into_owned(), Vec::new());
             let mut extender = Extender { library: self.library, texts, headings, constant: &constant };
             for (heading, shapes) in headings.iter().zip(shapes) {
                 if let Err(finding) = extender.add(&mut template, heading, shapes) {

@@ -16,6 +16,7 @@ use crate::support::problem::Problem;
 /// Stands in for the base of a file, to see whether it needs one.
 const NO_BASE: &str = "http://base.invalid/none";
 const OWL: &str = "http://www.w3.org/2002/07/owl";
+const PREFERRED_LABEL: &str = "http://www.w3.org/2004/02/skos/core#prefLabel";
 
 /// The file's statements, or nothing when it is not RDF and so may be a table.
 pub fn read(file: &Path) -> Result<Option<Ontology>, Problem> {
@@ -73,7 +74,9 @@ fn ontology(quads: &[Quad]) -> Ontology {
         let object = if let Term::NamedNode(object) = &quad.object { split_iri(object.as_str()) } else { None };
         match (&quad.object, object) {
             (_, Some(other)) if predicate == Some("#equivalentClass") => ontology.equivalents.push([class, other]),
-            (Term::Literal(label), _) if quad.predicate == rdfs::LABEL => {
+            (Term::Literal(label), _)
+                if quad.predicate == rdfs::LABEL || quad.predicate.as_str() == PREFERRED_LABEL =>
+            {
                 ontology.labels.push((class, label.value().to_string()))
             }
             (_, Some((library, name)))

@@ -58,6 +58,8 @@ pub struct Mapping {
     pub column: Option<ColumnEntry>,
     #[serde(default, skip_serializing)]
     pub draft: Vec<DraftEntry>,
+    #[serde(skip_serializing)]
+    pub renamed: Option<RenamedEntry>,
     #[serde(default, skip_serializing)]
     pub answers: Vec<Spanned<CaseEntry>>,
     #[serde(skip_serializing)]
@@ -185,6 +187,13 @@ impl ParameterEntry {
             inside: None,
         }
     }
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct RenamedEntry {
+    pub with: Located,
+    pub names: BTreeMap<String, String>,
 }
 
 #[derive(Deserialize)]

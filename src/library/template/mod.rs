@@ -12,6 +12,7 @@ mod parameter;
 mod path;
 mod pattern;
 mod plan;
+mod renamed;
 #[cfg(test)]
 mod tests;
 pub mod units;

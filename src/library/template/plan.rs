@@ -63,6 +63,7 @@ pub struct Template {
     pub drafts: Vec<Draft>,
     /// How `init` tells a row back: the first whose values are all there.
     pub sentences: Vec<Pattern>,
+    pub renamed: Option<super::renamed::Renamed>,
 }
 
 #[derive(Clone)]

@@ -15,7 +15,7 @@ impl Builder<'_> {
     pub fn find_givers(&mut self) {
         for is_nested in [false, true] {
             for row in self.cover.rows.ids() {
-                if self.cover.rows.get(row).is_nested() == is_nested {
+                if self.cover.rows.get(row).is_nested() == is_nested && !self.displaced.contains(&row) {
                     self.let_give(row);
                 }
             }

@@ -1,5 +1,6 @@
 //! A match, taken out of its search so that another thread can judge it.
 
+use crate::catalogue::packed::Packed;
 use crate::catalogue::recognize::hash_of;
 use crate::catalogue::recognize::invocations::NewInvocation;
 use crate::catalogue::recognize::search::{Rigour, Search};
@@ -14,6 +15,8 @@ pub struct Match<'a> {
     pub invocation: NewInvocation,
     pub is_tolerant: bool,
     pub instances: Vec<MatchedInstance>,
+    /// For a tolerant match: the parts of all its keys.
+    pub keys: Vec<Packed>,
     /// As [`Search::shared`] gives them.
     pub shared: Vec<(InstanceId, usize, InstanceId)>,
     /// As [`Search::uncarried`] gives them.
@@ -54,6 +57,7 @@ impl<'a> Match<'a> {
             invocation: found.invocation(),
             is_tolerant,
             instances,
+            keys: (0..template.groups.len()).filter(|_| is_tolerant).flat_map(|group| found.key(group)).collect(),
             shared: if is_tolerant { found.shared().collect() } else { Vec::new() },
             uncarried: if is_tolerant { found.uncarried().collect() } else { Vec::new() },
         }

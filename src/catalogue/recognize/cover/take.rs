@@ -28,6 +28,8 @@ pub struct Builder<'a> {
     taken: HashSet<Print>,
     /// Rows whose work a later, larger row turned out to do.
     absorbed: HashSet<InvocationId>,
+    /// Those of them that read their instances otherwise, and so must never be written.
+    pub displaced: HashSet<InvocationId>,
     /// For each assignment that serves several items: the items that rows stand for.
     served: HashMap<(InstanceId, usize), HashSet<InstanceId>>,
     /// By entity: the instances that were unexplained when it was last asked for.
@@ -50,6 +52,7 @@ impl<'a> Builder<'a> {
             half_prints: written_zeros(bound),
             taken: HashSet::default(),
             absorbed: HashSet::default(),
+            displaced: HashSet::default(),
             served: HashMap::default(),
             unexplained: HashMap::default(),
         }
@@ -95,6 +98,9 @@ impl<'a> Builder<'a> {
         if !found.instances.iter().all(|instance| self.agrees(instance, found)) {
             return false;
         }
+        if found.is_tolerant {
+            self.displace_rows(found);
+        }
         let row = self.cover.rows.push(&found.invocation, is_nested);
         self.cover.uncarried.extend(&found.uncarried);
         for &(id, position, member) in &found.shared {
@@ -132,13 +138,41 @@ impl<'a> Builder<'a> {
         }
         let mut others = found.instances.iter();
         match self.cover.owner(own.id) {
-            Some(_) => self.half_prints[own.id as usize] == half(own.print),
+            Some(owner) => {
+                self.half_prints[own.id as usize] == half(own.print) || self.gives_way(owner.row, own, found)
+            }
             // Other systems repeat a class or a library wherever they use it.
             None if found.is_tolerant && own.is_nested => {
                 others.all(|other| other.id != own.id || other.print == own.print)
             }
             None if own.may_repeat && self.taken.contains(&own.print) => false,
             None => others.all(|other| (other.id == own.id) == (other.print == own.print)),
+        }
+    }
+
+    /// Strict readings come first, so a small template may have taken what belongs to a large one that fits only loosely:
+    /// where an organization has a name of its own, a part's identifier is first read as one with no issuer. The small row
+    /// gives way if the match says all that it does.
+    #[cold]
+    fn gives_way(&self, row: InvocationId, own: &MatchedInstance, found: &Match) -> bool {
+        let earlier = self.cover.rows.get(row);
+        let mut said = (0..earlier.template.parameters.len()).map(|parameter| earlier.argument(parameter));
+        found.is_tolerant
+            && !own.may_repeat
+            && earlier.root() == own.id
+            && earlier.template.steps.len() < found.template.steps.len()
+            && said.all(|argument| found.keys.contains(&argument))
+    }
+
+    /// Frees the instances of the rows that give way to the match.
+    fn displace_rows(&mut self, found: &Match) {
+        for own in &found.instances {
+            let Some(Owner { row, .. }) = self.cover.owner(own.id) else { continue };
+            if self.half_prints[own.id as usize] != half(own.print) && self.gives_way(row, own, found) {
+                self.cover.owners[own.id as usize] = None;
+                self.absorbed.insert(row);
+                self.displaced.insert(row);
+            }
         }
     }
 

@@ -1,10 +1,13 @@
 //! What one heading means on a tab of some template.
 
+use std::borrow::Cow;
+
 use crate::convert::vocabulary::Rules;
-use crate::format::sheet_reader::clean;
+use crate::format::sheet_reader::{Row, clean};
 use crate::format::workbook_marks::{OVERFLOW_COLUMN, is_private};
 use crate::library::template::{Library, Parameter, Template};
 use crate::support::spelling::loose;
+use crate::support::text::Texts;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Meaning {
@@ -70,4 +73,18 @@ pub fn by_label(template: &Template, heading: &str) -> Option<usize> {
         parameter.name != heading && parameter.label.as_deref().is_some_and(|label| loose(label) == heading)
     };
     template.typed_parameters().find(|(_, parameter)| has_label(parameter)).map(|(index, _)| index)
+}
+
+/// The template under the names that the header or the job file gives its parameters.
+pub fn as_named<'a>(template: &'a Template, header: Option<Row>, rules: &Rules, texts: &Texts) -> Cow<'a, Template> {
+    template.as_named(|name| {
+        let is_it = |given: &str| loose(&clean(given)) == name;
+        let gives_it = |(_, heading): &(u16, Cow<str>)| match rules.targets(heading) {
+            Some(targets) => targets.iter().any(|target| is_it(target)),
+            None => is_it(heading),
+        };
+        header.is_some_and(|header| rules.header(header, texts).iter().any(gives_it))
+            || rules.values().iter().any(|(target, _)| is_it(target))
+            || rules.all().iter().flat_map(|rule| rule.constants.keys()).any(|key| is_it(key))
+    })
 }

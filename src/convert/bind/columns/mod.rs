@@ -20,7 +20,7 @@ use crate::support::spelling::{closest, loose};
 use crate::support::text::Texts;
 
 pub use layout::{Field, Layout, Role};
-pub use meaning::{Meaning, by_name, meanings};
+pub use meaning::{Meaning, as_named, by_name, meanings};
 
 /// A header being matched with a template.
 struct Matcher<'a> {

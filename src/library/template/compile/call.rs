@@ -19,8 +19,9 @@ impl<'a> Compiler<'a> {
         }
         let mut arguments: Vec<Option<Operand>> = vec![None; called.parameters.len()];
         let mut all_good = true;
+        let as_named = called.as_named(|wanted| given.iter().any(|(_, name, _)| name.eq_ignore_ascii_case(wanted)));
         for (line, name, term) in given {
-            let result = self.argument(called, name, term, &mut arguments);
+            let result = self.argument(&as_named, name, term, &mut arguments);
             all_good &= self.report(*line, result).is_some();
         }
         if !all_good {

@@ -84,6 +84,7 @@ pub fn compile<'a>(
         level: None,
         form: None,
         drafts: Vec::new(),
+        renamed: None,
     };
     let mut compiler = Compiler {
         file,
@@ -165,6 +166,12 @@ impl Compiler<'_> {
             let pattern = Pattern::parse(name.get_ref(), |name| self.parameter(name));
             let pattern = self.report_at(name, pattern);
             self.template.names.extend(pattern);
+        }
+        if let Some(entry) = &mapping.renamed {
+            let names = entry.names.iter().map(|(ours, other)| Ok((self.parameter(ours)?, other.clone()))).collect();
+            let with = entry.with.get_ref().clone();
+            self.template.renamed =
+                self.report_at(&entry.with, names).map(|names| super::renamed::Renamed { with, names });
         }
         for entry in &mapping.expects {
             let parts =
