@@ -69,6 +69,53 @@ fn ctrl_c_and_sigterm_clean_up() {
     }
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn a_hangup_cleans_up_unless_it_is_ignored() {
+    for (setting, ends_with) in [("--default-signal=HUP", None), ("--ignore-signal=HUP", Some(0))] {
+        let (work, _) = second_night(10);
+        let mut command = Command::new("env");
+        command.arg(setting).arg(env!("CARGO_BIN_EXE_sheet21")).args(NIGHTLY.split(' ')).args([
+            "-",
+            "--template",
+            "rep_org",
+        ]);
+        let mut child = command.current_dir(work.path("")).stdin(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+        while !work.has(".report.json.sheet21-tmp") {
+            std::thread::sleep(Duration::from_millis(5));
+        }
+        let mut input = child.stdin.take();
+        assert!(Command::new("sh").args(["-c", &format!("kill -1 {}", child.id())]).status().unwrap().success());
+        if ends_with.is_some() {
+            input.take().unwrap().write_all(b"org_id\nLate\n").unwrap();
+        }
+        assert_eq!((child.wait().unwrap().code(), work.list("")), (ends_with, PUBLISHED.map(str::to_string).into()));
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_replaced_file_has_its_own_access_list_and_no_other() {
+    use rustix::fs::{XattrFlags, getxattr, setxattr};
+    const ACCESS: &str = "system.posix_acl_access";
+    // The owner, the user 1234, the group, the mask and the others, each with its rights.
+    let entries: [(u32, u32, u32); 5] = [(1, 6, !0), (2, 4, 1234), (4, 0, !0), (16, 4, !0), (32, 0, !0)];
+    let words = entries.into_iter().flat_map(|(tag, rights, id)| [tag | rights << 16, id]);
+    let list: Vec<u8> = [2].into_iter().chain(words).flat_map(u32::to_le_bytes).collect();
+    let (work, _) = second_night(10);
+    match setxattr(work.path("out.p21"), ACCESS, &list, XattrFlags::empty()) {
+        Err(rustix::io::Errno::NOTSUP) => return eprintln!("this file system has no access lists"),
+        set => set.unwrap(),
+    }
+    setxattr(work.path(""), "system.posix_acl_default", &list, XattrFlags::empty()).unwrap();
+    work.convert("").is_clean();
+    let list_of = |name: &str| {
+        let mut found = [0; 256];
+        getxattr(work.path(name), ACCESS, &mut found[..]).ok().map(|length| found[..length].to_vec())
+    };
+    assert_eq!([list_of("out.p21"), list_of("out.errors.xlsx")], [Some(list), None]);
+}
+
 #[test]
 fn a_second_run_on_one_output_steps_back() {
     let (work, old) = second_night(10);

@@ -65,13 +65,13 @@ struct Remark {
 }
 
 /// Decides every row, and returns the problems that it finds beyond the `earlier` ones.
-/// `prove` may find errors in a result that is whole.
+/// `prove` may find errors in a result that is whole, or fail, which stops the run.
 pub fn resolve<'a>(
     input: Input<'a>,
     names: &Names,
     earlier: &[Problem],
-    prove: fn(&Resolution) -> Vec<Problem>,
-) -> (Resolution<'a>, Vec<Problem>) {
+    prove: fn(&Resolution) -> Result<Vec<Problem>, Problem>,
+) -> Result<(Resolution<'a>, Vec<Problem>), Problem> {
     let is_error = |problem: &Problem| problem.finding.is_error();
     let mut problems = Vec::new();
     loop {
@@ -90,14 +90,14 @@ pub fn resolve<'a>(
         }
         let mut resolution = Resolution { dataset, ledger };
         if !found.iter().any(is_error) {
-            found.extend(prove(&resolution));
+            found.extend(prove(&resolution)?);
         }
         if !found.iter().any(is_error) {
             problems.append(&mut found);
             let mut of_rows = std::mem::take(&mut resolution.ledger.problems);
             // These are the many, so it is they that stay in place.
             of_rows.splice(..0, problems);
-            return (resolution, of_rows);
+            return Ok((resolution, of_rows));
         }
         // These reject rows that others may have built on, so all is decided anew.
         problems.extend(found.into_iter().filter(is_error));

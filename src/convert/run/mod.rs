@@ -183,7 +183,7 @@ impl Run<'_> {
 
         let (texts, strictness, must_match) = (&account.texts, options.strictness(), &options.must_match);
         let input = resolve::Input { library, texts, tabs: &tabs, base, sets, strictness, must_match };
-        let (resolution, problems) = resolve::resolve(input, &names, &account.problems, proof::problems);
+        let (resolution, problems) = resolve::resolve(input, &names, &account.problems, proof::problems)?;
         drop(names);
         append(&mut account.problems, problems);
         account.instances = resolution.instances();

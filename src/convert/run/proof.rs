@@ -11,28 +11,45 @@ use crate::library::template::Library;
 use crate::support::problem::{Code, Finding, Problem};
 use crate::support::text::Texts;
 
-/// The output as a file, where the rules have anything to say about what the users' templates make.
-fn draft(resolution: &Resolution) -> Option<Vec<u8>> {
+/// Whether the rules have anything to say about what the users' templates make.
+fn is_due(resolution: &Resolution) -> bool {
     let (dataset, library) = (&resolution.dataset, resolution.dataset.input.library);
     let mut made = dataset
         .active_tabs()
         .flat_map(|tab| &dataset.plan(tab).steps)
         .filter(|step| library.made_by_users.contains(&step.entity))
         .peekable();
-    made.peek().filter(|_| resolution.has_readable_numbers())?;
+    // A file with more instances than can be numbered is refused when it is to be written.
+    if made.peek().is_none() || !resolution.has_readable_numbers() {
+        return false;
+    }
     let rules = Rules::of(&library.schema);
-    made.find(|step| rules.bind(&library.schema, step.entity))?;
+    made.any(|step| rules.bind(&library.schema, step.entity))
+}
+
+/// The output as a file.
+fn draft(resolution: &Resolution) -> Result<Vec<u8>, Problem> {
     let mut text = b"ISO-10303-21;HEADER;ENDSEC;DATA;\n".to_vec();
-    write::write_instances(resolution, |piece| std::io::Write::write_all(&mut text, piece)).ok()?;
+    let keep = |piece: &[u8]| {
+        text.try_reserve(piece.len())?;
+        text.extend_from_slice(piece);
+        Ok(())
+    };
+    write::write_instances(resolution, keep).map_err(|error| unproven(&error))?;
     text.extend(header::END.bytes());
-    Some(text)
+    Ok(text)
+}
+
+fn unproven(reason: &dyn std::fmt::Display) -> Problem {
+    let message = format!("The output cannot be checked against the schema's rules, so it is not written: {reason}.");
+    Finding::error(Code::WriteFailed, message).into()
 }
 
 /// By instance number, the rules that the draft breaks.
-fn breaches(draft: &[u8], library: &Library) -> Vec<(InstanceNumber, Finding)> {
+fn breaches(draft: &[u8], library: &Library) -> Result<Vec<(InstanceNumber, Finding)>, Problem> {
     // The run's own texts are in use, and the schema's rules need none of them.
     let mut texts = Texts::default();
-    let Ok(model) = part21::parse(draft, &mut texts) else { return Vec::new() };
+    let model = part21::parse(draft, &mut texts).map_err(|error| unproven(&error.message))?;
     let file = File::new(Path::new(""), model, &library.schema, &texts);
     let scene = Scene { file: &file, library, texts: &texts, sets: &Default::default() };
     let faults = verify::of_instances(scene, &Rules::of(&library.schema), Reach::Schema).into_iter();
@@ -44,11 +61,25 @@ fn breaches(draft: &[u8], library: &Library) -> Vec<(InstanceNumber, Finding)> {
         );
         Some((InstanceNumber::new(file.model.get(id).number), Finding::error(Code::SchemaRule, message)))
     };
-    faults.filter_map(breach).collect()
+    Ok(faults.filter_map(breach).collect())
 }
 
 /// The errors of the rows whose instances break a rule.
-pub fn problems(resolution: &Resolution) -> Vec<Problem> {
-    let Some(draft) = draft(resolution) else { return Vec::new() };
-    resolution.at_rows(breaches(&draft, resolution.dataset.input.library))
+pub fn problems(resolution: &Resolution) -> Result<Vec<Problem>, Problem> {
+    if !is_due(resolution) {
+        return Ok(Vec::new());
+    }
+    Ok(resolution.at_rows(breaches(&draft(resolution)?, resolution.dataset.input.library)?))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_draft_that_cannot_be_read_proves_nothing() {
+        let library = Library::load(&Default::default(), &mut Texts::default()).unwrap();
+        let failure = breaches(b"ISO-10303-21;HEADER;ENDSEC;DATA;#1=PART(", &library).err();
+        assert_eq!(failure.map(|problem| problem.finding.code), Some(Code::WriteFailed));
+    }
 }

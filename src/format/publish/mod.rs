@@ -89,7 +89,7 @@ impl Staged {
     /// After a failure it can be redirected and tried again.
     pub fn try_commit(&mut self) -> Result<(), Problem> {
         let Sink::Temporary { temporary, target, .. } = &mut self.sink else { return Ok(()) };
-        signals::release(temporary, || fs::rename(&*temporary, &*target))
+        patiently(is_held_open, || signals::release(temporary, || fs::rename(&*temporary, &*target)))
             .map_err(|error| write_failed(&self.path, &error))?;
         // The name may be another run's by now, so dropping must not remove it.
         temporary.clear();
@@ -97,6 +97,24 @@ impl Staged {
         let _ = target.parent().map(|folder| File::open(folder).and_then(|folder| folder.sync_all()));
         Ok(())
     }
+}
+
+/// Windows renames nothing that another program has open, as a virus scanner or an indexer has a new file for a moment.
+fn is_held_open(error: &io::Error) -> bool {
+    /// ERROR_ACCESS_DENIED, ERROR_SHARING_VIOLATION and ERROR_LOCK_VIOLATION
+    const HELD_OPEN: [i32; 3] = [5, 32, 33];
+    cfg!(windows) && error.raw_os_error().is_some_and(|code| HELD_OPEN.contains(&code))
+}
+
+/// Tries again while the failure may pass, for five seconds in all.
+fn patiently(may_pass: fn(&io::Error) -> bool, mut act: impl FnMut() -> io::Result<()>) -> io::Result<()> {
+    for milliseconds in [10, 40, 150, 300, 500, 1000, 1000, 1000, 1000] {
+        match act() {
+            Err(error) if may_pass(&error) => std::thread::sleep(std::time::Duration::from_millis(milliseconds)),
+            done => return done,
+        }
+    }
+    act()
 }
 
 /// Writes one file whole.
@@ -169,7 +187,10 @@ fn open_sink(path: &Path) -> io::Result<Sink> {
     let temporary = target.with_file_name(format!(".{}{TEMPORARY_SUFFIX}", &name[..name.floor_char_boundary(240)]));
     let file = signals::guard(&temporary, || create_locked(&temporary))?;
     if let Some(existing) = existing {
-        access::carry(&target, &existing, &temporary, &file);
+        access::carry(&target, &existing, &temporary, &file).map_err(|error| {
+            let _ = signals::release(&temporary, || fs::remove_file(&temporary));
+            io::Error::other(format!("the access list of the file that it replaces cannot be kept: {error}"))
+        })?;
     }
     Ok(Sink::Temporary { file, temporary, target })
 }
@@ -204,4 +225,22 @@ fn lock(file: &File) -> io::Result<()> {
 fn is_still_at(file: &File, path: &Path) -> bool {
     let held = file.try_clone().and_then(same_file::Handle::from_file);
     held.is_ok_and(|held| same_file::Handle::from_path(path).is_ok_and(|named| named == held))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_failure_that_may_pass_is_tried_again() {
+        for (failure, wanted) in [(ErrorKind::ResourceBusy, (true, 3)), (ErrorKind::NotFound, (false, 1))] {
+            let mut tries = 0;
+            let act = || {
+                tries += 1;
+                if tries < 3 { Err(failure.into()) } else { Ok(()) }
+            };
+            let is_done = patiently(|error| error.kind() == ErrorKind::ResourceBusy, act).is_ok();
+            assert_eq!((is_done, tries), wanted);
+        }
+    }
 }

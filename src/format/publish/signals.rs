@@ -38,14 +38,23 @@ fn stop(exit: impl FnOnce()) {
 
 #[cfg(unix)]
 pub fn install() {
-    use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXFSZ};
+    let heeded = [SIGHUP, SIGQUIT].into_iter().filter(|&signal| is_heeded(signal));
     // Catching SIGXFSZ turns a file size limit into a failed write, which is reported.
-    let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGXFSZ]) else { return };
+    let Ok(mut signals) = signal_hook::iterator::Signals::new(heeded.chain([SIGINT, SIGTERM, SIGXFSZ])) else { return };
     let _ = std::thread::Builder::new().spawn(move || {
         for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
             stop(|| drop(signal_hook::low_level::emulate_default_handler(signal)));
         }
     });
+}
+
+/// Under `nohup` a signal is ignored, and catching it would stop a run that is meant to go on. Only Linux tells.
+#[cfg(unix)]
+fn is_heeded(signal: i32) -> bool {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let ignored = status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    ignored.is_some_and(|ignored| ignored >> (signal - 1) & 1 == 0)
 }
 
 #[cfg(windows)]
