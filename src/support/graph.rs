@@ -23,6 +23,10 @@ impl Graph {
         self.ends.push(self.targets.len());
     }
 
+    pub fn vertex_count(&self) -> usize {
+        self.ends.len()
+    }
+
     pub fn edges(&self, vertex: u32) -> &[u32] {
         let start = vertex.checked_sub(1).map_or(0, |before| self.ends[before as usize]);
         &self.targets[start..self.ends[vertex as usize]]

@@ -88,17 +88,22 @@ impl<'a> Admitter<'a> {
         }
     }
 
-    /// Says whether any set gained a member.
+    /// Says whether any set gained a member, or any attribute its value.
     #[inline]
     fn fill_open_attributes(&self, row: RowId, ledger: &mut Ledger) -> bool {
         let mut grew = false;
         for &group in &self.open {
             let slot = group.slots.of_row(row.index);
             let Some(identity) = self.dataset.identities.get(slot) else { continue };
-            if let Some(filler) = ledger.filler(identity) {
-                grew |= Repeat { resolver: self.resolver, group, row, filler }.grow_sets(ledger);
-            } else if let Identity::Slot(standing) = identity {
-                ledger.set_filler(standing, slot);
+            let repeat = ledger.filler(identity).map(|filler| Repeat { resolver: self.resolver, group, row, filler });
+            match (repeat, identity) {
+                (Some(repeat), Identity::Slot(standing)) if repeat.breaks_silence() => {
+                    grew |= repeat.states_anything();
+                    ledger.replace_filler(self.dataset, standing, slot);
+                }
+                (Some(repeat), _) => grew |= repeat.grow_sets(ledger),
+                (None, Identity::Slot(standing)) => ledger.set_filler(standing, slot),
+                (None, Identity::Base(_)) => {}
             }
         }
         grew

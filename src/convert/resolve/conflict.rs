@@ -28,6 +28,9 @@ impl Repeat<'_> {
             members.iter().all(|member| [IGNORE, NULL].contains(&dataset.input.texts.get(member.text())))
         };
         let mut conflicts = Vec::new();
+        if self.group.open.is_silent || self.breaks_silence() {
+            return conflicts;
+        }
         for &attribute in &self.group.open.must_agree {
             let (own, standing) = (self.own(attribute), self.standing(attribute));
             if own == standing {
@@ -42,6 +45,16 @@ impl Repeat<'_> {
             }
         }
         conflicts
+    }
+
+    /// Whether this row is the first that could state the open attributes, after one that could not.
+    pub fn breaks_silence(&self) -> bool {
+        let Identity::Slot(slot) = self.filler else { return false };
+        !self.group.open.is_silent && self.resolver.dataset.locate(slot).0.open.is_silent
+    }
+
+    pub fn states_anything(&self) -> bool {
+        self.group.open.must_agree.iter().any(|&attribute| !self.own(attribute).is_empty())
     }
 
     /// Says whether any set gained a member.

@@ -32,6 +32,8 @@ pub struct Ledger {
     pub(super) problems: Vec<Problem>,
     /// By standing slot, where rows can differ under one key: the slot of the first accepted row.
     first_accepted: Vec<Option<SlotId>>,
+    /// The slots that were first to make an instance, each with a later one that states more of it.
+    replaced: HashMap<Slot, Slot>,
     /// For each rule that allows a single instance: the one that stands under each key.
     pub(super) singles: Vec<HashMap<singles::Key, singles::Standing>>,
     /// By tab, and by row once any is rejected there: its first error.
@@ -45,7 +47,7 @@ pub struct Piece {
 }
 
 /// The slot of a row that is first to make a group's instances.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Slot {
     pub group: GroupId,
     row: u32,
@@ -75,6 +77,7 @@ impl Ledger {
             problems: Vec::new(),
             first_accepted: if has_open_groups { written_zeros(dataset.identities.len()) } else { Vec::new() },
             causes: vec![Vec::new(); input.tabs.len()],
+            replaced: HashMap::default(),
             singles: Vec::new(),
         };
         for problem in problems.filter(|problem| problem.finding.is_error()) {
@@ -141,6 +144,24 @@ impl Ledger {
 
     pub(super) fn set_filler(&mut self, standing: SlotId, filler: SlotId) {
         self.first_accepted[standing.index()] = Some(filler);
+    }
+
+    /// The instances keep their numbers, and will be written from the new filler's row.
+    pub(super) fn replace_filler(&mut self, dataset: &Dataset, standing: SlotId, filler: SlotId) {
+        let of = |slot: SlotId| {
+            let (group, row) = dataset.locate(slot);
+            Slot { group: group.id, row: row.index as u32 }
+        };
+        let earlier = self.first_accepted[standing.index()].replace(filler);
+        self.replaced.extend(earlier.map(|earlier| (of(earlier), of(filler))));
+    }
+
+    /// Once all rows are decided.
+    pub(super) fn settle_fillers(&mut self) {
+        let replaced = std::mem::take(&mut self.replaced);
+        for slot in self.pieces.iter_mut().filter(|_| !replaced.is_empty()).flat_map(|piece| &mut piece.slots) {
+            *slot = replaced.get(slot).copied().unwrap_or(*slot);
+        }
     }
 
     fn reject(&mut self, row: RowId, finding: &Arc<Finding>) {

@@ -2,7 +2,7 @@
 
 use super::portable::Portable;
 use crate::library::schema::Schema;
-use crate::library::template::{Group, Template};
+use crate::library::template::{Group, Operand, Template};
 
 /// Positions among the attributes of the group's first step.
 #[derive(Clone, Default)]
@@ -11,6 +11,8 @@ pub struct OpenAttributes {
     pub must_agree: Vec<usize>,
     /// Sets to which a later row adds its members.
     pub growing: Vec<usize>,
+    /// A list has no way to state any of them, as a link has none for its position's quantity. It agrees with any row.
+    pub is_silent: bool,
 }
 
 impl OpenAttributes {
@@ -31,6 +33,14 @@ impl OpenAttributes {
                 open.must_agree.push(position);
             }
         }
+        let is_never_made = |operand: &Operand| match *operand {
+            Operand::Step(step) => plan.group_of(step).guard.contains(&Operand::Unset),
+            _ => *operand == Operand::Unset,
+        };
+        let attributes = &plan.steps[group.steps[0]].attributes;
+        open.is_silent = plan.is_list
+            && open.growing.is_empty()
+            && open.must_agree.iter().all(|&position| attributes[position].operands.iter().all(is_never_made));
         open
     }
 

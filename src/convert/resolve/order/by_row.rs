@@ -21,6 +21,14 @@ use crate::support::text::Sym;
 /// A vertex of the graph of what waits for what. The rows come first, and then the texts that are not plain.
 type Vertex = u32;
 
+/// Which earlier rows with its key a row waits for.
+#[derive(Clone, Copy)]
+enum Patience {
+    AllTabs,
+    OwnTab,
+    None,
+}
+
 /// One reference parameter of one template.
 struct Link<'a> {
     wanted: Wanted<'a>,
@@ -53,7 +61,7 @@ pub fn decide<'a>(resolver: &'a Resolver<'a>, tabs: &[usize], ledger: &mut Ledge
     let first_vertices = vec![None; dataset.input.tabs.len()];
     let mut linker = Linker { resolver, links: HashMap::default(), first_vertices, row_count: 0 };
     let mut deciders: Vec<TabDecider> = tabs.iter().map(|&tab| linker.add_tab(tab)).collect();
-    let components = linker.graph(tabs).components();
+    let components = linker.components(tabs);
     for &vertex in &components.order {
         if vertex >= linker.row_count {
             continue;
@@ -111,43 +119,81 @@ impl<'a> Linker<'a> {
         self.links.get_mut(&key).expect("each linked parameter was added with its tab")
     }
 
-    fn graph(&mut self, tabs: &[usize]) -> Graph {
+    /// A row also waits for the one before it with its key, so that the first valid row stands. That is only a wish, and
+    /// must make no circle: a link may share a port with a later row that makes its position. So the rows of a circle
+    /// wait within their own tabs, and failing that for no rival at all.
+    fn components(&mut self, tabs: &[usize]) -> Components {
+        let needs = self.needs(tabs);
+        let mut patience = vec![Patience::AllTabs; self.row_count as usize];
+        let mut components = self.with_rivals(&needs, tabs, &patience).components();
+        for less in [Patience::OwnTab, Patience::None] {
+            let circles: Vec<&[Vertex]> = components.each().filter(|component| component.len() > 1).collect();
+            if circles.is_empty() {
+                break;
+            }
+            for &vertex in circles.into_iter().flatten().filter(|&&vertex| vertex < self.row_count) {
+                patience[vertex as usize] = less;
+            }
+            components = self.with_rivals(&needs, tabs, &patience).components();
+        }
+        components
+    }
+
+    /// A row needs what it names, the first row with its label, and the one that it stands under.
+    fn needs(&mut self, tabs: &[usize]) -> Graph {
         let dataset = self.resolver.dataset;
         let mut graph = Graph::default();
         let mut candidates: Vec<Vec<Vertex>> = Vec::new();
-        let mut last_with_key: HashMap<(Sym, SmallVec<[Packed; 6]>), RowId> = HashMap::default();
-        let has_plain_key =
-            |group: &&TabGroup| group.key.iter().all(|part| matches!(part, Source::Fixed(_) | Source::Cell { .. }));
         for &index in tabs {
             let tab = &dataset.input.tabs[index];
-            let contested: Vec<&TabGroup> = dataset
-                .groups(index)
-                .iter()
-                .filter(|group| !group.open.must_agree.is_empty())
-                .filter(has_plain_key)
-                .collect();
             for row in dataset.rows(index) {
                 let mut edges: SmallVec<[Vertex; 4]> = SmallVec::new();
                 for parameter in dataset.linked_parameters(index) {
                     edges.extend(self.add_target(row, parameter, &mut candidates));
                 }
-                // A row also waits for the one before it with its key, the first with its label, and the one that it stands under.
-                let mut earlier: SmallVec<[RowId; 4]> = SmallVec::new();
-                for group in &contested {
-                    let key = group.key.iter().map(|&source| dataset.read(tab, row.index, source)).collect();
-                    earlier.extend(last_with_key.insert((group.space, key), row));
-                }
                 let labelled = self.resolver.names.labelled(dataset.cell(row, tab.label()));
-                earlier.extend(labelled.filter(|&first| first != row && self.could_be_one_thing(first, row)));
-                if let Some(&Some(parent)) = tab.parents.get(row.index) {
-                    earlier.push(RowId { index: parent as usize, ..row });
-                }
-                edges.extend(earlier.into_iter().filter(|&other| other != row).filter_map(|other| self.vertex(other)));
+                let first = labelled.filter(|&first| self.could_be_one_thing(first, row));
+                let parent = tab.parents.get(row.index).copied().flatten();
+                let earlier = first.into_iter().chain(parent.map(|parent| RowId { index: parent as usize, ..row }));
+                edges.extend(earlier.filter(|&other| other != row).filter_map(|other| self.vertex(other)));
                 graph.add_vertex(edges);
             }
         }
         for edges in candidates {
             graph.add_vertex(edges);
+        }
+        graph
+    }
+
+    fn with_rivals(&self, needs: &Graph, tabs: &[usize], patience: &[Patience]) -> Graph {
+        let dataset = self.resolver.dataset;
+        let mut graph = Graph::default();
+        let mut last_with_key: HashMap<(Sym, SmallVec<[Packed; 6]>), Vertex> = HashMap::default();
+        let is_contested = |group: &&TabGroup| {
+            !group.open.must_agree.is_empty()
+                && group.key.iter().all(|part| matches!(part, Source::Fixed(_) | Source::Cell { .. }))
+        };
+        let mut own: Vertex = 0;
+        for &index in tabs {
+            let (tab, first_of_tab) = (&dataset.input.tabs[index], own);
+            let contested: Vec<&TabGroup> = dataset.groups(index).iter().filter(is_contested).collect();
+            for row in 0..tab.fates.len() {
+                let awaited = match patience[own as usize] {
+                    Patience::AllTabs => 0..own,
+                    Patience::OwnTab => first_of_tab..own,
+                    Patience::None => 0..0,
+                };
+                let mut edges: SmallVec<[Vertex; 8]> = needs.edges(own).into();
+                for group in &contested {
+                    let key = group.key.iter().map(|&source| dataset.read(tab, row, source)).collect();
+                    edges.extend(last_with_key.insert((group.space, key), own).filter(|last| awaited.contains(last)));
+                }
+                graph.add_vertex(edges);
+                own += 1;
+            }
+        }
+        for text in own..needs.vertex_count() as Vertex {
+            graph.add_vertex(needs.edges(text).iter().copied());
         }
         graph
     }

@@ -47,6 +47,7 @@ pub fn decide_all<'a>(resolver: &'a Resolver<'a>, ledger: &mut Ledger) {
             _ => by_row::decide(resolver, &tabs, ledger),
         }
     }
+    ledger.settle_fillers();
 }
 
 /// In the order of their first tabs.
