@@ -8,6 +8,7 @@ mod blank_workbook;
 mod catalogue;
 mod cells;
 mod checks;
+mod clashes;
 mod columns;
 mod corrections;
 mod diff;

@@ -13,6 +13,7 @@ mod instances;
 mod look_alikes;
 mod properties;
 mod specifications;
+mod versions;
 
 pub use amount::{Stated, stated};
 pub use catalogue::Catalogue;
@@ -47,7 +48,7 @@ impl Flaw {
 }
 
 /// The flaws as warnings, check by check. Those of one check may go once the rows that an earlier one blames are rejected.
-pub fn flaws<I: Instances>(catalogue: &Catalogue<I>, settings: Settings) -> [Vec<Flaw>; 5] {
+pub fn flaws<I: Instances>(catalogue: &Catalogue<I>, settings: Settings) -> [Vec<Flaw>; 6] {
     let unless_allowed = |code: Code, check: fn(&Catalogue<I>) -> Vec<Flaw>| {
         if settings.strictness.allows(code) { Vec::new() } else { check(catalogue) }
     };
@@ -65,7 +66,15 @@ pub fn flaws<I: Instances>(catalogue: &Catalogue<I>, settings: Settings) -> [Vec
             )
         },
     );
-    [look_alikes, cycles, connectors, unless_allowed(Code::OutsideSpecification, specifications::find), connections]
+    let versions = unless_allowed(Code::VersionWithoutParts, versions::find);
+    [
+        look_alikes,
+        cycles,
+        versions,
+        connectors,
+        unless_allowed(Code::OutsideSpecification, specifications::find),
+        connections,
+    ]
 }
 
 pub fn flaws_of_file(scene: Scene, settings: Settings) -> Vec<Flaw> {

@@ -7,6 +7,7 @@ mod own_rows;
 mod plan;
 mod presence;
 mod rows;
+mod several;
 mod shape;
 mod tab;
 mod unconverted;
@@ -75,9 +76,8 @@ impl Binder<'_> {
         let (mut tabs, found): (Vec<_>, Vec<_>) = parallel::map(bound, finish).into_iter().unzip();
         drop(interner);
         let mut problems: Vec<Problem> = found.into_iter().flatten().flatten().collect();
-        for tab in &mut tabs {
-            levels::place_rows(tab, texts, self.strictness, &mut problems);
-        }
+        problems.extend(tabs.iter().flat_map(|tab| several::warnings(tab, texts, self.strictness)));
+        levels::place_rows(&mut tabs, texts, self.strictness, &mut problems);
         (tabs, problems)
     }
 
@@ -115,6 +115,7 @@ impl Binder<'_> {
             skipped: Vec::new(),
             not_data: Vec::new(),
             lacking: Vec::new(),
+            untyped: Vec::new(),
             width: 0,
             values: Vec::new(),
             fates: vec![Fate::NotData; table.len()],

@@ -62,6 +62,8 @@ pub struct Tab {
     pub skipped: Vec<u32>,
     /// Required parameters that have no column, not even a misspelt one.
     pub lacking: Vec<usize>,
+    /// By parameter: the rows that leave it to its `default_from`.
+    pub untyped: Vec<fixedbitset::FixedBitSet>,
     pub width: usize,
     /// `width` values a row.
     pub values: Vec<Sym>,

@@ -178,10 +178,20 @@ impl Run<'_> {
         let (base, warnings) = base.map(|file| base::prepare(file, &tabs, library, &mut account.texts, sets)).unzip();
         account.problems.extend(warnings.into_iter().flatten());
         let base = base.as_ref();
-        let (names, problems) = Gatherer { library, tabs: &mut tabs, base, sets, texts: &mut account.texts }.gather();
+        let strictness = options.strictness();
+        let (names, problems) = Gatherer {
+            library,
+            tabs: &mut tabs,
+            base,
+            sets,
+            texts: &mut account.texts,
+            strictness,
+            lengthened: Default::default(),
+        }
+        .gather();
         account.problems.extend(problems);
 
-        let (texts, strictness, must_match) = (&account.texts, options.strictness(), &options.must_match);
+        let (texts, must_match) = (&account.texts, &options.must_match);
         let input = resolve::Input { library, texts, tabs: &tabs, base, sets, strictness, must_match };
         let (resolution, problems) = resolve::resolve(input, &names, &account.problems, proof::problems)?;
         drop(names);

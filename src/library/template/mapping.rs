@@ -61,6 +61,8 @@ pub struct Mapping {
     #[serde(skip_serializing)]
     pub renamed: Option<RenamedEntry>,
     #[serde(default, skip_serializing)]
+    pub distinct: Vec<DistinctEntry>,
+    #[serde(default, skip_serializing)]
     pub answers: Vec<Spanned<CaseEntry>>,
     #[serde(skip_serializing)]
     pub open_end: Option<OwnRowEntry>,
@@ -119,6 +121,8 @@ pub struct ParameterEntry {
     pub facts_on: Option<String>,
     #[serde(default, skip_serializing)]
     pub end: bool,
+    #[serde(default, skip_serializing)]
+    pub one_value: bool,
     #[serde(default, skip_serializing)]
     pub pieces: Vec<String>,
     pub inside: Option<String>,
@@ -183,10 +187,25 @@ impl ParameterEntry {
             or_else: None,
             facts_on: None,
             end: false,
+            one_value: false,
             pieces: Vec::new(),
             inside: None,
         }
     }
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct DistinctEntry {
+    pub among: String,
+    pub name: Located,
+    pub issuer: String,
+    pub thing: Vec<String>,
+    #[serde(default, rename = "if")]
+    pub conditions: Vec<String>,
+    pub unless_typed: Option<String>,
+    #[serde(default)]
+    pub ports: Vec<String>,
 }
 
 #[derive(Deserialize)]

@@ -4,6 +4,7 @@ pub mod attribute;
 mod compile;
 mod derivation;
 pub mod describe;
+mod distinct;
 mod draft;
 mod library;
 pub mod mapping;
@@ -19,6 +20,7 @@ pub mod units;
 pub mod wording;
 
 pub use derivation::{Answer, Case, CaseText, Condition, Derivation, Question, Reading};
+pub use distinct::Distinct;
 pub use draft::{Draft, StandIn};
 pub use library::{Library, Sources};
 pub use parameter::{DatePart, Kind, Parameter, Shape};

@@ -63,6 +63,7 @@ fn mapping(name: &str, before: &[&str], lines: &[&str], source: &str) -> Result<
     let (subjects, names) = subjects_and_names(&unique, &parameters);
     Ok(Mapping {
         renamed: None,
+        distinct: Vec::new(),
         format: Spanned::new(0..0, *FORMATS.start()),
         name: located(name),
         short_name: before.iter().rev().take(40).find_map(|line| short_name(line, name)).map(located),

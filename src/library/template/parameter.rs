@@ -59,6 +59,8 @@ pub struct Parameter {
     pub facts_on: Option<usize>,
     /// It is an end of a link, which `/NULL` leaves open.
     pub is_end: bool,
+    /// A cell that looks like a list gets a warning.
+    pub takes_one_value: bool,
     /// For a text: the patterns by which its cell is cut into itself and hidden parameters.
     pub pieces: Vec<Pattern>,
     /// For a reference: the parameter whose text, with a `/`, goes before its cell.

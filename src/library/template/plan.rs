@@ -63,6 +63,8 @@ pub struct Template {
     pub drafts: Vec<Draft>,
     /// How `init` tells a row back: the first whose values are all there.
     pub sentences: Vec<Pattern>,
+    /// Its own, and those of the templates that it calls.
+    pub distinct: Vec<super::Distinct>,
     pub renamed: Option<super::renamed::Renamed>,
 }
 
@@ -267,6 +269,10 @@ impl Template {
         }
         for port in &called.ports {
             self.ports.push(Port { step: first_step + port.step, name: port.name.in_call(arguments, 0), ..*port });
+        }
+        for distinct in &called.distinct {
+            let distinct = distinct.map(&|reading| self.reading_in_call(reading, arguments));
+            self.distinct.push(distinct);
         }
         for answer in &called.answers {
             let answer = answer.map(&|reading| self.reading_in_call(reading, arguments));

@@ -15,6 +15,7 @@ pub const CATALOGUE: Codes = Codes::of(&[
     Code::SharedPort,
     Code::LookAlike,
     Code::MismatchedEnds,
+    Code::VersionWithoutParts,
     Code::OutsideSpecification,
     Code::UnlistedPort,
 ]);
@@ -36,6 +37,9 @@ const OTHER_WARNINGS: Codes = Codes::of(&[
     Code::TimeDropped,
     Code::OpenEnd,
     Code::UnusedValue,
+    Code::SeveralValues,
+    Code::MaybeParallel,
+    Code::SharedTag,
     Code::UnknownClass,
     Code::OutsideSchema,
     Code::MissingCharacterization,

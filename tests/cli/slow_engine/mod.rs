@@ -1,10 +1,11 @@
 //! Holds the real engine to a slow and obvious one, on catalogues that are full of repeats and mistakes.
 
 mod engine;
+mod lists;
 mod templates;
 
 use std::cell::RefCell;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -60,8 +61,8 @@ fn write_tabs(rows: &[Row], work: &Work) {
     }
 }
 
-fn graph(engine: &Engine) -> Graph {
-    let name = |key: &Key| format!("#{}", engine.instances.keys().position(|other| other == key).unwrap());
+fn graph(instances: &BTreeMap<Key, Vec<Value>>) -> Graph {
+    let name = |key: &Key| format!("#{}", instances.keys().position(|other| other == key).unwrap());
     let names = |keys: &Keys| keys.iter().map(name).collect::<Vec<_>>().join(",");
     let written = |value: &Value| match value {
         Value::Literal(text) => text.clone(),
@@ -71,7 +72,7 @@ fn graph(engine: &Engine) -> Graph {
         Value::Set(keys) | Value::Growing(keys) => format!("({})", names(keys)),
     };
     let mut text = String::new();
-    for (key, values) in &engine.instances {
+    for (key, values) in instances {
         text +=
             &format!("{}={}({});\n", name(key), key.entity, values.iter().map(written).collect::<Vec<_>>().join(","));
     }
@@ -101,7 +102,7 @@ fn every_row_and_every_instance_is_as_the_slow_engine_has_it() {
             seen.borrow_mut().extend(verdict.codes.iter().copied().chain([fate]));
         }
         if !rows.is_empty() {
-            assert_eq!(work.graph(), graph(&engine));
+            assert_eq!(work.graph(), graph(&engine.instances));
         }
     });
     assert_eq!(seen.borrow().len(), 3 + 8, "each fate and each code must have come up: {seen:?}");

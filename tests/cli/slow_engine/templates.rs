@@ -102,13 +102,13 @@ pub struct Made {
 }
 
 impl Made {
-    fn add<const N: usize>(&mut self, entity: &'static str, key: impl std::fmt::Debug, values: [Value; N]) -> Key {
+    pub fn add<const N: usize>(&mut self, entity: &'static str, key: impl std::fmt::Debug, values: [Value; N]) -> Key {
         let key = Key { entity, text: format!("{key:?}").replace(['\\', '"'], "") };
         self.instances.push((key.clone(), values.into()));
         key
     }
 
-    fn classify(&mut self, class: &str, items: &Keys) -> Key {
+    pub fn classify(&mut self, class: &str, items: &Keys) -> Key {
         let library = self.add("EXTERNAL_CLASS_LIBRARY", (), [literal("'urn:plcs:rdl:std',$")]);
         let values = [literal(&format!("'/NULL','{class}','/IGNORE'")), Value::One(library)];
         let class = self.add("EXTERNAL_CLASS", class, values);
@@ -134,7 +134,7 @@ impl Made {
         role
     }
 
-    fn identify(&mut self, thing: &Key, id: &str, class: &str, issuer: &str) -> Key {
+    pub fn identify(&mut self, thing: &Key, id: &str, class: &str, issuer: &str) -> Key {
         let values = [literal(&format!("'{id}','/IGNORE',$")), Value::Set(only(thing))];
         let identification = self.add("IDENTIFICATION_ASSIGNMENT", (thing, id, class, issuer), values);
         self.classify(class, &only(&identification));
@@ -153,7 +153,7 @@ impl Made {
         (version, context)
     }
 
-    fn part(&mut self, texts: &[&str]) {
+    pub fn part(&mut self, texts: &[&str]) {
         let part = self.add("PART", &texts[..2], [ignored(3)]);
         self.identify(&part, texts[0], "Part_identification_code", texts[1]);
         let category = self.add("PRODUCT_CATEGORY", (), [literal("'/IGNORE','part','/IGNORE'")]);
@@ -165,7 +165,7 @@ impl Made {
         self.subjects = vec![part, version, view];
     }
 
-    fn connector(&mut self, texts: &[&str], on: &Keys) {
+    pub fn connector(&mut self, texts: &[&str], on: &Keys) {
         let connector = self.add("INTERFACE_CONNECTOR", &texts[..2], [ignored(3)]);
         let identification = self.identify(&connector, texts[0], "Interface_connector_identification_code", texts[1]);
         let (version, context) = self.version("INTERFACE_CONNECTOR_VERSION", &connector, texts);
@@ -177,14 +177,14 @@ impl Made {
     }
 }
 
-fn literal(text: &str) -> Value {
+pub fn literal(text: &str) -> Value {
     Value::Literal(text.to_string())
 }
 
-fn ignored(count: usize) -> Value {
+pub fn ignored(count: usize) -> Value {
     Value::Literal(vec!["'/IGNORE'"; count].join(","))
 }
 
-fn only(key: &Key) -> Keys {
+pub fn only(key: &Key) -> Keys {
     Keys::from([key.clone()])
 }

@@ -1,8 +1,9 @@
 //! Rows that stand under each other: each row's parent, and the values that it takes from there.
 
+mod repeats;
 mod tree;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::{Fate, Tab};
 use crate::format::sheet_reader::{Cell, Kind, Table, classify};
@@ -50,16 +51,22 @@ pub fn blank_as_top(table: &Table, column: u16, texts: &Texts) -> Option<Cell> {
     ))
 }
 
-pub fn place_rows(tab: &mut Tab, texts: &Texts, strictness: Strictness, problems: &mut Vec<Problem>) {
-    let Some(plan) = tab.plan.clone().filter(|_| tab.fault.is_none()) else { return };
-    if let Some(level) = &plan.level {
-        let table = &tab.table.clone();
-        Placer { tab, plan: &plan, level, table, texts, strictness, problems }.place_all();
+pub fn place_rows(tabs: &mut [Tab], texts: &Texts, strictness: Strictness, problems: &mut Vec<Problem>) {
+    let mut in_doubt = vec![HashSet::default(); tabs.len()];
+    for (tab, in_doubt) in tabs.iter_mut().zip(&mut in_doubt) {
+        let Some(plan) = tab.plan.clone().filter(|_| tab.fault.is_none()) else { continue };
+        if let Some(level) = &plan.level {
+            let table = &tab.table.clone();
+            *in_doubt = Placer { tab, plan: &plan, level, table, texts, strictness, problems }.place_all();
+        }
     }
+    repeats::check(tabs, &in_doubt, texts, problems);
 }
 
 impl Placer<'_> {
-    fn place_all(&mut self) {
+    /// Returns the rows under which a row that has no place may belong.
+    fn place_all(&mut self) -> HashSet<usize> {
+        let (mut in_doubt, mut last_placed) = (HashSet::default(), None);
         let (rows, levels): (Vec<usize>, Vec<&str>) = (self.tab.location.first_data_row()..self.table.len())
             .map(|source| self.tab.sources.plain_rows(source).start)
             .filter_map(|row| Some((row, self.level_of(row)?)))
@@ -80,6 +87,13 @@ impl Placer<'_> {
                 Standing::Under(above) => Ok(Some(rows[above])),
                 Standing::Faulty(reason) => Err(reason),
             };
+            if parent.is_ok() {
+                last_placed = Some(row);
+            }
+            while let Some(above) = last_placed.take_if(|_| parent.is_err()) {
+                let is_new = in_doubt.insert(above);
+                last_placed = self.tab.parents[above].filter(|_| is_new).map(|parent| parent as usize);
+            }
             match parent {
                 Ok(parent) => {
                     for row in self.tab.sources.plain_rows(self.tab.sources.row(row)) {
@@ -100,6 +114,7 @@ impl Placer<'_> {
                 }
             }
         }
+        in_doubt
     }
 }
 

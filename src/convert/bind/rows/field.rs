@@ -35,6 +35,9 @@ impl<'a> Worker<'a> {
         } else if parameter.is_hidden {
             return Outcome::Known(parameter.default);
         }
+        if parameter.default_from.is_some() && cell.is_none() {
+            self.untyped.push(index as u32);
+        }
         let outcome = match (&parameter.default_from, cell) {
             _ if parameter.kind == Kind::Date => self.date(index, parameter, cell),
             (Some(pattern), None) => match pattern.lone_value() {

@@ -43,6 +43,8 @@ pub struct Chunk {
     headers: Vec<(u32, bool)>,
     /// A position among the tab's values, and which fresh text belongs there.
     patches: Vec<(usize, usize)>,
+    /// A parameter, and a row that leaves it to its `default_from`.
+    untyped: Vec<(u32, u32)>,
 }
 
 impl Chunk {
@@ -89,6 +91,8 @@ struct Worker<'a> {
     fills: Vec<(usize, Outcome)>,
     /// Each date parameter with its parts; none when the date is faulty.
     dates: Vec<(usize, Vec<(DatePart, String)>)>,
+    /// The parameters that it leaves to their `default_from`.
+    untyped: Vec<u32>,
     is_rejected: bool,
 }
 
@@ -111,6 +115,7 @@ impl Reader<'_> {
                 cells: vec![None; self.layout.read_count],
                 outcomes: Vec::new(),
                 dates: Vec::new(),
+                untyped: Vec::new(),
                 is_rejected: false,
             };
             let start = index * CHUNK_ROWS;
@@ -118,6 +123,7 @@ impl Reader<'_> {
             for (count, row) in self.table.rows_in(first..start + fates.len()).enumerate() {
                 let offset = first - start + count;
                 fates[offset] = worker.row(first + count, row);
+                worker.chunk.untyped.extend(worker.untyped.drain(..).map(|index| (index, (start + offset) as u32)));
                 for (position, &outcome) in (offset * stride..).zip(&worker.outcomes) {
                     match outcome {
                         Outcome::Known(value) => values[position] = value,
@@ -130,6 +136,11 @@ impl Reader<'_> {
         let mut chunks: Vec<Chunk> =
             parallel::map(values.chunks_mut(CHUNK_ROWS * stride).zip(fates.chunks_mut(CHUNK_ROWS)).enumerate(), work);
         shape::reject_under_reordered_headers(self.table, &mut fates, &mut chunks);
+        tab.untyped = vec![Default::default(); tab.storage.len()];
+        for (parameter, row) in chunks.iter_mut().flat_map(|chunk| std::mem::take(&mut chunk.untyped)) {
+            tab.untyped[parameter as usize].grow(fates.len());
+            tab.untyped[parameter as usize].insert(row as usize);
+        }
         (tab.values, tab.fates) = (values, fates);
         chunks
     }

@@ -56,6 +56,7 @@ impl Gatherer<'_> {
         for (tab, needs_names) in needs_names.iter().enumerate() {
             let due =
                 derived_texts(&self.tabs[tab]).filter(|&(parameter, _)| needs_names[parameter] == names.is_some());
+            let due = due.filter(|&(parameter, _)| !self.lengthened.contains(&(tab, parameter)));
             let due: Vec<(usize, Vec<Case>)> = due.map(|(parameter, cases)| (parameter, cases.to_vec())).collect();
             // Texts that do not read each other are made together, and share the following of references.
             let (mut parameters, mut recipes) = (Vec::new(), Vec::new());

@@ -8,7 +8,7 @@
 //! 4. The names that are made of those: the connector goes by `PUMP:Out`.
 //!
 //! Another template may follow a name of step 4, so steps 3 and 4 run once for each template that follows any. No chain
-//! of templates is longer than that.
+//! of templates is longer than that. All is done again where a made-up name turns out to fit two things.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -18,7 +18,7 @@ use foldhash::{HashMap, HashSet};
 use super::compose::{self, Asked, Composed, PIECE_ROWS, Recipe};
 use super::derive::{derived_texts, folded, is_derived};
 use super::reading::Follower;
-use super::{BearerId, Names, Naming, Piece, Rank};
+use super::{BearerId, Names, Naming, Piece, Rank, clashes};
 use crate::catalogue::packed::Sets;
 use crate::catalogue::recognize::{Base, InvocationId};
 use crate::convert::bind::{Storage, Tab};
@@ -31,12 +31,18 @@ use crate::support::parallel;
 use crate::support::problem::{Code, Finding, Problem, Strictness};
 use crate::support::text::{Sym, Texts};
 
+/// Each round lengthens the names of one kind of thing. A clash that outlasts them is left to be a conflict.
+const MOST_ROUNDS: usize = 8;
+
 pub struct Gatherer<'a> {
     pub library: &'a Library,
     pub tabs: &'a mut [Tab],
     pub base: Option<&'a Base<'a>>,
     pub sets: &'a Sets,
     pub texts: &'a mut Texts,
+    pub strictness: Strictness,
+    /// By tab and parameter: the columns in which names have been lengthened, which are not worked out again.
+    pub lengthened: HashSet<(usize, usize)>,
 }
 
 /// Names to be made, each with its naming's first bearer.
@@ -57,6 +63,32 @@ enum Turn {
 impl Gatherer<'_> {
     /// The problems are those of the texts that are worked out.
     pub fn gather(&mut self) -> (Names, Vec<Problem>) {
+        let mut rounds_left = MOST_ROUNDS;
+        loop {
+            let names = self.names();
+            let (renamed, mut problems) = clashes::find(self.input(), &names);
+            if renamed.is_empty() || rounds_left == 0 {
+                problems.extend(self.too_long());
+                return (names, problems);
+            }
+            rounds_left -= 1;
+            self.rename(renamed);
+        }
+    }
+
+    fn rename(&mut self, renamed: clashes::Renamed) {
+        for ((index, parameter), rows) in renamed {
+            let tab = &mut self.tabs[index];
+            let mut column: Vec<Sym> = (0..tab.fates.len()).map(|row| tab.value(row, parameter)).collect();
+            for (row, name) in rows {
+                column[row] = self.texts.intern(&name);
+            }
+            tab.set_column(parameter, &[&column]);
+            self.lengthened.insert((index, parameter));
+        }
+    }
+
+    fn names(&mut self) -> Names {
         let (namings, needs_names) = (self.namings(), self.needs_names());
         self.derive(&needs_names, None);
         let mut pieces = self.pieces(Turn::Local, &namings, &needs_names, None);
@@ -83,7 +115,7 @@ impl Gatherer<'_> {
             let further_in_base = names.further_in_base;
             names = Names { further_in_base, ..Names::new(namings.clone(), &pieces, self.texts.bound()) };
         }
-        (names, self.too_long())
+        names
     }
 
     pub(super) fn input(&self) -> Input<'_> {
@@ -93,7 +125,7 @@ impl Gatherer<'_> {
             tabs: self.tabs,
             base: self.base,
             sets: self.sets,
-            strictness: Strictness::default(),
+            strictness: self.strictness,
             must_match: &[],
         }
     }

@@ -1,7 +1,9 @@
 //! Which rows go by which labels and names.
 
+mod clashes;
 mod compose;
 mod derive;
+mod doubts;
 mod gather;
 mod reading;
 

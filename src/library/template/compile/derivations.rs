@@ -1,9 +1,9 @@
 //! The keys by which a parameter is worked out: `from`, `above`, `facts_on`, and the `answers` that rows give.
 
 use super::{Checked, Compiler, find};
-use crate::library::template::mapping::{CaseEntry, FromEntry, ParameterEntry};
+use crate::library::template::mapping::{CaseEntry, DistinctEntry, FromEntry, ParameterEntry};
 use crate::library::template::{
-    Answer, Case, CaseText, Condition, Derivation, Kind, Operand, OwnRow, Pattern, Question, Reading,
+    Answer, Case, CaseText, Condition, Derivation, Distinct, Kind, Operand, OwnRow, Pattern, Question, Reading,
 };
 
 impl Compiler<'_> {
@@ -37,20 +37,39 @@ impl Compiler<'_> {
             (None, Some(_), None) => CaseText::Asked(self.question(entry)?),
             _ => return Err("a case has a text, or else ask and key".to_string()),
         };
-        Ok(Case { conditions: self.conditions(entry)?, text })
+        Ok(Case { conditions: self.conditions(&entry.conditions)?, text })
     }
 
     fn answer(&mut self, entry: &CaseEntry) -> Checked<Answer> {
         let text = CaseText::Made(self.pattern(entry.text.as_deref().ok_or("an answer needs a text")?)?);
         let answer = Answer {
             question: self.question(entry)?,
-            case: Case { conditions: self.conditions(entry)?, text },
+            case: Case { conditions: self.conditions(&entry.conditions)?, text },
             by: entry.by.as_ref().map(|name| self.reading(name)).transpose()?,
         };
         for reading in answer.readings() {
             self.check_reading(reading, 0)?;
         }
         Ok(answer)
+    }
+
+    fn distinct(&mut self, entry: &DistinctEntry) -> Checked<Distinct> {
+        let mut operand = |name: &str| self.reading(name).map(|reading| reading.start);
+        let name = operand(entry.name.get_ref())?;
+        let unless_typed = entry.unless_typed.as_deref().map(operand).transpose()?;
+        let distinct = Distinct {
+            among: self.around.texts.intern(&entry.among),
+            name,
+            issuer: self.reading(&entry.issuer)?,
+            thing: entry.thing.iter().map(|name| self.reading(name)).collect::<Checked<_>>()?,
+            conditions: self.conditions(&entry.conditions)?,
+            unless_typed,
+            ports: entry.ports.iter().map(|name| self.reading(name)).collect::<Checked<_>>()?,
+        };
+        for reading in distinct.readings().chain([&Reading::of(name)]) {
+            self.check_reading(reading, usize::MAX)?;
+        }
+        Ok(distinct)
     }
 
     fn question(&mut self, entry: &CaseEntry) -> Checked<Question> {
@@ -67,9 +86,9 @@ impl Compiler<'_> {
         Ok(Pattern::of(Reading::of(Operand::Literal(self.around.texts.intern(text)))))
     }
 
-    fn conditions(&mut self, entry: &CaseEntry) -> Checked<Vec<Condition>> {
+    fn conditions(&mut self, texts: &[String]) -> Checked<Vec<Condition>> {
         let mut conditions = Vec::new();
-        for text in &entry.conditions {
+        for text in texts {
             let (sides, are_equal) = match text.split_whitespace().collect::<Vec<_>>()[..] {
                 [name] => ([name, "''"], false),
                 ["no", name] => ([name, "''"], true),
@@ -119,6 +138,11 @@ impl Compiler<'_> {
     /// The keys that speak of the path's instances, or of all the parameters.
     pub(super) fn answers_and_facts(&mut self) {
         let mapping = &self.file.mapping;
+        for entry in &mapping.distinct {
+            let distinct = self.distinct(entry);
+            let distinct = self.report_at(&entry.name, distinct);
+            self.template.distinct.extend(distinct);
+        }
         for entry in &mapping.answers {
             let answer = self.answer(entry.get_ref());
             let answer = self.report(self.file.line(entry), answer);

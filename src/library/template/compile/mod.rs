@@ -85,6 +85,7 @@ pub fn compile<'a>(
         form: None,
         drafts: Vec::new(),
         renamed: None,
+        distinct: Vec::new(),
     };
     let mut compiler = Compiler {
         file,

@@ -102,6 +102,7 @@ impl Compiler<'_> {
             derivation,
             facts_on: None,
             is_end: entry.end,
+            takes_one_value: entry.one_value,
             pieces: entry
                 .pieces
                 .iter()

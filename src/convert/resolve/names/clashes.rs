@@ -1,0 +1,178 @@
+//! Finds the made-up names that fit several things, and lengthens them by what tells the things apart.
+//!
+//! Port 1 of the tag P is `SKID/P:1`. Where versions A and B of the skid both have it, they become `[A] SKID/P:1` and
+//! `[B] SKID/P:1`. Every thing of a clash is renamed, so the order of the rows decides nothing, and no other name changes.
+
+use std::hash::{BuildHasher, Hasher};
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use foldhash::HashMap;
+
+use super::compose::PIECE_ROWS;
+use super::derive::is_derived;
+use super::reading::Follower;
+use super::{Names, doubts};
+use crate::convert::bind::{Fate, Tab};
+use crate::convert::resolve::Input;
+use crate::library::template::{Distinct, Reading};
+use crate::support::memory::written_zeros;
+use crate::support::parallel;
+use crate::support::problem::Problem;
+use crate::support::text::Sym;
+
+/// A name's mark is 0 until it is seen, and then a hash of its thing, until a second row makes it this.
+const SUSPECT: u32 = 1;
+
+/// One column of made-up names.
+#[derive(Clone, Copy)]
+pub struct Column<'a> {
+    pub tab: usize,
+    pub parameter: usize,
+    pub rule: &'a Distinct,
+}
+
+/// One row's name, and what it means by it.
+pub struct Sighting<'a> {
+    pub column: Column<'a>,
+    pub row: usize,
+    pub name: Sym,
+    issuer: Sym,
+    pub thing: Vec<Sym>,
+}
+
+/// By tab and parameter: rows, each with its new name.
+pub type Renamed = HashMap<(usize, usize), Vec<(usize, String)>>;
+
+/// Names are made of others, as an end's may be of its link's, so only the first kind that has a clash is renamed.
+/// The problems are whole once nothing is.
+pub fn find(input: Input, names: &Names) -> (Renamed, Vec<Problem>) {
+    let mut columns = columns(input.tabs);
+    columns.sort_by_key(|column| (column.rule.unless_typed.is_none(), input.texts.get(column.rule.among)));
+    let readings = columns.iter().flat_map(|column| column.rule.readings().map(|reading| (column.tab, reading)));
+    let follower = Follower::new(input, Some(names), readings);
+    let (mut renamed, mut problems) = (Renamed::default(), Vec::new());
+    for kind in columns.chunk_by(|a, b| a.rule.among == b.rule.among) {
+        for namesakes in suspects(&follower, kind) {
+            let is_clash = namesakes.iter().any(|other| other.thing != namesakes[0].thing);
+            let is_worked_out = |own: &Sighting| is_derived(&input.tabs[own.column.tab], own.column.rule.name);
+            if !is_clash {
+                problems.extend(doubts::of_parallel_links(&follower, &namesakes));
+            } else if namesakes.iter().all(is_worked_out) {
+                lengthen(input, &namesakes, &mut renamed);
+            } else {
+                problems.extend(doubts::of_shared_name(input, &namesakes));
+            }
+        }
+        if !renamed.is_empty() {
+            break;
+        }
+    }
+    (renamed, problems)
+}
+
+/// Those in which some row makes up a name.
+fn columns(tabs: &[Tab]) -> Vec<Column<'_>> {
+    let mut columns = Vec::new();
+    for (index, tab) in tabs.iter().enumerate().filter(|(_, tab)| tab.has_rows()) {
+        for rule in tab.plan.iter().flat_map(|plan| &plan.distinct) {
+            let is_ever_untyped = |parameter: usize| !tab.untyped[parameter].is_empty();
+            if let Some(parameter) = rule.name.parameter().filter(|&parameter| !tab.is_blank(parameter))
+                && rule.unless_typed.is_none_or(|operand| operand.parameter().is_some_and(is_ever_untyped))
+            {
+                columns.push(Column { tab: index, parameter, rule });
+            }
+        }
+    }
+    columns
+}
+
+impl Column<'_> {
+    /// Nothing for a row that does not count.
+    #[inline]
+    fn name(&self, follower: &Follower, row: usize) -> Option<Sym> {
+        let tab = &follower.input.tabs[self.tab];
+        let text = |reading: &Reading| follower.text(self.tab, row, reading);
+        let is_untyped = |parameter: usize| tab.untyped[parameter].contains(row);
+        let counts = tab.fates[row] != Fate::NotData
+            && self.rule.unless_typed.is_none_or(|operand| operand.parameter().is_some_and(is_untyped))
+            && self.rule.conditions.iter().all(|own| (text(&own.sides[0]) == text(&own.sides[1])) == own.are_equal);
+        Some(tab.value(row, self.parameter)).filter(|name| counts && !name.is_blank())
+    }
+}
+
+/// The rows of each name and issuer that need a closer look, in the order of the inputs. Nearly always there are none,
+/// which one pass tells: each row marks its name with a hash of its thing.
+fn suspects<'a>(follower: &Follower, columns: &[Column<'a>]) -> Vec<Vec<Sighting<'a>>> {
+    let marks: Vec<AtomicU32> = written_zeros(follower.input.texts.bound());
+    let pieces = |column: &Column<'a>| {
+        let column = *column;
+        parallel::ranges(follower.input.tabs[column.tab].fates.len(), PIECE_ROWS)
+            .into_iter()
+            .map(move |rows| (column, rows))
+    };
+    let pieces: Vec<_> = columns.iter().flat_map(pieces).collect();
+    let has_suspects = parallel::map(pieces.clone(), |(column, rows)| {
+        let mut has_suspects = false;
+        for (row, name) in rows.filter_map(|row| Some((row, column.name(follower, row)?))) {
+            let mut hasher = foldhash::quality::FixedState::default().build_hasher();
+            for reading in &column.rule.thing {
+                hasher.write_usize(follower.text(column.tab, row, reading).index());
+            }
+            let (mark, own) = (&marks[name.index()], hasher.finish() as u32 | 2);
+            // A name that many rows have is only read, so that threads do not contend for it.
+            let earlier = match mark.load(Relaxed) {
+                0 => mark.compare_exchange(0, own, Relaxed, Relaxed).unwrap_or_else(|earlier| earlier),
+                earlier => earlier,
+            };
+            if earlier != 0 && (earlier != own || !column.rule.ports.is_empty()) {
+                mark.store(SUSPECT, Relaxed);
+                has_suspects = true;
+            }
+        }
+        has_suspects
+    });
+    if !has_suspects.contains(&true) {
+        return Vec::new();
+    }
+    let sightings = parallel::flat_map(pieces, |(column, rows)| {
+        let sighting = |row: usize| {
+            let name = column.name(follower, row).filter(|name| marks[name.index()].load(Relaxed) == SUSPECT)?;
+            let text = |reading: &Reading| follower.text(column.tab, row, reading);
+            Some(Sighting {
+                column,
+                row,
+                name,
+                issuer: text(&column.rule.issuer),
+                thing: column.rule.thing.iter().map(text).collect(),
+            })
+        };
+        rows.filter_map(sighting).collect()
+    });
+    let (mut groups, mut positions): (Vec<Vec<Sighting>>, HashMap<_, usize>) = Default::default();
+    for sighting in sightings {
+        let position = *positions.entry((sighting.name, sighting.issuer)).or_insert(groups.len());
+        groups.resize_with(groups.len().max(position + 1), Vec::new);
+        groups[position].push(sighting);
+    }
+    for namesakes in &mut groups {
+        namesakes.sort_by_key(|own| (own.column.tab, own.row));
+    }
+    groups
+}
+
+fn lengthen(input: Input, namesakes: &[Sighting], renamed: &mut Renamed) {
+    let values = |position: usize| namesakes.iter().map(move |own| own.thing.get(position));
+    let mut telling: Vec<usize> = Vec::new();
+    for position in 0..namesakes.iter().map(|own| own.thing.len()).max().unwrap_or(0) {
+        // A link's two ends are often in one system, which is then said once.
+        let is_said = telling.iter().any(|&earlier| values(earlier).eq(values(position)));
+        if !is_said && values(position).any(|value| value != namesakes[0].thing.get(position)) {
+            telling.push(position);
+        }
+    }
+    for own in namesakes {
+        let words: Vec<&str> = telling.iter().filter_map(|&at| Some(input.texts.get(*own.thing.get(at)?))).collect();
+        let name = format!("[{}] {}", words.join(", "), input.texts.get(own.name));
+        renamed.entry((own.column.tab, own.column.parameter)).or_default().push((own.row, name));
+    }
+}
