@@ -91,7 +91,7 @@ fn ends_match_on_their_occurrences_or_else_their_connectors() {
     let work = assembly("A,B,Bay\n");
     let header = crate::support::CONNECTOR_HEADER;
     work.write("in/rep_interf_def.csv", format!("{header},property: Bore [mm]\nC,Acme,A,Acme,B,25.4\n"));
-    let rows: String = ["", "1 in", "", "30", "", "25.4 kg"]
+    let rows: String = ["", "1 in", "", "30", "", "25.4 cm"]
         .iter()
         .enumerate()
         .map(|(n, bore)| format!("O{n},Acme,C,Bay,{bore}\n"))

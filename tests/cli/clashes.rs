@@ -45,6 +45,8 @@ fn only_the_names_that_clash_are_lengthened() {
     assert_named(&work, "INTERFACE_CONNECTION", &["P:2--V:/NULL", "[FW] P:1--V:/NULL", "[SW] P:1--V:/NULL"]);
     work.write("base.p21", work.read("out.p21"));
     work.convert("--base base.p21").is_clean().counts([0, 4, 0]);
+    work.write("in/lst_net.csv", rows.replace("FW,P,1,X,V,Y,O\n", ""));
+    work.convert("--base base.p21").is_clean().counts([0, 3, 0]);
 
     let work = Work::with(&[
         ("lst_equip", "ref,system,system_version,tag,org_id\na1,K,A,P,O\na2,K,A,V,O\nb1,K,B,P,O\nb2,K,B,V,O\n"),

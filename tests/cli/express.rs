@@ -118,5 +118,6 @@ fn no_heading_or_unit_is_too_long_for_part_21() {
     ] {
         let work = Work::with(&[("rep_part", &parts_with(&heading, &[&format!("P,{cell}")]))]);
         work.convert("").finds(&[&format!("too-long rep_part {place}")]);
+        work.run(&format!("check in --library urn:x:{long}")).exits(2).says("too long");
     }
 }

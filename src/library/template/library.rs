@@ -9,6 +9,7 @@ use super::mapping::MappingFile;
 use super::parameter::{Kind, Parameter};
 use super::path::{self, Statement};
 use super::plan::{Template, TemplateId};
+use crate::format::part21::string;
 use crate::format::sheet_reader::{folder, read_text};
 use crate::library::classes::{Coverage, ReferenceData, STANDARD, split_iri};
 use crate::library::schema::Schema;
@@ -62,6 +63,9 @@ pub struct SetAside {
 impl Library {
     /// The templates' literals and defaults are interned in `texts`.
     pub fn load(sources: &Sources, texts: &mut Texts) -> Result<Library, Vec<Problem>> {
+        if sources.library.as_ref().is_some_and(|library| string::encoded(library).len() > string::MAX_BYTES) {
+            return Err(bad_usage("--library is too long for a Part 21 file. Shorten it.".to_string()).into());
+        }
         if let Some(library) = sources.library.as_ref().filter(|library| !crate::library::classes::is_uri(library)) {
             return Err(bad_usage(format!(
                 "--library takes a URN or another absolute URI, such as urn:acme:rdl, and {library} is none."

@@ -96,14 +96,18 @@ impl<'a> Question<'a> {
 
     /// The gauges 0, 00, 000 and 0000 are four sizes, and one number.
     fn check_gauge(&self, digits: &str, unit: Option<&UnitOfMeasure>) -> Result<(), Refusal> {
-        let is_zeros = digits.len() > 1 && digits.bytes().all(|byte| byte == b'0');
-        if !is_zeros || unit.is_none_or(|unit| unit.class != WIRE_GAUGE) {
+        let zeros = match digits.strip_suffix("/0") {
+            Some(count) => count.parse().unwrap_or(0),
+            None if digits.len() > 1 && digits.bytes().all(|byte| byte == b'0') => digits.len(),
+            None => 0,
+        };
+        if zeros == 0 || unit.is_none_or(|unit| unit.class != WIRE_GAUGE) {
             return Ok(());
         }
         Err(self.bad(&format!(
-            "is a larger gauge than 0, but the same number. Type -{}, as tables of gauges count on, or take the unit out \
+            "is a gauge that is counted in zeros, which no number keeps. Type {}, as tables of gauges count on, or take the unit out \
              of the heading to keep the sizes as text",
-            digits.len() - 1
+            1 - zeros.min(9) as i32
         )))
     }
 }

@@ -50,8 +50,15 @@ pub fn find(input: Input, names: &Names) -> (Renamed, Vec<Problem>) {
     columns.sort_by_key(|column| (column.rule.unless_typed.is_none(), input.texts.get(column.rule.among)));
     let readings = columns.iter().flat_map(|column| column.rule.readings().map(|reading| (column.tab, reading)));
     let follower = Follower::new(input, Some(names), readings);
+    let in_base = lengthened_in_base(input);
     let (mut renamed, mut problems) = (Renamed::default(), Vec::new());
     for kind in columns.chunk_by(|a, b| a.rule.among == b.rule.among) {
+        for &column in kind.iter().filter(|_| !in_base.is_empty()) {
+            rename_as_in_base(&follower, column, &in_base, &mut renamed);
+        }
+        if !renamed.is_empty() {
+            break;
+        }
         for namesakes in suspects(&follower, kind) {
             let is_clash = namesakes.iter().any(|other| other.thing != namesakes[0].thing);
             let is_worked_out = |own: &Sighting| is_derived(&input.tabs[own.column.tab], own.column.rule.name);
@@ -174,5 +181,34 @@ fn lengthen(input: Input, namesakes: &[Sighting], renamed: &mut Renamed) {
         let words: Vec<&str> = telling.iter().filter_map(|&at| Some(input.texts.get(*own.thing.get(at)?))).collect();
         let name = format!("[{}] {}", words.join(", "), input.texts.get(own.name));
         renamed.entry((own.column.tab, own.column.parameter)).or_default().push((own.row, name));
+    }
+}
+
+/// By the name that it was made from: each lengthened name of the base, and the words in its brackets.
+type InBase<'a> = HashMap<Sym, Vec<(&'a str, &'a str)>>;
+
+fn lengthened_in_base(input: Input<'_>) -> InBase<'_> {
+    let mut in_base = InBase::default();
+    for name in input.base.iter().flat_map(|base| base.names()).map(|name| input.texts.get(name)) {
+        let parts = name.strip_prefix('[').and_then(|rest| rest.split_once("] "));
+        if let Some((words, short)) = parts.and_then(|(words, short)| Some((words, input.texts.find(short)?))) {
+            in_base.entry(short).or_default().push((name, words));
+        }
+    }
+    in_base
+}
+
+/// The rival of a thing may be in the base alone. The thing keeps the name that it has there, and is not made twice.
+fn rename_as_in_base(follower: &Follower, column: Column, in_base: &InBase, renamed: &mut Renamed) {
+    let (tab, texts) = (&follower.input.tabs[column.tab], follower.input.texts);
+    for row in (0..tab.fates.len()).filter(|_| is_derived(tab, column.rule.name)) {
+        let Some(names) = column.name(follower, row).and_then(|name| in_base.get(&name)) else { continue };
+        let mut fitting = names.iter().filter(|(_, words)| {
+            let mut thing = column.rule.thing.iter().map(|reading| texts.get(follower.text(column.tab, row, reading)));
+            words.split(", ").all(|word| thing.any(|value| value == word))
+        });
+        if let (Some((name, _)), None) = (fitting.next(), fitting.next()) {
+            renamed.entry((column.tab, column.parameter)).or_default().push((row, name.to_string()));
+        }
     }
 }
