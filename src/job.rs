@@ -71,7 +71,7 @@ impl Job {
     pub fn convert(mut self) -> Outcome {
         self.options.read_job(&mut self.publishing);
         let account = run::run(&self.options, Some(&self.publishing), &());
-        let summary = crate::convert::report::console::summary(&account);
+        let summary = [crate::convert::report::console::summary(&account), account.news.clone()].concat();
         Outcome {
             status: account.status,
             exit_code: account.exit_code(),

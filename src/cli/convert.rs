@@ -58,6 +58,9 @@ fn run(mut options: Options, mut publishing: Publishing, publishes: bool) -> End
             say(line);
         }
     }
+    for line in account.news.iter().filter(|_| !account.is_pipe_closed) {
+        say(line);
+    }
     // The process is about to end, and the system frees a million rows faster than their destructors do.
     std::mem::forget(account);
     Ok(code)

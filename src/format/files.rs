@@ -54,7 +54,7 @@ impl Digest {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Stamp {
     size: u64,
-    modified: Option<SystemTime>,
+    pub modified: Option<SystemTime>,
     created: Option<SystemTime>,
 }
 

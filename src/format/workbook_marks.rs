@@ -1,7 +1,5 @@
 //! The marks by which the tool knows its own workbooks and files when they come back as input.
 
-use std::fmt;
-
 use sha2::{Digest, Sha256};
 
 use crate::format::sheet_reader::{Row, Table};
@@ -9,7 +7,7 @@ use crate::support::spelling::loose;
 use crate::support::text::Texts;
 
 /// The version of the layout of error workbooks and blank workbooks.
-pub const WORKBOOK_FORMAT: u32 = 2;
+pub const WORKBOOK_FORMAT: u32 = 3;
 
 pub const PROBLEMS_COLUMN: &str = "_problems";
 pub const SOURCE_COLUMN: &str = "_source";
@@ -71,74 +69,6 @@ pub fn is_private(heading: &str) -> bool {
 /// Whether a column only annotates a row, and is no part of what the owner typed.
 pub fn is_annotation(heading: &str) -> bool {
     heading == PROBLEMS_COLUMN || heading == SOURCE_COLUMN
-}
-
-/// Where a row of an error workbook came from, as its `_source` cell says.
-#[derive(Clone, Debug, PartialEq)]
-pub struct SourceMark {
-    pub file: String,
-    pub tab: String,
-    pub row: u32,
-    /// The source row's [`fingerprint`].
-    pub original: u64,
-    /// That of its converted cells alone. Format 1 has none.
-    pub converted: Option<u64>,
-    /// The fingerprint of the row as the workbook showed it: of its converted cells, or in format 1 of all.
-    pub shown: u64,
-    /// How many conflicts between corrections of the row came before this workbook.
-    pub round: u64,
-}
-
-impl fmt::Display for SourceMark {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let escape = |name: &str| name.replace('%', "%25").replace('|', "%7C");
-        write!(
-            out,
-            "{} | {} | row {} | v{WORKBOOK_FORMAT}:{:012x}",
-            escape(&self.file),
-            escape(&self.tab),
-            self.row,
-            self.original
-        )?;
-        // What is left out at the end is the same as the one before it, and the round is 0.
-        let converted = self.source_print();
-        let needed =
-            [converted != self.original, self.shown != converted, self.round > 0].iter().rposition(|&differs| differs);
-        for number in &[converted, self.shown, self.round][..needed.map_or(0, |last| last + 1)] {
-            write!(out, ":{number:x}")?;
-        }
-        Ok(())
-    }
-}
-
-impl SourceMark {
-    /// What `shown` is where no correction was applied.
-    pub fn source_print(&self) -> u64 {
-        self.converted.unwrap_or(self.original)
-    }
-
-    pub fn parse(text: &str) -> Option<SourceMark> {
-        let [file, tab, row, prints] = text.split(" | ").collect::<Vec<_>>()[..] else { return None };
-        let unescape = |name: &str| name.replace("%7C", "|").replace("%25", "%");
-        let (version, prints) = prints.split_once(':')?;
-        let prints: Vec<u64> =
-            prints.split(':').map(|print| u64::from_str_radix(print, 16).ok()).collect::<Option<_>>()?;
-        let print = |at: usize| prints[at.min(prints.len() - 1)];
-        let (converted, shown, round) = match (version, prints.len()) {
-            ("v1", 1..=2) => (None, print(1), 0),
-            ("v2", 1..=4) => (Some(print(1)), print(2), prints.get(3).copied().unwrap_or(0)),
-            _ => return None,
-        };
-        Some(SourceMark {
-            file: unescape(file),
-            tab: unescape(tab),
-            row: row.strip_prefix("row ")?.parse().ok()?,
-            original: print(0),
-            converted,
-            shown,
-            round,
-        })
-    }
 }
 
 /// A row's values in 48 bits. Moving the row or its columns leaves it the same.

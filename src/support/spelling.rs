@@ -1,5 +1,8 @@
 //! Loose matching of names, and near misses.
 
+use std::sync::LazyLock;
+
+use regex::bytes::Regex;
 /// Whether a pattern with `*` and `?` fits the text in any letter case. The glob crate folds only ASCII.
 pub fn fits_in_any_case(pattern: &str, text: &str) -> bool {
     // One for one, so that `?` still stands for a letter, and with both Greek sigmas alike.
@@ -63,6 +66,48 @@ pub fn closest<'a>(typed: &str, choices: impl IntoIterator<Item = &'a str>) -> O
 /// ` Did you mean X?`, or nothing.
 pub fn did_you_mean(suggestion: Option<&str>) -> String {
     suggestion.map(|meant| format!(" Did you mean {meant}?")).unwrap_or_default()
+}
+
+const MONTHS: [&str; 12] = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+];
+
+/// `Deck 2` for `Deck 2_2026-12-09 0300` and for `9 Dec 2026 Deck 2`. A name that is only a date stays as it is.
+pub fn without_date(name: &str) -> String {
+    static DATE: LazyLock<Regex> = LazyLock::new(|| {
+        let (gap, day, year) = ("[-_. ]", "[0-3]?[0-9]", "(?:19|20)[0-9]{2}");
+        let month = format!("(?:{})", MONTHS.map(|month| format!("{}(?:{})?", &month[..3], &month[3..])).join("|"));
+        let dates = [
+            format!("{year}{gap}?[01][0-9](?:{gap}?[0-3][0-9])?"),
+            format!("{year}{gap}?(?:w|wk|week){gap}?[0-9]{{1,2}}"),
+            format!("{day}[-_.]{day}[-_.](?:{year}|[0-9]{{2}})"),
+            format!("[0-3][0-9][0-3][0-9]{year}"),
+            format!("(?:{day}{gap}?)?{month}{gap}?(?:{day},?{gap})?{year}"),
+        ];
+        let time = format!("(?:(?:T|{gap})[0-2][0-9](?:[-_.:h]?[0-5][0-9]){{1,2}}Z?)?");
+        Regex::new(&format!("(?i-u)(^|[^0-9])(?:{}){time}($|[^0-9])", dates.join("|"))).expect("the pattern is sound")
+    });
+    let rest = String::from_utf8_lossy(&DATE.replace_all(name.as_bytes(), b"$1$2")).into_owned();
+    let rest = rest.replace("()", "").replace("__", "_").replace("  ", " ");
+    Some(rest.trim_matches(['-', '_', '.', ' '])).filter(|rest| !rest.is_empty()).unwrap_or(name).to_string()
+}
+
+/// The words of a name, without numbers and months.
+pub fn undated(name: &str) -> Vec<String> {
+    let is_month = |word: &String| word.len() >= 3 && MONTHS.iter().any(|month| month.starts_with(word.as_str()));
+    let words = name.split(|c: char| !c.is_alphabetic()).map(str::to_lowercase);
+    words.filter(|word| !word.is_empty() && !is_month(word)).collect()
 }
 
 #[cfg(test)]

@@ -39,6 +39,7 @@ pub struct Location {
     /// The numbers of the rows that a correction has cleared. They keep their place for the rows under them.
     pub cleared: Vec<u32>,
     pub unconverted: super::Unconverted,
+    pub naming: super::Naming,
 }
 
 impl Location {
@@ -100,6 +101,7 @@ impl Binder<'_> {
             is_added: false,
             cleared: Vec::new(),
             unconverted: Default::default(),
+            naming: Default::default(),
         };
         if table.len() == 0 {
             return at(Purpose::Skipped("it is empty"), None);

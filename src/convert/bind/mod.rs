@@ -3,6 +3,7 @@
 mod columns;
 mod levels;
 mod locate;
+mod naming;
 mod own_rows;
 mod plan;
 mod presence;
@@ -24,8 +25,9 @@ use crate::support::problem::{Code, Column, Finding, Problem, Strictness};
 use crate::support::text::Texts;
 use plan::{Plan, Plans};
 
-pub use levels::parents_by_level;
+pub use levels::{parents_by_level, rows_above};
 pub use locate::{Location, Purpose};
+pub use naming::Naming;
 pub use own_rows::open_end_row;
 pub use tab::{Fate, Storage, Tab};
 pub use unconverted::Unconverted;
@@ -121,6 +123,7 @@ impl Binder<'_> {
             fates: vec![Fate::NotData; table.len()],
             fault: None,
             is_own: false,
+            identities: Default::default(),
         };
         let Some(Ready { plan, mut reshaped, not_data }) = ready else {
             let problem = self.unknown_sheet(table, location, texts);

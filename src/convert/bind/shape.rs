@@ -1,7 +1,7 @@
 //! What reshaping needs to know of a tab's template.
 
 use super::columns::{Meaning, meanings};
-use super::{Binder, Location};
+use super::{Binder, Location, Naming};
 use crate::convert::reshape::{self, NotData, Reshaped, Role, Shape};
 use crate::convert::vocabulary::Rules;
 use crate::format::sheet_reader::Table;
@@ -10,16 +10,23 @@ use crate::library::template::attribute::Heading;
 use crate::support::text::Texts;
 
 impl Binder<'_> {
-    /// Gives a table the letters that its rules call columns by.
-    pub fn add_letters(&self, table: &mut Table, location: &mut Location, texts: &mut Texts) {
-        let rules = self.vocabulary.rules_for(&location.ruled_as, self.library);
-        if location.template().is_some()
-            && let Some(lettered) = reshape::with_letters(table, location.header, &rules, texts)
-        {
+    /// Gives a table the letters that its rules call columns by, and each row what it has from its place.
+    /// Returns the table as it was before the rows got anything.
+    pub fn fill_in(&self, table: &mut Table, location: &mut Location, texts: &mut Texts) -> Option<Table> {
+        let template = &self.library.templates[location.template()?];
+        let rules = &self.vocabulary.rules_for(&location.ruled_as, self.library);
+        if let Some(lettered) = reshape::with_letters(table, location.header, rules, texts) {
             *table = lettered;
             location.header.get_or_insert(0);
-            location.unconverted = self.unconverted(location.header.map(|header| table.row(header)), location, texts);
         }
+        let (header, not_data) = (location.header?, &self.not_data(table, location, template, rules, texts));
+        let shape = Shape { rules, header, not_data, cleared: &[], role_of: &|_| Role::Other };
+        let filled = reshape::fill(table, &location.ruled_as.origin, shape, texts);
+        let unfilled = filled.map(|filled| std::mem::replace(table, filled));
+        let columns = reshape::columns_of(table, shape, texts);
+        location.naming = Naming::new(self.library, template, rules, &columns, texts);
+        location.unconverted = self.unconverted(Some(table.row(header)), location, texts);
+        unfilled
     }
 
     pub(super) fn not_data(
@@ -73,7 +80,6 @@ impl Binder<'_> {
             }
         };
         let shape = Shape { rules, header: location.header?, not_data, cleared: &location.cleared, role_of: &role_of };
-        let filled = reshape::fill(table, &location.ruled_as.origin, shape, texts);
-        reshape::reshape(filled.as_ref().unwrap_or(table), shape, filled.is_some(), texts)
+        reshape::reshape(table, shape, texts)
     }
 }

@@ -1,12 +1,13 @@
 //! A table's rows as the arguments of a template, and the way back from each to the owner's cells.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::Location;
 use crate::convert::reshape::{NotData, Sources};
 use crate::format::part21::InstanceNumber;
 use crate::format::sheet_reader::{Row, Table};
+use crate::format::source_mark::Identity;
 use crate::library::template::{Template, TemplateId};
 use crate::support::problem::{Column, Finding, Problem};
 use crate::support::text::Sym;
@@ -74,6 +75,8 @@ pub struct Tab {
     pub fault: Option<Problem>,
     /// No input has it.
     pub is_own: bool,
+    /// By row of the table as it was before any correction, once an error workbook has asked.
+    pub identities: OnceLock<Vec<Identity>>,
 }
 
 impl Tab {

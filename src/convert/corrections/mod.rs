@@ -1,8 +1,12 @@
-//! Mended error workbooks: their rows replace the source rows that they came from.
+//! Mended error workbooks. A mend is one cell of one thing, and holds until the source changes that cell or drops the thing.
 
+mod by_content;
+mod by_identity;
 mod claim;
+mod identity;
 mod matching;
 mod misplaced;
+mod origin;
 mod rewrite;
 mod rivals;
 mod source;
@@ -14,10 +18,23 @@ use foldhash::HashMap;
 use crate::convert::bind::{Binder, Location, Purpose, Unconverted};
 use crate::convert::vocabulary::RuledAs;
 use crate::format::sheet_reader::{Row, Table};
-use crate::format::workbook_marks::{Headings, OwnTab, SOURCE_COLUMN, SourceMark, is_annotation};
+use crate::format::source_mark::{Hashes, Slot, SourceMark};
+use crate::format::workbook_marks::{Headings, OVERFLOW_COLUMN, OwnTab, SOURCE_COLUMN, is_annotation};
 use crate::support::phrases::quoted;
 use crate::support::problem::{Code, Finding, Problem, Strictness};
-use crate::support::text::Texts;
+use crate::support::text::{Sym, Texts};
+use rewrite::Changes;
+
+pub use identity::Identifier;
+pub use source::Source;
+
+/// The tables to correct. All three are by table.
+pub struct Sources<'a> {
+    pub tables: &'a mut Vec<Table>,
+    pub locations: &'a mut Vec<Location>,
+    /// As they were before their rows were filled in.
+    pub unfilled: Vec<Option<Table>>,
+}
 
 /// What corrections have done to the tables.
 #[derive(Default)]
@@ -38,6 +55,7 @@ struct Mended<'a> {
     table: &'a Table,
     header: Row<'a>,
     headings: Headings,
+    slots: Vec<Slot>,
     unconverted: Unconverted,
     /// Among all mended tabs.
     position: usize,
@@ -50,6 +68,21 @@ struct Correction<'a> {
     mark: SourceMark,
 }
 
+/// Where a correction's source row is now.
+enum Found {
+    At(source::Place),
+    Gone,
+    /// Several rows could be it.
+    Doubtful,
+}
+
+/// Why a correction is not applied.
+enum Unapplied {
+    Gone,
+    Doubtful,
+    Outdated { heading: Sym, now: Sym },
+}
+
 impl Correction<'_> {
     fn is_cleared(&self) -> bool {
         self.row.cells.iter().all(|cell| is_annotation(self.tab.headings.get(cell.column)))
@@ -57,18 +90,40 @@ impl Correction<'_> {
 
     /// As far as can be told with no source row.
     fn is_mended(&self, texts: &Texts) -> bool {
-        let Mended { headings, unconverted, .. } = self.tab;
-        match self.mark.converted {
-            Some(_) => unconverted.fingerprint(headings, self.row, texts) != self.mark.shown,
-            None => headings.fingerprint(self.row, texts) != self.mark.shown,
+        let Mended { headings, unconverted, slots, .. } = self.tab;
+        match &self.mark.hashes {
+            Hashes::Row(hashes) if hashes.converted.is_some() => {
+                unconverted.fingerprint(headings, self.row, texts) != hashes.shown
+            }
+            Hashes::Row(hashes) => headings.fingerprint(self.row, texts) != hashes.shown,
+            Hashes::Cells(hashes) => {
+                let is_new = |slot: &Slot| {
+                    self.row
+                        .cell(slot.column)
+                        .is_some_and(|cell| !hashes.shown.contains(&slot.cell_hash(texts.get(cell.text))))
+                };
+                self.is_cleared() || slots.iter().any(|slot| !unconverted.has(&slot.heading) && is_new(slot))
+            }
         }
     }
 
-    fn stale_warning(&self, strictness: Strictness) -> Problem {
+    fn warning(&self, why: &Unapplied, texts: &Texts, strictness: Strictness) -> Problem {
+        let source = format!("row {} of {} in {}", self.mark.row, self.mark.tab, self.mark.file);
+        let start = match *why {
+            Unapplied::Gone => {
+                format!("This correction is not applied: {source} has changed or gone since the workbook was made")
+            }
+            Unapplied::Doubtful => {
+                format!("This correction is not applied: what was {source} cannot be told from another row")
+            }
+            Unapplied::Outdated { heading, now } => format!(
+                "The correction of {} is not applied: in what was {source}, that cell has changed to {}",
+                texts.get(heading),
+                if now.is_blank() { "a blank".to_string() } else { quoted(texts.get(now)).to_string() }
+            ),
+        };
         let message = format!(
-            "This correction is not applied: row {} of {} in {} has changed or gone since the workbook was made. \
-             If the source is mended, remove the correction; if not, mend the row in the new error workbook.",
-            self.mark.row, self.mark.tab, self.mark.file
+            "{start}. If the source is mended, remove the correction; if not, mend the row in the new error workbook."
         );
         let finding = Finding::warning(Code::StaleCorrection, message).judged(strictness);
         Problem::at(&self.tab.table.origin, Some(self.row.number), finding)
@@ -79,13 +134,12 @@ impl Correction<'_> {
 pub fn apply(
     binder: &Binder,
     workbooks: &[Vec<Table>],
-    tables: &mut Vec<Table>,
-    locations: &mut Vec<Location>,
+    mut sources: Sources,
     texts: &mut Texts,
     problems: &mut Vec<Problem>,
 ) -> Result<Applied, Problem> {
     let mut applied = Applied::default();
-    let (mut mended, mut sources) = (Vec::new(), Vec::new());
+    let (mut mended, mut origins) = (Vec::new(), Vec::new());
     for tabs in workbooks {
         refuse_a_catalogue(tabs, texts)?;
         let mut new_tabs = Vec::new();
@@ -94,81 +148,120 @@ pub fn apply(
                 problems.extend(misplaced::warnings(table, texts, binder.strictness));
             } else if let Some(header) = header_of(table, texts) {
                 let headings = Headings::of(Some(header), texts);
-                let mut tab =
-                    Mended { table, header, headings, unconverted: Unconverted::default(), position: mended.len() };
-                let source = likeliest_source(&tab, tables, locations, texts);
-                if let Some(source) = source {
-                    tab.unconverted = binder.unconverted(Some(header), &locations[source], texts);
+                let last = table.rows().filter_map(|row| row.cells.last()).map(|cell| cell.column).max().unwrap_or(0);
+                let slots = Slot::all((0..=last).map(|column| (column, headings.get(column))));
+                let mut tab = Mended {
+                    table,
+                    header,
+                    headings,
+                    slots,
+                    unconverted: Unconverted::default(),
+                    position: mended.len(),
+                };
+                let origin = likeliest_source(&tab, &sources, texts);
+                if let Some(origin) = origin {
+                    tab.unconverted = binder.unconverted(Some(header), &sources.locations[origin], texts);
                 }
                 mended.push(tab);
-                sources.push(source);
+                origins.push(origin);
             } else {
                 new_tabs.push(table);
             }
         }
         for tab in new_tabs {
-            match tables.iter().zip(&*locations).find(|(table, _)| table.name() == tab.name()) {
-                // A full error workbook carries the tabs that are not read as well.
-                Some((_, location)) if !matches!(location.purpose, Purpose::Template(_)) => {}
-                _ => {
-                    let table = tab.with_rows(tab.rows().map(|row| tab.owned(row))).numbered(tables.len());
-                    let location = binder.locate(&table, &RuledAs::whole(&table.origin), None, texts);
-                    applied.added += table.len() - location.first_data_row();
-                    locations.push(location);
-                    tables.push(table);
-                }
+            let namesake = sources.tables.iter().position(|table| table.name() == tab.name());
+            // A full error workbook carries the tabs that are not read as well.
+            if namesake.is_none_or(|own| matches!(sources.locations[own].purpose, Purpose::Template(_))) {
+                applied.added += sources.add(tab, tab.rows(), None, binder, texts);
             }
         }
     }
     let mut corrections = Vec::new();
-    for (tab, source) in mended.iter().zip(sources) {
+    for (tab, origin) in mended.iter().zip(origins) {
         let new_rows = sort_rows(tab, texts, binder.strictness, &mut corrections, problems);
         if !new_rows.is_empty() {
             applied.added += new_rows.len();
-
-            let table = tab
-                .table
-                .with_rows(std::iter::once(tab.header).chain(new_rows).map(|row| tab.table.owned(row)))
-                .numbered(tables.len());
-            let like = source.map(|source| &locations[source]);
-            let ruled_as = like.map_or_else(|| RuledAs::whole(&table.origin), |like| like.ruled_as.clone());
-            let location = binder.locate(&table, &ruled_as, like.and_then(Location::template), texts);
-            locations.push(Location { is_added: true, ..location });
-            tables.push(table);
+            sources.add(tab.table, std::iter::once(tab.header).chain(new_rows), origin, binder, texts);
+            sources.locations[sources.tables.len() - 1].is_added = true;
         }
     }
-    let mut matches = matching::match_rows(&corrections, tables, locations, texts);
-    matches.stale.sort_by_key(|correction| (correction.tab.position, correction.row.number));
-    problems.extend(matches.stale.iter().map(|correction| correction.stale_warning(binder.strictness)));
-    let mut standing: BTreeMap<usize, BTreeMap<usize, &claim::Claim>> = BTreeMap::new();
-    for (&(table, row), rivals) in &matches.claims {
-        let number = tables[table].row(row).number;
-        let round = match rivals::settle(rivals) {
-            Ok(claim) => {
-                standing.entry(table).or_default().insert(row, claim);
-                claim.correction.mark.round
-            }
-            Err(finding) => {
-                problems.push(Problem::at(&tables[table].origin, Some(number), *finding));
-                rivals.iter().map(|claim| claim.correction.mark.round.saturating_add(1)).max().unwrap_or(1)
-            }
-        };
-        if round > 0 {
-            applied.rounds.insert((table, number), round);
-        }
-    }
-    for (index, rows) in standing {
-        let (corrected, cleared) =
-            rewrite::rewrite(&tables[index], locations[index].header, &rows, texts, &mut applied);
-        let location = Location {
-            cleared,
-            ..binder.locate(&corrected, &locations[index].ruled_as, locations[index].template(), texts)
-        };
-        let original =
-            (std::mem::replace(&mut tables[index], corrected), std::mem::replace(&mut locations[index], location));
-        applied.originals.insert(index, original);
+    if !corrections.is_empty() {
+        sources.correct(&corrections, binder, texts, &mut applied, problems);
     }
     Ok(applied)
+}
+
+impl Sources<'_> {
+    /// A table of those rows, to be read as the one at `like` is. Returns how many of them are data.
+    fn add<'t>(
+        &mut self,
+        tab: &'t Table,
+        rows: impl Iterator<Item = Row<'t>>,
+        like: Option<usize>,
+        binder: &Binder,
+        texts: &mut Texts,
+    ) -> usize {
+        let mut table = tab.with_rows(rows.map(|row| tab.owned(row))).numbered(self.tables.len());
+        let like = like.map(|like| &self.locations[like]);
+        let ruled_as = like.map_or_else(|| RuledAs::whole(&table.origin), |like| like.ruled_as.clone());
+        let mut location = binder.locate(&table, &ruled_as, like.and_then(Location::template), texts);
+        self.unfilled.push(binder.fill_in(&mut table, &mut location, texts));
+        let count = table.len() - location.first_data_row();
+        self.locations.push(location);
+        self.tables.push(table);
+        count
+    }
+
+    fn correct(
+        &mut self,
+        corrections: &[Correction],
+        binder: &Binder,
+        texts: &mut Texts,
+        applied: &mut Applied,
+        problems: &mut Vec<Problem>,
+    ) {
+        let overflow = texts.intern(OVERFLOW_COLUMN);
+        let source = |table: usize| Source {
+            unfilled: self.unfilled[table].as_ref(),
+            ..Source::new(&self.tables[table], &self.locations[table], texts)
+        };
+        let sources: Vec<Source> = (0..self.tables.len()).map(source).collect();
+        let mut matches = matching::match_rows(corrections, &sources, texts);
+        let mut changes: BTreeMap<usize, Changes> = BTreeMap::new();
+        for (&(table, index), rivals) in &matches.claims {
+            let row = self.tables[table].row(index);
+            matches.unapplied.extend(rivals::outdated(rivals, row));
+            let round = match rivals::settle(rivals, texts) {
+                Ok(settled) => {
+                    let (changes, round) = (changes.entry(table).or_default(), settled.round);
+                    let is_unfilled = rivals.iter().all(|claim| matches!(claim.correction.mark.hashes, Hashes::Row(_)));
+                    changes.unfilled.extend(is_unfilled.then_some(index));
+                    changes.rows.insert(index, settled);
+                    round
+                }
+                Err(finding) => {
+                    problems.push(Problem::at(&self.tables[table].origin, Some(row.number), *finding));
+                    rivals.iter().map(|claim| claim.correction.mark.round.saturating_add(1)).max().unwrap_or(1)
+                }
+            };
+            applied.rounds.extend((round > 0).then_some(((table, row.number), round)));
+        }
+        for (table, column) in matches.removed {
+            changes.entry(table).or_default().removed.insert(column);
+        }
+        matches.unapplied.sort_by_key(|(correction, _)| (correction.tab.position, correction.row.number));
+        problems.extend(matches.unapplied.iter().map(|(own, why)| own.warning(why, texts, binder.strictness)));
+
+        let rewritten = |(&table, changes): (&usize, &Changes)| {
+            (table, rewrite::rewrite(&sources[table], changes, overflow, applied))
+        };
+        for (index, (corrected, cleared)) in changes.iter().map(rewritten).collect::<Vec<_>>() {
+            let known = &self.locations[index];
+            let location = Location { cleared, ..binder.locate(&corrected, &known.ruled_as, known.template(), texts) };
+            let table = std::mem::replace(&mut self.tables[index], corrected);
+            applied.originals.insert(index, (table, std::mem::replace(&mut self.locations[index], location)));
+        }
+    }
 }
 
 /// Its rows would be added, and published, with nobody the wiser.
@@ -192,14 +285,15 @@ fn refuse_a_catalogue(tabs: &[Table], texts: &Texts) -> Result<(), Problem> {
 }
 
 /// One tab may hold several tables.
-fn likeliest_source(tab: &Mended, tables: &[Table], locations: &[Location], texts: &Texts) -> Option<usize> {
+fn likeliest_source(tab: &Mended, sources: &Sources, texts: &Texts) -> Option<usize> {
     let column = tab.headings.column(SOURCE_COLUMN);
     let mark = tab.table.rows().find_map(|row| SourceMark::parse(texts.get(row.text_at(column))))?;
+    let tables: Vec<&Table> = sources.tables.iter().collect();
     let shared_headings = |&source: &usize| {
-        let headings = claim::Source::new(&tables[source], &locations[source], texts).headings;
+        let headings = Headings::of(sources.locations[source].header.map(|header| tables[source].row(header)), texts);
         headings.iter().filter(|(_, heading)| tab.headings.column(heading).is_some()).count()
     };
-    source::source_tables(&mark, tables).into_iter().rev().max_by_key(shared_headings)
+    origin::source_tables(&mark, &tables).into_iter().rev().max_by_key(shared_headings)
 }
 
 fn header_of<'a>(table: &'a Table, texts: &Texts) -> Option<Row<'a>> {

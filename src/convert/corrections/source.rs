@@ -1,50 +1,98 @@
-//! The tables that a correction may have come from.
+//! A table that corrections are for, and how its columns stand to those of a mended tab.
 
-use std::path::Path;
+use super::Mended;
+use crate::convert::bind::Location;
+use crate::convert::reshape::FIRST_NEW_COLUMN;
+use crate::format::sheet_reader::{Row, Table};
+use crate::format::source_mark::Slot;
+use crate::format::workbook_marks::{Headings, OVERFLOW_COLUMN, is_annotation};
+use crate::support::spelling::{loose, near_miss};
+use crate::support::text::Texts;
 
-use crate::format::sheet_reader::Table;
-use crate::format::workbook_marks::SourceMark;
+/// A table, and the index of a row in it.
+pub type Place = (usize, usize);
 
-const MONTHS: [&str; 12] = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-];
-
-/// The tabs of that name in the file of that path; failing that, of that file name; failing that, of that file name
-/// with another date; failing that, in a file renamed since. The tab's name may have another date too.
-pub fn source_tables(mark: &SourceMark, tables: &[Table]) -> Vec<usize> {
-    let name = |file: &str| Path::new(file).file_name().unwrap_or_default().to_string_lossy().into_owned();
-    let tests: [&dyn Fn(&str) -> bool; 4] = [
-        &|file| file == mark.file,
-        &|file| name(file) == name(&mark.file),
-        &|file| undated(&name(file)) == undated(&name(&mark.file)),
-        &|_| true,
-    ];
-    let Some(test) = tests.into_iter().find(|test| tables.iter().any(|table| test(&table.origin.file))) else {
-        return Vec::new();
-    };
-    let in_file = || (0..tables.len()).filter(|&index| test(&tables[index].origin.file));
-    let named: Vec<usize> = in_file().filter(|&index| tables[index].name() == mark.tab).collect();
-    if !named.is_empty() {
-        return named;
-    }
-    let tab = undated(&mark.tab);
-    in_file().filter(|&index| undated(tables[index].name()) == tab).collect()
+pub struct Source<'a> {
+    pub table: &'a Table,
+    /// The same rows before anything was filled down into them, where anything was.
+    pub unfilled: Option<&'a Table>,
+    pub location: &'a Location,
+    pub headings: Headings,
+    pub slots: Vec<Slot>,
 }
 
-/// The words of a name, without numbers and months.
-fn undated(name: &str) -> Vec<String> {
-    let is_month = |word: &String| word.len() >= 3 && MONTHS.iter().any(|month| month.starts_with(word.as_str()));
-    let words = name.split(|c: char| !c.is_alphabetic()).map(str::to_lowercase);
-    words.filter(|word| !word.is_empty() && !is_month(word)).collect()
+/// The columns with a cell in the header or under it.
+fn slots_of(table: &Table, header: usize, headings: &Headings) -> Vec<Slot> {
+    let mut is_used = vec![false; 1 << u16::BITS];
+    for cell in table.rows_in(header..table.len()).flat_map(|row| row.cells) {
+        is_used[usize::from(cell.column)] = true;
+    }
+    Slot::all(
+        (0..=u16::MAX).filter(|&column| is_used[usize::from(column)]).map(|column| (column, headings.get(column))),
+    )
+}
+
+impl<'a> Source<'a> {
+    pub fn new(table: &'a Table, location: &'a Location, texts: &Texts) -> Source<'a> {
+        let headings = Headings::of(location.header.map(|header| table.row(header)), texts);
+        let slots = slots_of(table, location.header.unwrap_or(0), &headings);
+        Source { table, unfilled: None, location, headings, slots }
+    }
+
+    /// As workbooks of formats 1 and 2 knew it.
+    pub fn as_typed(&self) -> &'a Table {
+        self.unfilled.unwrap_or(self.table)
+    }
+
+    pub fn column_of(&self, slot: &Slot) -> Option<u16> {
+        self.slots.iter().find(|own| own.is_same(slot)).map(|own| own.column)
+    }
+
+    pub fn is_converted(&self, slot: &Slot) -> bool {
+        !self.location.unconverted.has(&slot.heading)
+    }
+
+    /// Whether the row's cells, in the columns that count, are all among the hashes.
+    pub fn still_has(&self, row: Row, hashes: &[u32], counts: impl Fn(&Slot) -> bool, texts: &Texts) -> bool {
+        let is_known = |slot: &Slot| hashes.contains(&slot.cell_hash(texts.get(row.text_at(Some(slot.column)))));
+        self.slots.iter().filter(|slot| counts(slot)).all(is_known)
+    }
+
+    fn lacks(&self, heading: &str) -> bool {
+        !is_annotation(heading) && self.headings.column(heading).is_none()
+    }
+
+    /// The columns that go because the mended tab lacks them: those that it has renamed, and those that were a fault.
+    /// Any other that the owner deleted keeps its values. `pairs` has mended rows with their source rows.
+    pub(super) fn removed_in(&self, tab: &Mended, pairs: &[(Row, Row)]) -> Vec<&Slot> {
+        let unconverted = &self.location.unconverted;
+        let is_renamed = |&Slot { column, ref heading, .. }: &Slot| {
+            tab.headings.iter().filter(|(_, new)| self.lacks(new)).any(|(place, new)| {
+                let before = tab.headings.before(place);
+                let has_same_value = |(mended, source): &(Row, Row)| {
+                    source.cell(column).is_some_and(|cell| cell.text == mended.text_at(Some(place)))
+                };
+                (before == self.headings.before(column) || !before.is_empty() && self.lacks(before))
+                    && (near_miss(new, heading).is_some() || pairs.iter().any(has_same_value))
+            })
+        };
+        let was_a_fault = |slot: &Slot| {
+            slot.heading.is_empty()
+                || slot.heading == loose(OVERFLOW_COLUMN)
+                || unconverted.unknown.iter().chain(&unconverted.doubled).any(|other| *other == slot.heading)
+        };
+        let is_removed = |slot: &&Slot| {
+            slot.column < FIRST_NEW_COLUMN
+                && !tab.slots.iter().any(|own| own.is_same(slot))
+                && (was_a_fault(slot) || is_renamed(slot))
+        };
+        self.slots.iter().filter(is_removed).collect()
+    }
+
+    /// The owner may have given an unconverted column a heading under which it is converted. Its values then count.
+    pub(super) fn has_column_taken_up_in(&self, tab: &Mended) -> bool {
+        let Location { unconverted, .. } = self.location;
+        unconverted.private.iter().chain(&unconverted.unknown).any(|heading| tab.headings.column(heading).is_none())
+            && tab.headings.iter().any(|(_, heading)| self.lacks(heading) && !tab.unconverted.has(heading))
+    }
 }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 
-use super::{Annotate, Delimiter, Options, Publishing, Threshold};
+use super::{Age, Annotate, Delimiter, Options, Publishing, Threshold};
 use crate::convert::vocabulary::{OneOrMore, TabRule, Vocabulary};
 use crate::format::sheet_reader::{TextEncoding, read_text};
 use crate::library::values::{DateOrder, Decimal};
@@ -53,6 +53,12 @@ struct Job {
     max_shrink: Option<Threshold>,
     #[serde(alias = "max-tab-shrink", deserialize_with = "as_percentage")]
     max_tab_shrink: Option<Threshold>,
+    #[serde(alias = "max-column-shrink", deserialize_with = "as_percentage")]
+    max_column_shrink: Option<Threshold>,
+    #[serde(alias = "max-age", deserialize_with = "as_flag")]
+    max_age: Option<Age>,
+    #[serde(alias = "print-new")]
+    print_new: bool,
     archive: Option<PathBuf>,
     keep: Option<std::num::NonZeroUsize>,
     changes: Option<PathBuf>,
@@ -162,6 +168,9 @@ impl Options {
             self.must_match = job.must_match.iter().flat_map(OneOrMore::names).map(|name| name.to_string()).collect();
         }
         publishing.max_tab_shrink = publishing.max_tab_shrink.or(job.max_tab_shrink);
+        publishing.max_column_shrink = publishing.max_column_shrink.or(job.max_column_shrink);
+        self.max_age = self.max_age.or(job.max_age);
+        self.print_new |= job.print_new;
         publishing.keep = publishing.keep.or(job.keep);
         self.jobs = self.jobs.or(job.jobs);
         self.max_rejected = self.max_rejected.or(job.max_rejected);

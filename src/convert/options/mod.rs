@@ -14,7 +14,7 @@ use crate::library::values::{DateOrder, Decimal};
 use crate::support::problem::{Codes, Problem, Strictness};
 
 pub use job::vocabulary_of;
-pub use values::{Annotate, Delimiter, Threshold, time_stamp};
+pub use values::{Age, Annotate, Delimiter, Threshold, time_stamp};
 
 /// The options that `convert` and `check` share.
 #[derive(Args, Clone, Debug, Default)]
@@ -52,6 +52,9 @@ pub struct Options {
     /// Exit with 3, publishing nothing, when more rows than this are rejected
     #[arg(long, value_name = "N|N%")]
     pub max_rejected: Option<Threshold>,
+    /// Exit with 3, publishing nothing, when an input was last changed longer ago than this, such as 36h or 2d
+    #[arg(long, value_name = "AGE")]
+    pub max_age: Option<Age>,
     /// A Part 21 file to build on: its instances are kept, and rows can name them
     #[arg(long, value_name = "FILE.p21")]
     pub base: Option<PathBuf>,
@@ -64,6 +67,9 @@ pub struct Options {
     /// Undo a job file's `quiet`
     #[arg(long)]
     pub no_quiet: bool,
+    /// Print the warnings that the last report did not have, even under --quiet
+    #[arg(long)]
+    pub print_new: bool,
 
     /// Take only the latest file of each pattern: by the dates in their names, or else by when they were changed
     #[arg(long, help_heading = "Reading")]
@@ -122,10 +128,13 @@ pub struct Publishing {
     /// Exit with 3, publishing nothing, when the catalogue is this much smaller than the file that it would replace, or a template has lost all its rows
     #[arg(long, value_name = "N%", value_parser = Threshold::percentage)]
     pub max_shrink: Option<Threshold>,
-    /// The same, for the rows of any one template
+    /// The same, for the rows of any one tab or template
     #[arg(long, value_name = "N%", value_parser = Threshold::percentage)]
     pub max_tab_shrink: Option<Threshold>,
-    /// Keep each file that is replaced in this folder
+    /// The same, for the filled cells of any one column
+    #[arg(long, value_name = "N%", value_parser = Threshold::percentage)]
+    pub max_column_shrink: Option<Threshold>,
+    /// Keep each file that is replaced by a different one in this folder
     #[arg(long, value_name = "DIR")]
     pub archive: Option<PathBuf>,
     /// Keep only the newest N files of the archive [default: all]

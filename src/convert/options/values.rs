@@ -68,6 +68,41 @@ impl fmt::Display for Threshold {
     }
 }
 
+/// A length of time, such as `36h`.
+#[derive(Clone, Copy, Debug)]
+pub struct Age {
+    count: u32,
+    /// Its letter and its seconds.
+    unit: (char, i64),
+}
+
+impl Age {
+    const UNITS: [(char, i64); 5] = [('s', 1), ('m', 60), ('h', 3_600), ('d', 86_400), ('w', 604_800)];
+
+    pub fn seconds(self) -> i64 {
+        i64::from(self.count) * self.unit.1
+    }
+}
+
+impl FromStr for Age {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Age, String> {
+        let read =
+            |unit: (char, i64)| Some(Age { count: text.trim().strip_suffix(unit.0)?.trim().parse().ok()?, unit });
+        Age::UNITS
+            .into_iter()
+            .find_map(read)
+            .ok_or("give a whole number and its unit, such as 90m, 36h, 2d or 1w".to_string())
+    }
+}
+
+impl fmt::Display for Age {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}{}", self.count, self.unit.0)
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Delimiter(pub u8);
 

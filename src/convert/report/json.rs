@@ -13,6 +13,8 @@ use crate::format::json::write_pretty;
 use crate::format::sheet_reader::display_name;
 use crate::support::problem::Problem;
 
+const TIME: &str = "%Y-%m-%dT%H:%M:%SZ";
+
 #[derive(Serialize)]
 struct Report<'a> {
     report_version: u32,
@@ -75,8 +77,10 @@ pub fn write(account: &Account, out: &mut dyn Write) -> io::Result<()> {
         *codes.entry(problem.finding.code.name()).or_default() += 1;
     }
     let inputs = account.inputs.iter().map(|Input { path, role, content }| {
+        // A fixed time is the latest that any output states.
+        let modified = content.modified().map(|time| if account.is_time_fixed { time.min(account.time) } else { time });
         json!({
-            "file": display_name(path), "role": role, "size": content.digest.size, "sha256": content.digest.sha256(),
+            "file": display_name(path), "role": role, "modified": modified.map(|time| time.strftime(TIME).to_string()), "size": content.digest.size, "sha256": content.digest.sha256(),
             "format": content.format, "encoding": content.encoding, "delimiter": content.delimiter.map(char::from),
         })
     });
@@ -102,7 +106,7 @@ pub fn write(account: &Account, out: &mut dyn Write) -> io::Result<()> {
             Status::Failed => "failed",
         },
         exit_code: account.exit_code(),
-        time: account.time.strftime("%Y-%m-%dT%H:%M:%SZ").to_string(),
+        time: account.time.strftime(TIME).to_string(),
         rows: account.rows(),
         instances: account.instances,
         inputs: inputs.collect(),

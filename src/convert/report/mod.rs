@@ -3,6 +3,7 @@
 pub mod console;
 pub mod errors;
 pub mod json;
+pub mod news;
 pub mod owners;
 pub mod trace;
 
@@ -39,6 +40,8 @@ pub struct Account {
     pub stages: Vec<(&'static str, Duration)>,
     /// Whoever read standard output has gone, and wants to hear no more.
     pub is_pipe_closed: bool,
+    /// What `--print-new` prints.
+    pub news: Vec<String>,
 }
 
 /// How a run ended.

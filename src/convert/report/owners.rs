@@ -9,15 +9,27 @@ use super::Account;
 use super::errors::Selection;
 use crate::convert::bind::Fate;
 use crate::format::files::Digest;
-use crate::support::problem::Problem;
+use crate::support::problem::{Code, Problem};
+use crate::support::spelling::without_date;
 
 pub const SUFFIX: &str = ".errors.xlsx";
 const NAME_BYTES: usize = 100;
 const DEVICES: [&str; 6] = ["con", "prn", "aux", "nul", "com", "lpt"];
 
+/// Whose a row is, as its cell spells it.
+pub fn owner_of(account: &Account, tab: usize, row: usize) -> String {
+    let tab = &account.tabs[tab];
+    let typed = tab.owners.get(row).filter(|owner| !owner.is_blank());
+    typed.map_or_else(|| by_file(&tab.table.origin.file), |&owner| account.texts.get(owner).to_string())
+}
+
+/// `Machinery` for `Machinery_2026-12-09.xlsx`, so that each night's workbook takes the place of the last.
+fn by_file(file: &str) -> String {
+    without_date(&Path::new(file).file_stem().unwrap_or_default().to_string_lossy())
+}
+
 /// The file name and the content of each workbook. A row with no owner goes by its source file.
 pub fn shares(account: &Account) -> Vec<(String, Selection<'_>)> {
-    let by_file = |file: &'_ str| Path::new(file).file_name().unwrap_or_default().to_string_lossy().into_owned();
     let mut shares: BTreeMap<String, Selection> = BTreeMap::new();
     // An owner's first spelling stands for the others.
     let mut spellings: HashMap<String, String> = HashMap::default();
@@ -86,7 +98,10 @@ pub fn shares(account: &Account) -> Vec<(String, Selection<'_>)> {
     }
     shares
         .into_iter()
-        .filter(|(_, share)| !share.problems.is_empty())
+        // What stands above a header cannot be mended in a workbook.
+        .filter(|(_, share)| {
+            share.problems.iter().any(|own| own.finding.is_error() || own.finding.code != Code::RowsAboveHeader)
+        })
         .map(|(name, share)| (file_name(&name, uses[&name.to_lowercase()] > 1), share))
         .collect()
 }

@@ -102,6 +102,11 @@ impl Columns {
         self.all.get(self.given).map_or(UNPIVOTED, |known| known.column)
     }
 
+    /// As the job file calls them.
+    pub fn plain_headings(&self) -> impl Iterator<Item = (u16, &str)> {
+        self.all.iter().filter(|known| known.target.is_none()).map(|known| (known.column, known.plain.as_str()))
+    }
+
     pub(super) fn headings(&self) -> impl Iterator<Item = (u16, Sym)> {
         self.all.iter().filter(|known| known.target.is_none()).map(|known| (known.column, known.heading))
     }

@@ -89,11 +89,18 @@ pub struct Fault {
     pub finding: Finding,
 }
 
+/// The columns that [`reshape`] would give.
+pub fn columns_of(table: &Table, shape: Shape, texts: &mut Texts) -> Columns {
+    let mut columns = Columns::new(table.row(shape.header), shape.rules, texts);
+    Steps::new(&mut columns, shape, texts);
+    columns
+}
+
 /// Nothing when the rules leave the table as it is. It has been through [`fill`].
-pub fn reshape(table: &Table, shape: Shape, is_filled: bool, texts: &mut Texts) -> Option<Reshaped> {
+pub fn reshape(table: &Table, shape: Shape, texts: &mut Texts) -> Option<Reshaped> {
     let mut columns = Columns::new(table.row(shape.header), shape.rules, texts);
     let mut steps = Steps::new(&mut columns, shape, texts);
-    if steps.is_idle() && shape.cleared.is_empty() && shape.not_data.is_empty() && !is_filled {
+    if steps.is_idle() && shape.cleared.is_empty() && shape.not_data.is_empty() && columns.new_count() == 0 {
         return None;
     }
     let (mut ends, mut cells) = (Vec::with_capacity(table.len()), Vec::<Cell>::new());

@@ -10,7 +10,6 @@ use super::made::Made;
 use crate::catalogue::checks::Instances;
 use crate::convert::bind::Fate;
 use crate::format::part21::InstanceNumber;
-use crate::format::part21::header::Size;
 use crate::library::template::Operand;
 use crate::support::problem::{Finding, Problem};
 
@@ -36,19 +35,6 @@ impl Resolution<'_> {
     pub fn source_fates(&self) -> Vec<Vec<Fate>> {
         let of_inputs = self.dataset.input.tabs.iter().zip(&self.ledger.fates).filter(|(tab, _)| !tab.is_own);
         of_inputs.map(|(tab, fates)| tab.source_fates(fates)).collect()
-    }
-
-    /// How many rows a base stands for is not known.
-    pub fn size(&self) -> Size {
-        let mut templates = BTreeMap::new();
-        for (tab, fates) in self.source_fates().iter().enumerate() {
-            let converted = fates.iter().filter(|&&fate| fate == Fate::Converted).count();
-            if converted > 0 {
-                *templates.entry(self.dataset.plan(tab).name.clone()).or_default() += converted;
-            }
-        }
-        let rows = if self.dataset.input.base.is_some() { 0 } else { templates.values().sum() };
-        Size { rows, instances: self.instances(), templates }
     }
 
     /// Each finding about an instance, at every accepted row that makes that instance.

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::convert::options::{Options, Publishing};
-use crate::convert::report::RowCounts;
+use crate::convert::report::{Input, RowCounts};
 use crate::convert::resolve::Resolution;
 use crate::format::part21::header;
 use crate::support::phrases::{counted, grouped};
@@ -27,6 +27,7 @@ pub fn check_options(publishing: &Publishing) -> Result<(), Problem> {
     let comparing = [
         ("--max-shrink", publishing.max_shrink.is_some()),
         ("--max-tab-shrink", publishing.max_tab_shrink.is_some()),
+        ("--max-column-shrink", publishing.max_column_shrink.is_some()),
         ("--archive", publishing.archive.is_some()),
         ("--changes", publishing.changes.is_some()),
     ];
@@ -44,6 +45,22 @@ pub fn check_options(publishing: &Publishing) -> Result<(), Problem> {
         return Err(bad_usage("--keep says how many files the archive holds, so it needs --archive."));
     }
     Ok(())
+}
+
+/// One for each file of data that is older than `--max-age` allows, by the clock even where time stamps are fixed.
+pub fn stale_inputs(options: &Options, inputs: &[Input]) -> Vec<Problem> {
+    let Some(most) = options.max_age else { return Vec::new() };
+    let stale = |input: &Input| {
+        let modified = input.content.modified()?;
+        let age = jiff::Timestamp::now().as_second() - modified.as_second();
+        let message = format!(
+            "It was last changed on {}, {} ago, and --max-age allows {most}. Check that its export still runs.",
+            modified.strftime("%Y-%m-%d at %H:%M UTC"),
+            counted(age.max(0) as usize / 3600, "hour")
+        );
+        (age > most.seconds()).then(|| Finding::error(Code::StaleInput, message).in_file(input.path.display()))
+    };
+    inputs.iter().filter(|input| input.role == "data").filter_map(stale).collect()
 }
 
 /// The reason to withhold the file, if there is one. An error means that there is nothing fit to publish.

@@ -9,22 +9,23 @@ mod proof;
 mod read;
 mod rehearsal;
 mod shrink;
+mod size;
 mod stages;
 mod tables;
 mod targets;
 
 use crate::catalogue::packed::Sets;
 use crate::catalogue::recognize::File;
-use crate::convert::bind::{Binder, Location, Tab, open_end_row};
+use crate::convert::bind::{Binder, Tab, open_end_row};
 use crate::convert::options::{Options, Publishing, time_stamp};
-use crate::convert::report::{Account, Status};
+use crate::convert::report::{Account, Input, Status, news};
 use crate::convert::resolve::{self, Gatherer, Resolution};
 use crate::convert::{corrections, write};
 use crate::format::sheet_reader::Table;
 use crate::library::template::Library;
 use crate::library::values::Conventions;
 use crate::support::parallel;
-use crate::support::problem::{Code, Finding, Problem};
+use crate::support::problem::{Code, Finding, Problem, bad_usage};
 use inputs::Inputs;
 use outputs::Outputs;
 use stages::Stages;
@@ -82,12 +83,17 @@ impl Run<'_> {
         self.account.problems.retain(|problem| !strictness.silences(&problem.finding));
         self.account.problems.append(&mut stopped);
         self.stages.begin("report", None);
+        let last = self.options.report.as_deref().filter(|_| self.options.print_new).map(news::last_warnings);
         outputs.finish(&mut self.account, self.options, self.publishing, &mut self.stages);
+        self.account.news = last.map(|last| news::lines(&self.account, last)).unwrap_or_default();
     }
 
     fn convert(&mut self, inputs: &Inputs, outputs: &mut Outputs) -> Result<Status, Stopped> {
         let options = self.options;
         self.publishing.map_or(Ok(()), gates::check_options)?;
+        if options.print_new && options.report.is_none() {
+            return Err(bad_usage("--print-new compares with the last report, so it needs --report.").into());
+        }
         let library = Library::load(&options.sources, &mut self.account.texts)?;
         let status = self.convert_with(&library, inputs, outputs);
         self.account.library = Some(library);
@@ -109,9 +115,12 @@ impl Run<'_> {
         let hidden_rules = vocabulary.mark_hidden(&cut.ruled_as, library);
         let binder = Binder { vocabulary: &vocabulary, ..binder };
         let mut tables = cut.tables;
-        let mut locations =
+        let (mut locations, unfilled) =
             tables::locate(&binder, &mut tables, &cut.ruled_as, options.template.as_deref(), &mut self.account.texts)?;
-        self.correct(&binder, &mended, &mut tables, &mut locations)?;
+        let account = &mut self.account;
+        let sources = corrections::Sources { tables: &mut tables, locations: &mut locations, unfilled };
+        account.corrections = corrections::apply(&binder, &mended, sources, &mut account.texts, &mut account.problems)?;
+        account.skipped.extend(tables::passed_over(&binder, &tables, &locations)?);
 
         let mut of_rules = vocabulary.absences(&tables, &locations, library, &self.account.texts);
         of_rules.extend(hidden_rules.into_iter().map(Problem::from));
@@ -143,20 +152,6 @@ impl Run<'_> {
             read.tables
         });
         if stopped.is_empty() { Ok((data, mended)) } else { Err(stopped) }
-    }
-
-    fn correct(
-        &mut self,
-        binder: &Binder,
-        mended: &ByFile,
-        tables: &mut Vec<Table>,
-        locations: &mut Vec<Location>,
-    ) -> Result<(), Problem> {
-        let account = &mut self.account;
-        account.corrections =
-            corrections::apply(binder, mended, tables, locations, &mut account.texts, &mut account.problems)?;
-        account.skipped.extend(tables::passed_over(binder, tables, locations)?);
-        Ok(())
     }
 
     fn read_base<'l>(&mut self, library: &'l Library) -> Result<Option<File<'l>>, Problem> {
@@ -198,7 +193,7 @@ impl Run<'_> {
         append(&mut account.problems, problems);
         account.instances = resolution.instances();
 
-        let writer = Writer { options, publishing: self.publishing, time: account.time };
+        let writer = Writer { options, publishing: self.publishing, time: account.time, inputs: &account.inputs };
         let write = || writer.write(&resolution, outputs, &mut self.stages, &mut account.problems);
         let (status, warnings) = parallel::join(write, || resolution.remaining_warnings());
         append(&mut account.problems, warnings);
@@ -220,6 +215,7 @@ struct Writer<'a> {
     options: &'a Options,
     publishing: Option<&'a Publishing>,
     time: jiff::Timestamp,
+    inputs: &'a [Input],
 }
 
 impl Writer<'_> {
@@ -231,8 +227,10 @@ impl Writer<'_> {
         stages: &mut Stages,
         problems: &mut Vec<Problem>,
     ) -> Result<Status, Problem> {
-        if let Some(reason) = gates::judge(self.options, self.publishing, outputs.part21_path(), resolution)? {
-            problems.push(reason);
+        let mut reasons = gates::stale_inputs(self.options, self.inputs);
+        reasons.extend(gates::judge(self.options, self.publishing, outputs.part21_path(), resolution)?);
+        if !reasons.is_empty() {
+            problems.extend(reasons);
             return Ok(Status::Withheld);
         }
         let Some(publishing) = self.publishing else { return Ok(Status::Checked) };

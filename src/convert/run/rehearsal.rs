@@ -31,7 +31,7 @@ pub fn rehearse(
     let (strictness, sets) = (Strictness::default(), &Sets::default());
     let binder = Binder { library, vocabulary, conventions, strictness };
     let tables::Cut { mut tables, ruled_as, .. } = tables::cut(tables.into_iter(), vocabulary, texts);
-    let locations = tables::locate(&binder, &mut tables, &ruled_as, None, texts)?;
+    let (locations, _) = tables::locate(&binder, &mut tables, &ruled_as, None, texts)?;
     let absences = vocabulary.absences(&tables, &locations, library, texts);
     if !absences.is_empty() {
         return Err(absences);

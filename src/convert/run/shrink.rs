@@ -3,18 +3,21 @@
 use std::io;
 use std::path::Path;
 
+use super::size;
 use crate::convert::options::{Publishing, Threshold};
 use crate::convert::resolve::Resolution;
-use crate::format::part21::header::{self, Size};
+use crate::format::part21::header::{self, Size, TabSize};
 use crate::library::template::Template;
-use crate::support::phrases::{counted, grouped};
+use crate::support::phrases::{counted, grouped, quoted};
+use crate::support::spelling::undated;
 
 /// The fall in words, if a gate forbids it.
 pub fn fall(publishing: &Publishing, output: &Path, resolution: &Resolution) -> io::Result<Option<String>> {
-    if resolution.instances() > 0 && publishing.max_shrink.is_none() && publishing.max_tab_shrink.is_none() {
+    let gates = [publishing.max_shrink, publishing.max_tab_shrink, publishing.max_column_shrink];
+    if resolution.instances() > 0 && gates.iter().all(Option::is_none) {
         return Ok(None);
     }
-    let (before, now) = (header::published_size(output)?, resolution.size());
+    let (before, now) = (header::published_size(output)?, size::of(resolution));
     if now.instances == 0 && before.instances > 0 {
         return Ok(Some(format!(
             "No row was converted, and an empty file never replaces this one, which has {}. Mend the rows.",
@@ -35,6 +38,36 @@ pub fn fall(publishing: &Publishing, output: &Path, resolution: &Resolution) -> 
             if falls(most, before, now) {
                 let fall = format!("The catalogue has fallen from {} to {} {what}", grouped(before), grouped(now));
                 return told(fall, "--max-shrink", most);
+            }
+        }
+    }
+    for tab in &before.tabs {
+        let heirs = heirs(tab, &before, &now);
+        let rows: usize = heirs.iter().map(|heir| heir.rows).sum();
+        let place = format!(
+            "{}{}",
+            quoted(&tab.name),
+            if tab.file.is_empty() { String::new() } else { format!(" of {}", tab.file) }
+        );
+        if let Some(most) = publishing.max_tab_shrink.filter(|&most| falls(most, tab.rows, rows)) {
+            let fall =
+                format!("The tab {place} has fallen from {} to {}", grouped(tab.rows), counted(rows, "accepted row"));
+            return told(format!("{fall} of {}", tab.template), "--max-tab-shrink", most);
+        }
+        for (parameter, &was_filled) in &tab.columns {
+            let filled: usize = heirs.iter().filter_map(|heir| heir.columns.get(parameter)).sum();
+            // Cells that went with their rows are the other gates' business.
+            let expected = was_filled.min(was_filled.saturating_mul(rows) / tab.rows.max(1));
+            if let Some(most) = publishing.max_column_shrink.filter(|&most| falls(most, expected, filled)) {
+                let fall = format!(
+                    "The column {} of the tab {place} was filled in {} of {}, and now is in {} of {}",
+                    quoted(heading_of(parameter, tab, resolution)),
+                    grouped(was_filled),
+                    counted(tab.rows, "row"),
+                    grouped(filled),
+                    grouped(rows)
+                );
+                return told(fall, "--max-column-shrink", most);
             }
         }
     }
@@ -59,6 +92,31 @@ pub fn fall(publishing: &Publishing, output: &Path, resolution: &Resolution) -> 
         }
     }
     Ok(None)
+}
+
+/// Today's tabs that stand for one of the last file: its namesakes, or else what is new, since it may have been renamed.
+fn heirs<'a>(tab: &TabSize, before: &Size, now: &'a Size) -> Vec<&'a TabSize> {
+    let is_same = |old: &TabSize, new: &TabSize| {
+        (&old.template, &old.name) == (&new.template, &new.name) && (old.file.is_empty() || old.file == new.file)
+    };
+    let is_new = |new: &TabSize| new.template == tab.template && !before.tabs.iter().any(|old| is_same(old, new));
+    let has_same_words = |new: &TabSize| {
+        undated(&new.name) == undated(&tab.name) && (tab.file.is_empty() || undated(&new.file) == undated(&tab.file))
+    };
+    let tests: [&dyn Fn(&TabSize) -> bool; 3] =
+        [&|new| is_same(tab, new), &|new| is_new(new) && has_same_words(new), &|new| {
+            is_new(new)
+                && !before.tabs.iter().any(|old| undated(&old.name) == undated(&new.name) && old.name != tab.name)
+        }];
+    let found = tests.into_iter().map(|test| now.tabs.iter().filter(|new| test(new)).collect::<Vec<_>>());
+    found.into_iter().find(|heirs| !heirs.is_empty()).unwrap_or_default()
+}
+
+/// The owner's heading, while the tab has the column.
+fn heading_of<'a>(parameter: &'a str, tab: &TabSize, resolution: &'a Resolution) -> &'a str {
+    let namesakes = resolution.dataset.input.tabs.iter().filter(|own| size::names_of(own).1 == tab.name);
+    let column = namesakes.flat_map(|own| &own.columns).find(|column| column.parameter.as_deref() == Some(parameter));
+    column.map_or(parameter, |column| &column.heading)
 }
 
 fn vanished(before: &Size, output: &Path, resolution: &Resolution) -> io::Result<Option<String>> {

@@ -43,14 +43,14 @@ pub fn cut(tables: impl Iterator<Item = Table>, vocabulary: &Vocabulary, texts: 
     all
 }
 
-/// What each table is for. `template` is the one that `--template` names.
+/// What each table is for, and each that is filled in as it was before. `template` is the one that `--template` names.
 pub fn locate(
     binder: &Binder,
     tables: &mut [Table],
     ruled_as: &[RuledAs],
     template: Option<&str>,
     texts: &mut Texts,
-) -> Result<Vec<Location>, Problem> {
+) -> Result<(Vec<Location>, Vec<Option<Table>>), Problem> {
     let (template, lone) = match template {
         Some(name) => (Some(binder.library.find(name)?), Some(lone_table(tables, texts)?)),
         None => (None, None),
@@ -58,10 +58,9 @@ pub fn locate(
     let locate =
         |index: usize| binder.locate(&tables[index], &ruled_as[index], template.filter(|_| lone == Some(index)), texts);
     let mut locations = parallel::map(0..tables.len(), locate);
-    for (table, location) in tables.iter_mut().zip(&mut locations) {
-        binder.add_letters(table, location, texts);
-    }
-    Ok(locations)
+    let filled = tables.iter_mut().zip(&mut locations).map(|(table, location)| binder.fill_in(table, location, texts));
+    let unfilled = filled.collect();
+    Ok((locations, unfilled))
 }
 
 /// The tables that are not converted. One that is named after a template that the schema cannot hold stops the run.

@@ -62,6 +62,12 @@ pub struct Content {
     pub stamp: Option<Stamp>,
 }
 
+impl Content {
+    pub fn modified(&self) -> Option<jiff::Timestamp> {
+        self.stamp?.modified?.try_into().ok()
+    }
+}
+
 /// Reads a workbook or a delimited text file, whatever its name says. `-` is standard input.
 pub fn read_file(path: &Path, options: &ReadOptions, interner: &Interner) -> Result<Content, Problem> {
     let file = display_name(path);

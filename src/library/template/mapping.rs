@@ -72,6 +72,8 @@ pub struct Mapping {
     pub ports: Vec<PortEntry>,
     #[serde(default, skip_serializing)]
     pub sentences: Vec<Located>,
+    #[serde(default, skip_serializing)]
+    pub about: Vec<Located>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize, Serialize)]

@@ -97,6 +97,7 @@ fn mapping(name: &str, before: &[&str], lines: &[&str], source: &str) -> Result<
         groups: Default::default(),
         ports: Vec::new(),
         sentences: Vec::new(),
+        about: Vec::new(),
     })
 }
 

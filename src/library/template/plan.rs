@@ -66,6 +66,8 @@ pub struct Template {
     /// Its own, and those of the templates that it calls.
     pub distinct: Vec<super::Distinct>,
     pub renamed: Option<super::renamed::Renamed>,
+    /// The parameters that say what a row is about, its name first. Empty where that is all that it identifies.
+    pub about: Vec<usize>,
 }
 
 #[derive(Clone)]

@@ -79,6 +79,7 @@ codes! {
     WriteFailed = "write-failed",
     TooManyRejected = "too-many-rejected",
     CatalogueShrank = "catalogue-shrank",
+    StaleInput = "stale-input",
     BaseFault = "base-fault",
     BadSyntax = "bad-syntax",
     BadHeader = "bad-header",

@@ -39,6 +39,21 @@ pub fn parents_by_level(texts: &[&str], is_called_a_level: bool) -> Option<Vec<O
     (faults * 2 < texts.len() && faults <= most_faults && (is_called_a_level || has_outline)).then_some(parents)
 }
 
+/// What each row's place depends on: the row that it stands under, or where its level is faulty the row before it.
+pub fn rows_above(levels: &[&str]) -> Vec<Option<usize>> {
+    let has_marks = levels.iter().any(|text| tree::is_marks(text));
+    let rows: Vec<usize> = (0..levels.len()).filter(|&row| has_marks || !levels[row].is_empty()).collect();
+    let mut above: Vec<Option<usize>> = (0..levels.len()).map(|row| row.checked_sub(1)).collect();
+    for (&row, standing) in rows.iter().zip(tree::standings(&rows.iter().map(|&row| levels[row]).collect::<Vec<_>>())) {
+        match standing {
+            Standing::Top => above[row] = None,
+            Standing::Under(parent) => above[row] = Some(rows[parent]),
+            Standing::Faulty(_) => {}
+        }
+    }
+    above
+}
+
 /// Among levels such as `>` and `> >` the top has no mark, so a blank is then a level too.
 pub fn blank_as_top(table: &Table, column: u16, texts: &Texts) -> Option<Cell> {
     let levels = table.rows().filter_map(|row| row.cell(column)).map(|cell| texts.get(cell.text));

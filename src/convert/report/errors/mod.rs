@@ -11,7 +11,7 @@ use std::io::{self, Write};
 use super::Account;
 use crate::convert::bind::Fate;
 use crate::format::workbook_writer::{Book, MOST_ROWS};
-use crate::support::problem::{Problem, column_letters};
+use crate::support::problem::{Problem, Urgency, column_letters};
 use rows::CopiedTab;
 
 /// What one workbook covers.
@@ -103,11 +103,14 @@ impl<'a> Plan<'a> {
         }
         let mut rows = self.selection.rows(account, table);
         if !self.has_all_rows {
-            let troubled: Vec<usize> =
-                problems.iter().filter_map(|problem| account.row_of(problem)).map(|(_, row)| row).collect();
-            rows.retain(|&row| {
-                tab.fates[row as usize] == Fate::Rejected || troubled.binary_search(&(row as usize)).is_ok()
-            });
+            // What the owner can mend comes first, and what only waits comes last.
+            let mut urgencies = vec![None; tab.table.len()];
+            for &problem in problems {
+                let Some((_, row)) = account.row_of(problem) else { continue };
+                urgencies[row] = Some(Urgency::of(problem)).into_iter().chain(urgencies[row]).min();
+            }
+            rows.retain(|&row| tab.fates[row as usize] == Fate::Rejected || urgencies[row as usize].is_some());
+            rows.sort_by_key(|&row| urgencies[row as usize].filter(|_| tab.fault.is_none()).unwrap_or(Urgency::Mend));
         }
         (!rows.is_empty() || !problems.is_empty() || self.selection.owner.is_none())
             .then(|| CopiedTab::annotated(account, table, rows, problems, book))

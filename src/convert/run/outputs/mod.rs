@@ -4,6 +4,7 @@ mod aside;
 mod by_owner;
 mod changes;
 mod page;
+mod unchanged;
 
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
@@ -117,7 +118,7 @@ impl Outputs {
             organization,
             authorization,
             schema: &resolution.dataset.input.library.schema.name,
-            size: resolution.size(),
+            size: super::size::stated(resolution),
         }
         .text();
         let written = staged.fill(|out| {
@@ -191,7 +192,9 @@ impl Outputs {
         let published = self.part21_path().map(Path::to_path_buf);
         let folder = publishing.and_then(|publishing| publishing.archive.as_deref());
         let archive = folder.zip(published.as_deref()).map(|(folder, of)| Archive { folder, of });
-        if let Some(archive) = &archive {
+        if let Some((archive, part21)) = archive.as_ref().zip(self.part21.as_ref())
+            && !unchanged::is_unchanged(part21, account)
+        {
             archive.add(account.time)?;
         }
 

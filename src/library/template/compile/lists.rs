@@ -30,6 +30,11 @@ impl Compiler<'_> {
             }
             self.template.fact_groups.push((name.clone(), operands));
         }
+        for name in &mapping.about {
+            let parameter = self.parameter(name.get_ref());
+            let parameter = self.report_at(name, parameter);
+            self.template.about.extend(parameter);
+        }
         for sentence in &mapping.sentences {
             let pattern = Pattern::parse(sentence.get_ref(), |name| self.parameter(name));
             let pattern = self.report_at(sentence, pattern);

@@ -81,6 +81,7 @@ pub fn compile<'a>(
         fact_groups: Vec::new(),
         ports: Vec::new(),
         sentences: Vec::new(),
+        about: Vec::new(),
         level: None,
         form: None,
         drafts: Vec::new(),

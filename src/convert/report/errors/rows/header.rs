@@ -5,6 +5,7 @@ use rust_xlsxwriter::Worksheet;
 use super::CopiedTab;
 use super::write::{PROBLEMS_WIDTH, messages};
 use crate::format::workbook_marks::{PROBLEMS_COLUMN, SOURCE_COLUMN};
+use crate::format::workbook_writer::tail::HEAD_ROWS;
 use crate::format::workbook_writer::{self, Book, MOST_ROWS, Written, note, style, write_text};
 use crate::library::blank_workbook::choices;
 use crate::library::template::{Template, describe};
@@ -12,6 +13,7 @@ use crate::support::problem::{Problem, Urgency};
 
 /// In characters: what a laptop shows at 1,366 pixels.
 const SCREEN_WIDTH: f64 = 175.0;
+const SOURCE_WIDTH: f64 = 10.0;
 
 impl CopiedTab<'_> {
     pub(super) fn write_header(
@@ -31,7 +33,7 @@ impl CopiedTab<'_> {
         }
         if self.source.is_some() {
             self.fold(tab, rows, &headings)?;
-            headings.extend([(PROBLEMS_COLUMN, PROBLEMS_WIDTH), (SOURCE_COLUMN, 52.0)]);
+            headings.extend([(PROBLEMS_COLUMN, PROBLEMS_WIDTH), (SOURCE_COLUMN, SOURCE_WIDTH)]);
         }
         workbook_writer::write_header(tab, &headings, rows.len() as u32)?;
         for (position, &(heading, _)) in (0..).zip(&headings) {
@@ -68,11 +70,16 @@ impl CopiedTab<'_> {
         Some(describe::help(account.library.as_ref()?, account.template(self.index)?, index, &tab_of, &account.texts))
     }
 
-    /// Empty columns go first, then others from the right. The first column and those with a problem stay.
+    /// Empty columns go first, then others from the right. The first column and those that a message marks or speaks of stay.
     fn fold(&self, tab: &mut Worksheet, rows: &[u32], headings: &[(&str, f64)]) -> Written {
         let mut is_marked = vec![false; headings.len() + 1];
         for problem in self.problems {
             is_marked[usize::from(self.column_of(problem))] = true;
+        }
+        for message in self.problems.iter().take(HEAD_ROWS).map(|problem| problem.finding.message()) {
+            for (is_marked, (heading, _)) in is_marked.iter_mut().zip(headings).filter(|(is_marked, _)| !**is_marked) {
+                *is_marked = mentions(&message, heading.trim_end_matches(['*', ' ']));
+            }
         }
         let mut is_folded = vec![true; headings.len()];
         let mut is_filled = vec![false; self.positions.keys().last().map_or(0, |&last| usize::from(last) + 1)];
@@ -113,4 +120,13 @@ impl CopiedTab<'_> {
         }
         Ok(())
     }
+}
+
+/// As words of its own, so that `To` is not found in `Total`.
+fn mentions(message: &str, heading: &str) -> bool {
+    let is_apart = |(at, _): (usize, &str)| {
+        !message[..at].ends_with(char::is_alphanumeric)
+            && !message[at + heading.len()..].starts_with(char::is_alphanumeric)
+    };
+    !heading.is_empty() && message.match_indices(heading).any(is_apart)
 }

@@ -6,10 +6,12 @@ mod write;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use crate::convert::bind::Unconverted;
+use crate::convert::corrections::{Identifier, Source};
 use crate::convert::report::Account;
+use crate::convert::reshape::FIRST_NEW_COLUMN;
 use crate::format::sheet_reader::{Row, Table};
-use crate::format::workbook_marks::{self, Headings, OVERFLOW_COLUMN};
+use crate::format::source_mark::{Identity, Slot};
+use crate::format::workbook_marks::{self, OVERFLOW_COLUMN};
 use crate::format::workbook_writer::{Book, MOST_COLUMNS, MOST_ROWS};
 use crate::library::template::{Kind, Parameter};
 use crate::support::problem::Problem;
@@ -23,13 +25,17 @@ pub struct CopiedTab<'a> {
     table: &'a Table,
     /// More than one when the rows do not fit a tab.
     names: Vec<String>,
+    /// A few runs, each in the source's order.
     rows: Vec<u32>,
+    run_starts: Vec<usize>,
     problems: &'a [&'a Problem],
     columns: Vec<Column<'a>>,
     /// By source column. What has no entry goes to the column of extra values.
     positions: BTreeMap<u16, u16>,
     /// Absent for a tab that is only carried along.
-    source: Option<Source<'a>>,
+    source: Option<Original<'a>>,
+    /// One for each column.
+    slots: Vec<Slot>,
 }
 
 struct Column<'a> {
@@ -37,15 +43,14 @@ struct Column<'a> {
     loose_heading: String,
     /// With its index in the template.
     parameter: Option<(usize, &'a Parameter)>,
-    is_converted: bool,
 }
 
 /// The tab as it was read, before any correction.
-struct Source<'a> {
+struct Original<'a> {
     file: String,
-    table: &'a Table,
-    headings: Headings,
-    unconverted: &'a Unconverted,
+    source: Source<'a>,
+    /// By row.
+    identities: &'a [Identity],
 }
 
 impl<'a> CopiedTab<'a> {
@@ -68,12 +73,10 @@ impl<'a> CopiedTab<'a> {
         let name = Path::new(file).file_name().unwrap_or_default();
         let is_name_shared = account.inputs.iter().filter(|input| input.path.file_name() == Some(name)).count() > 1;
         let file = if is_name_shared { file.clone() } else { name.to_string_lossy().into_owned() };
-        let source = Source {
-            file,
-            table: original,
-            headings: Headings::of(as_read.header.map(|header| original.row(header)), &account.texts),
-            unconverted: &as_read.unconverted,
-        };
+        let source = Source::new(original, as_read, &account.texts);
+        let identities =
+            account.tabs[index].identities.get_or_init(|| Identifier::new(&source, &account.texts).identities());
+        let source = Original { file, source, identities };
         CopiedTab::new(
             account,
             index,
@@ -91,7 +94,7 @@ impl<'a> CopiedTab<'a> {
         header: Option<Row<'a>>,
         rows: Vec<u32>,
         problems: &'a [&'a Problem],
-        source: Option<Source<'a>>,
+        source: Option<Original<'a>>,
         book: &mut Book,
     ) -> CopiedTab<'a> {
         let (table, tab, template) = (&account.tabs[index].table, &account.tabs[index], account.template(index));
@@ -102,22 +105,25 @@ impl<'a> CopiedTab<'a> {
             index,
             table,
             names,
+            run_starts: (0..rows.len()).filter(|&at| at == 0 || rows[at - 1] > rows[at]).collect(),
             rows,
             problems,
             columns: Vec::new(),
             positions: BTreeMap::new(),
             source,
+            slots: Vec::new(),
         };
         let heading =
             |column: u16| account.texts.get(header.map(|header| header.text_at(Some(column))).unwrap_or_default());
         let mut used: BTreeSet<u16> = header.iter().flat_map(|header| header.cells).map(|cell| cell.column).collect();
-        let last_heading = used.last().copied().filter(|_| table.delimiter.is_some() && template.is_some());
+        let last_heading =
+            used.range(..FIRST_NEW_COLUMN).last().copied().filter(|_| table.delimiter.is_some() && template.is_some());
         for &row in &copy.rows {
             used.extend(table.row(row as usize).cells.iter().map(|cell| cell.column));
         }
         let mut has_overflow = false;
         for column in used.into_iter().filter(|&column| !workbook_marks::is_annotation(heading(column))) {
-            if last_heading.is_some_and(|last| column > last)
+            if last_heading.is_some_and(|last| column > last && column < FIRST_NEW_COLUMN)
                 || heading(column) == OVERFLOW_COLUMN
                 || copy.columns.len() + tab.lacking.len() + 3 >= MOST_COLUMNS
             {
@@ -132,8 +138,7 @@ impl<'a> CopiedTab<'a> {
                     .min_by_key(|(_, parameter)| parameter.kind != Kind::Date)
             });
             copy.positions.insert(column, copy.columns.len() as u16);
-            let is_converted = !tab.location.unconverted.has(&loose(heading(column)));
-            copy.columns.push(Column { is_converted, ..Column::new(heading(column), parameter) });
+            copy.columns.push(Column::new(heading(column), parameter));
         }
         // A missing column is there to be filled in.
         copy.columns.extend(tab.lacking.iter().map(|&lacking| {
@@ -145,6 +150,7 @@ impl<'a> CopiedTab<'a> {
         if has_overflow {
             copy.columns.push(Column::new(OVERFLOW_COLUMN, None));
         }
+        copy.slots = Slot::all((0..).zip(copy.columns.iter().map(|column| column.loose_heading.as_str())));
         copy
     }
 
@@ -176,14 +182,17 @@ impl<'a> CopiedTab<'a> {
         if self.is_of_header(problem) {
             return Some((&self.names[0], 0, self.column_of(problem)));
         }
-        let position = self.rows.binary_search(&(self.account.row_of(problem)?.1 as u32)).ok()?;
+        let row = self.account.row_of(problem)?.1 as u32;
+        let ends = self.run_starts.iter().skip(1).copied().chain([self.rows.len()]);
+        let mut runs = self.run_starts.iter().zip(ends);
+        let position = runs.find_map(|(&start, end)| Some(start + self.rows[start..end].binary_search(&row).ok()?))?;
         Some((&self.names[position / MOST_ROWS], (position % MOST_ROWS) as u32 + 1, self.column_of(problem)))
     }
 }
 
 impl<'a> Column<'a> {
     fn new(heading: &'a str, parameter: Option<(usize, &'a Parameter)>) -> Self {
-        Column { heading, loose_heading: loose(heading), parameter, is_converted: true }
+        Column { heading, loose_heading: loose(heading), parameter }
     }
 
     fn is_numeric(&self) -> bool {

@@ -6,15 +6,18 @@ use std::collections::{BTreeMap, BTreeSet};
 use rust_xlsxwriter::{ExcelDateTime, Format, Worksheet};
 use smallvec::SmallVec;
 
-use super::CopiedTab;
+use super::{CopiedTab, Original};
+use crate::convert::report::owners::owner_of;
 use crate::format::sheet_reader::{self, Row, STRUCK_OUT};
-use crate::format::workbook_marks::{self, SourceMark};
+use crate::format::source_mark::{CellHashes, Hashes, Slot, SourceMark};
+use crate::format::workbook_marks;
 use crate::format::workbook_writer::tail::{self, Cells, HEAD_ROWS, HeadRow, Tail};
 use crate::format::workbook_writer::{self, Book, MOST_ROWS, Written, fitted, note, style};
-use crate::support::problem::{Code, Problem, Urgency};
+use crate::support::problem::{Code, Problem, RootRow, Urgency};
 
 /// Excel grows slow with many notes, and each takes memory until the workbook is saved.
 pub const MOST_NOTES: usize = 10_000;
+const MOST_HASHED: usize = 3_000;
 pub(super) const PROBLEMS_WIDTH: f64 = 68.0;
 
 /// A cell as it is written: its text, and the number or date that stands for it where text would read differently.
@@ -63,7 +66,20 @@ impl<'a> CopiedTab<'a> {
     fn said(&self, row: u32, problems: &[(u16, &Problem)]) -> String {
         let tab = &self.account.tabs[self.index];
         let fault = tab.fault.as_ref().filter(|_| tab.fates[row as usize] != crate::convert::bind::Fate::NotData);
-        messages(fault.into_iter().chain(problems.iter().map(|(_, problem)| *problem)))
+        let said = messages(fault.into_iter().chain(problems.iter().map(|(_, problem)| *problem)));
+        let own = owner_of(self.account, self.index, row as usize);
+        let keeper = |root: RootRow| {
+            Some(owner_of(
+                self.account,
+                root.table(),
+                self.account.tabs.get(root.table())?.table.index_from(root.number),
+            ))
+        };
+        let mut others: Vec<String> =
+            problems.iter().filter_map(|(_, problem)| keeper(problem.finding.root?)).collect();
+        others.retain(|other| !other.eq_ignore_ascii_case(&own));
+        others.dedup();
+        if others.is_empty() { said } else { format!("{said}\nWaits on: {}", others.join(", ")) }
     }
 
     /// Gives the row its height, and each marked cell its note.
@@ -107,29 +123,38 @@ impl<'a> CopiedTab<'a> {
             }
         }
         let Some(source) = &self.source else { return Ok(()) };
-        let (texts, last) = (&self.account.texts, self.columns.len() as u16);
+        let last = self.columns.len() as u16;
         let said = self.said(index, &problems);
         if !said.is_empty() {
             out.text(last, &said, Look::Wrapped.with(urgency(last)))?;
         }
-        let as_read = source.table.row(source.table.index_from(row.number));
-        let original = source.headings.fingerprint(as_read, texts);
-        let is_all_converted = source.unconverted.private.is_empty() && source.unconverted.unknown.is_empty();
-        let converted =
-            if is_all_converted { original } else { source.unconverted.fingerprint(&source.headings, as_read, texts) };
-        let shown = cells.iter().map(|(&position, shown)| (&self.columns[usize::from(position)], shown.text()));
-        let shown =
-            shown.filter(|(column, _)| column.is_converted).map(|(column, text)| (column.loose_heading.as_str(), text));
-        let mark = SourceMark {
-            file: source.file.clone(),
+        out.text(last + 1, &self.mark(source, row, &cells).to_string(), Look::Faint.with(None))
+    }
+
+    fn mark(
+        &self,
+        Original { file, source, identities }: &Original,
+        row: Row,
+        cells: &BTreeMap<u16, Shown>,
+    ) -> SourceMark {
+        let index = source.table.index_from(row.number);
+        let (texts, as_read) = (&self.account.texts, source.table.row(index));
+        // A cell of a workbook holds only so much, and no tab converts that many columns.
+        let counts = |slot: &&Slot| source.slots.len() <= MOST_HASHED || source.is_converted(slot);
+        let in_source = |slot: &Slot| slot.cell_hash(texts.get(as_read.text_at(Some(slot.column))));
+        let in_workbook = |slot: &Slot| slot.cell_hash(cells.get(&slot.column).map_or("", Shown::text));
+        let hashes = CellHashes {
+            identity: identities[index],
+            source: source.slots.iter().filter(counts).take(MOST_HASHED).map(in_source).collect(),
+            shown: self.slots.iter().filter(counts).take(MOST_HASHED).map(in_workbook).collect(),
+        };
+        SourceMark {
+            file: file.clone(),
             tab: self.table.name().to_string(),
             row: row.number,
-            original,
-            converted: Some(converted),
-            shown: workbook_marks::fingerprint(shown),
             round: self.account.corrections.rounds.get(&(self.index, row.number)).copied().unwrap_or(0),
-        };
-        out.text(last + 1, &mark.to_string(), Look::Faint.with(None))
+            hashes: Hashes::Cells(hashes),
+        }
     }
 
     fn shown_cells(&self, row: Row<'a>, is_struck: bool) -> BTreeMap<u16, Shown<'a>> {
