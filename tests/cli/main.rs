@@ -34,6 +34,7 @@ mod owners;
 mod properties;
 mod published;
 mod readers;
+mod recipes;
 mod reference_data;
 mod references;
 mod report;
