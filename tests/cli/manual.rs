@@ -34,6 +34,16 @@ fn the_lists_of_the_manual_convert() {
 }
 
 #[test]
+fn the_interfaces_of_the_manual_convert() {
+    let tabs = blocks_in("docs/interfaces.md", "csv");
+    let work = Work::with(&[("lst_port", &tabs[0]), ("lst_net", &tabs[1]), ("rep_interf_spec", &tabs[2])]);
+    work.convert("").is_clean().counts([6, 0, 0]);
+    for name in ["'SKID:X1-2'", "'SKID:X1'", "'SKID:Drain'", "'K-1-2'", "'K-1'", "'SKID/S1:K-1'", "VALUE_RANGE("] {
+        assert_holds(&work.read("out.p21"), name);
+    }
+}
+
+#[test]
 fn the_guides_template_converts_its_rows() {
     let work = Work::with(&[("rep_proj", &blocks_in("docs/writing-templates.md", "csv")[0])]);
     work.write("own/project.toml", &blocks_in("docs/writing-templates.md", "toml")[0]);
