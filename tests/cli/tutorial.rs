@@ -40,14 +40,23 @@ fn the_tutorial_prints_what_it_shows() {
 fn the_readmes_commands_run_on_the_samples() {
     let work = Work::new();
     work.copy(&project("samples"), "samples");
-    let mut commands = 0;
+    let lists: String =
+        work.list("samples/lists").iter().map(|name| work.read(&format!("samples/lists/{name}"))).collect();
+    let (mut commands, mut printed) = (0, String::new());
     for Block { language, text } in blocks("README.md") {
-        if language == "csv" {
-            assert_holds(&work.read("samples/lists/Cable schedule.csv"), &text);
-        }
-        for line in text.lines().filter(|line| line.starts_with("sheet21 ")) {
-            run(&work, line);
-            commands += 1;
+        match language.as_str() {
+            "csv" => assert_holds(&lists, &text),
+            "text" => {
+                for line in text.lines() {
+                    assert_holds(&printed, line);
+                }
+            }
+            _ => {
+                for line in text.lines().filter(|line| line.starts_with("sheet21 ")) {
+                    printed = run(&work, line).stderr;
+                    commands += 1;
+                }
+            }
         }
     }
     assert!(commands > 2);
