@@ -91,14 +91,14 @@ fn ends_match_on_their_occurrences_or_else_their_connectors() {
     let work = assembly("A,B,Bay\n");
     let header = crate::support::CONNECTOR_HEADER;
     work.write("in/rep_interf_def.csv", format!("{header},property: Bore [mm]\nC,Acme,A,Acme,B,25.4\n"));
-    let rows: String = ["", "1 in", "", "30", "", "25.4 cm"]
+    let rows: String = ["", "1 in", "", "30 mm", "", "25.4 kg"]
         .iter()
         .enumerate()
         .map(|(n, bore)| format!("O{n},Acme,C,Bay,{bore}\n"))
         .collect();
     work.write(
         "in/rep_interf_occ.csv",
-        format!("intrf_con_occ_id,intrf_con_occ_org_id,intrf_def,assmb_struc,property: Bore [mm]\n{rows}"),
+        format!("intrf_con_occ_id,intrf_con_occ_org_id,intrf_def,assmb_struc,property: Bore []\n{rows}"),
     );
     let rows = "X1,Acme,O0,O1\nX2,Acme,O2,O3\nX3,Acme,O4,O5\n";
     work.write(

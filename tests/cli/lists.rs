@@ -186,5 +186,5 @@ fn a_blank_workbook_of_lists_shows_only_what_is_typed() {
     let work = Work::new();
     work.run("new blank.xlsx lst_conx").exits(0).says("lst_equip and lst_conx");
     let header = &Book::read(&work.bytes("blank.xlsx")).tab("lst_conx")[0].clone();
-    assert_eq!(header.join(","), "from *,to *,org_id *,link_id,from_port,to_port,ref,owner,notes");
+    assert_eq!(header.join(","), "from *,to *,org_id *,link_id,core,from_port,to_port,ref,owner,notes");
 }

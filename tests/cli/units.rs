@@ -21,7 +21,7 @@ fn a_cells_unit_measures_what_its_heading_does() {
     column("property: R [ohm]", &["470", "2 kohm", "2 Mohm"], &["10K", "1M", "5 V"])
         .convert("")
         .says("a unit of temperature, and the column is for resistance. Type the amount in ohm");
-    column("property: L [m]", &["4 ft", "1M", "3 dm"], &["30 approx", "12 TBC", "5 h", "3 coils", "2 pcs"]);
+    column("property: L [m]", &["4 ft", "1M", "3 dm", "5 min"], &["30 approx", "12 TBC", "5 h", "3 coils", "2 pcs"]);
     column("property: U [V]", &["24 VDC", "230VAC", "6.6 kV"], &["16 A"]);
     column("property: P [bar]", &["6 barg", "90 psig", "1 MPa"], &["10K"]);
     column("property: Size [mm2]", &["12 AWG"], &["12 mm"]);
