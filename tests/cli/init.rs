@@ -1,11 +1,15 @@
 //! From lists as they are kept to Part 21 in two commands.
 
 use crate::lists::structure;
+use crate::shapes::skipped_rows;
 use crate::support::{Work, assert_holds};
+
+const INIT: &str = "init in --organization Acme --system SHIP";
+const UNKNOWN_HEADINGS: &str = "Zorp,Qxa,Vlim,Wug (m)\nW1,PSU,GPS,6\nW2,PSU,LOG,8\n";
 
 fn drafted(tabs: &[(&str, &str)]) -> Work {
     let work = Work::with(tabs);
-    work.run("init in --organization Acme --system SHIP").exits(0);
+    work.run(INIT).exits(0);
     work.convert("--config sheet21.toml").is_clean();
     work
 }
@@ -19,7 +23,7 @@ fn headings_of_many_trades_are_understood() {
         ),
         (
             "Cable,Core,From,Pin,To,Pin\nW1,1,X1,1,X2,1\nW1,2,X1,2,X2,2\n",
-            &["\"link_id\" = \"{Cable}-{Core}\"", "\"Pin (2)\" = \"to_port\""],
+            &["\"Core\" = \"core\"", "\"Pin (2)\" = \"to_port\""],
         ),
         (
             "Line list;;;;\n\nLine Number;Size;From;To;Design Pressure (barg);Tested\nL1;6\";V;P;15,5;14/03/2026\nL2;4\";P;E;1.250;03/04/2026\n",
@@ -34,12 +38,15 @@ fn headings_of_many_trades_are_understood() {
             "Kabelnummer;Von;Nach;Länge [m];Bemerkung\nW1;A;B;TBD;neu\nW2;A;C;3;\n",
             &["Länge [m]", "description: Bemerkung", "\"TBD\" = \"\""],
         ),
-        ("From,To,Length (m),Size\nA,B,10-12,3x2.5\n", &["\"property: Length (m)\"  # UNSURE", "\"property: Size\""]),
+        ("From,To,Length (m),Size\nA,B,10-12,3x2.5\n", &["\"property: Length [m]\"", "\"property: Size\""]),
         (
             "Equipment No.,Name,System,Rating,Serial No\nP-1,Pump,SW,600V,S1\n",
             &["lst_equip", "\"System\" = \"system\"", "Rating [V]", "identifier: Serial No"],
         ),
-        ("Part Number,Rev,Description,Name\nA,1,x,y\n", &["rep_part", "\"description:\"", "description: Name text"]),
+        (
+            "Part Number,Rev,Description,Name\nA,1,Deck pump,Pump\n",
+            &["lst_bom", "\"description:\"", "description: Name text"],
+        ),
     ];
     for (rows, expected) in table {
         let job = drafted(&[("List", rows)]).read("sheet21.toml");
@@ -58,7 +65,7 @@ fn item_numbers_are_not_depths() {
             "Structure Level,Number,Reference Designator\n0,A,\n1,B,U1\n2,C,W1\n1,C,W9\n",
             &["SHIP>A", "A>B", "B>C", "A>C"],
         ),
-        ("Parent,Child,Rev\nA,B,1\nB,C,2\n", &["A>B", "B>C"]),
+        ("Parent,Child,Rev\nA,B,1\nB,C,2\n", &["A>B", "SHIP>A", "B>C"]),
     ];
     for (rows, expected) in table {
         assert_eq!(structure(&drafted(&[("Export", rows)])), expected, "{rows}");
@@ -67,7 +74,8 @@ fn item_numbers_are_not_depths() {
 
 #[test]
 fn a_column_of_another_tabs_tags_is_an_end() {
-    let work = drafted(&[("Plant", "Tag,Part no.\nA,X\nB,X\n"), ("Hoses", "Hose no.,Here,There\nH1,A,B\n")]);
+    let work =
+        drafted(&[("Plant", "Tag,Part no.\nA,X\nB,X\nC,X\n"), ("Hoses", "Hose no.,Here,There\nH1,A,B\nH2,B,C\n")]);
     assert_holds(&work.read("sheet21.toml"), "\"There\" = \"to\"  # UNSURE");
     assert_eq!(work.graph().identifiers("PART"), ["X", "SHIP"]);
 
@@ -93,10 +101,200 @@ fn the_job_file_is_never_overwritten_and_runs_from_where_it_is() {
     assert_eq!(work.read("jobs/taken.toml"), "mine");
     work.run("init in --organization Acme -o jobs/new.toml")
         .exits(0)
-        .says("[Log]: UNSURE: left out")
+        .says("[Log]: 1 row: left out")
         .says("no --system was given");
     work.run("convert --config jobs/new.toml").exits(0).says("unknown-sheet");
     assert!(work.has("jobs/in.p21"));
     work.run("init in/Log.csv --organization Acme").exits(2).says("No tab looks like");
+    assert_holds(&work.read("sheet21.toml"), "# name = \"Log\"");
+}
+
+#[test]
+fn each_shape_of_a_tree_is_drafted_under_the_system() {
+    let table: [(&str, &str, &[&str]); 5] = [
+        (
+            "Designator,Part number,Qty\n\"D1, D4-D5\",LED,3\nF1,FUSE,1\n",
+            "expand = [\"Designator\"]",
+            &["SHIP>LED", "SHIP>LED", "SHIP>LED", "SHIP>FUSE"],
+        ),
+        (
+            "Group,Part number,Qty\nMast,SHACKLE,6\n,STAY,3\nHull,PLANK,40\n,RIVET,900\n",
+            "fill_down = [\"Group\"]",
+            &["Mast>SHACKLE", "SHIP>Mast", "Mast>STAY", "Hull>PLANK", "SHIP>Hull", "Hull>RIVET"],
+        ),
+        (
+            "Part number,Description,Qty\nRigging,,\nSH-10,Shackle,6\nST-20,Stay,3\nHull,,\nPL-30,Plank,40\nRV-40,Rivet,900\n",
+            "captions = \"Group\"",
+            &["Rigging>SH-10", "SHIP>Rigging", "Rigging>ST-20", "Hull>PL-30", "SHIP>Hull", "Hull>RV-40"],
+        ),
+        (
+            "Tag,Parent tag,Description\nGEN-1,,Generator set\nENG-1,GEN-1,Engine\nFLT-1,ENG-1,Filter\n",
+            "\"Parent tag\" = \"system\"",
+            &["SHIP>GEN-1", "GEN-1>ENG-1", "ENG-1>FLT-1"],
+        ),
+        (
+            "Item,Part number,Qty\n1,CRANE,1\n2,  JIB,1\n3,    PIN,2\n4,  HOOK,1\n",
+            "_indent of Part number",
+            &["SHIP>CRANE", "CRANE>JIB", "JIB>PIN", "CRANE>HOOK"],
+        ),
+    ];
+    for (rows, key, tree) in table {
+        let work = drafted(&[("List", rows)]);
+        assert_holds(&work.read("sheet21.toml"), key);
+        assert_eq!(structure(&work), tree, "{rows}");
+    }
+}
+
+#[test]
+fn like_files_are_groups_of_their_own_names() {
+    let work = drafted(&[
+        ("Mast", "Part number,Qty\nSHACKLE,6\nSTAY,3\n"),
+        ("Hull", "Part number,Qty\nPLANK,40\nSHACKLE,2\n"),
+    ]);
+    assert_eq!(structure(&work), ["Hull>PLANK", "SHIP>Hull", "Hull>SHACKLE", "Mast>SHACKLE", "SHIP>Mast", "Mast>STAY"]);
+}
+
+#[test]
+fn each_shape_of_a_list_is_drafted_and_told_back() {
+    let table: [(&str, &[&str]); 9] = [
+        (
+            "Cable,From,To\nN1,CORE:Te1/1,EDGE:Te0/1\nN2,EDGE:Gi0/7,CAM:lan\n",
+            &["split.\"From\" = \"{From device}:{From port}\"", "N2 joins EDGE:Gi0/7 to CAM:lan"],
+        ),
+        (
+            ",GPS,LOG,ECDIS\nGPS,,Time,Fix\nLOG,,,Speed\nECDIS,,,\n",
+            &["unpivot = ", "joins GPS to ECDIS; Interface Fix", "joins LOG to ECDIS; Interface Speed"],
+        ),
+        (
+            "Tag,Description,Panel,Terminal\nTS-4,Exhaust heat,RIO-2,DI-07\nLS-9,Bilge high,RIO-2,DI-08\n",
+            &["joins TS-4 to RIO-2:DI-07", "joins LS-9 to RIO-2:DI-08"],
+        ),
+        (
+            "Cable no.,From,To,Length,Length unit\nW1,A,B,7,m\nW2,A,C,20,ft\n",
+            &["W1 joins A to B; Length 7 m", "W2 joins A to C; Length 20 ft"],
+        ),
+        (
+            "Cable no.,From,To,Length\n,,,ft\nW1,A,B,7\nW2,A,C,20\n",
+            &["2 of 2 rows would convert", "W1 joins A to B; Length 7 ft"],
+        ),
+        (
+            "Level,Part no.,Qty,UoM\n0,BOAT,1,EA\n1,OAR,2,EA\n1,RESIN,1.5,kg\n",
+            &["BOAT holds 2 of OAR", "BOAT holds 1.5 kg of RESIN"],
+        ),
+        ("Plug,Pin,Signal\nX1,1,TX\nX1,2,RX\nX2,1,GND\n", &["(lst_port)", "SHIP has the port X1-2; Signal RX"]),
+        (
+            "Cable,Core,Colour,From,From pin,To,To pin,Length (m)\nW7,1,Red,BOX,1,HORN,P,12\nW7,2,Black,BOX,2,HORN,N,12\n\
+             W8,1,Red,BOX,3,LAMP,P,9\nW8,2,Black,BOX,4,LAMP,N,9\n",
+            &["->  cable.property: Length [m]", "->  property: Colour", "W7 core 2 joins BOX:2 to HORN:N"],
+        ),
+        (
+            "Tag,Compartment,Datasheet\nF-1,Galley,DS-7\nF-2,Hold,DS-8\n",
+            &["->  location: Compartment", "->  document: Datasheet"],
+        ),
+    ];
+    for (rows, expected) in table {
+        let work = Work::with(&[("List", rows)]);
+        let run = work.run(INIT);
+        assert!(!run.exits(0).stdout.contains("UNSURE"), "{run}");
+        for text in expected {
+            run.says(text);
+        }
+        work.convert("--config sheet21.toml").is_clean();
+    }
+}
+
+#[test]
+fn specifications_ranges_and_issuers_are_drafted() {
+    let work = drafted(&[(
+        "List",
+        "Interface no.,From,To,ICD,Supply\nI-1,PSU,GPS,IS-4 rev C,9-36 V\nI-2,PSU,LOG,IS-5,12 V ±5%\n",
+    )]);
+    assert_eq!(work.graph().identifiers("INTERFACE_SPECIFICATION"), ["IS-4", "IS-5"]);
+    assert_eq!(["VALUE_RANGE", "VALUE_WITH_TOLERANCES"].map(|entity| work.graph().count(entity)), [1, 1]);
+
+    let work = drafted(&[("List", "Tag,Min pressure (bar),Max pressure (bar)\nPT-4,0,25\nPT-5,1,6\n")]);
+    assert_eq!(work.graph().count("VALUE_RANGE"), 2);
+
+    let work = drafted(&[("List", "Tag,Part number,Manufacturer,Manufacturer part number\nF-1,FAN,Breeze,AX-40\n")]);
+    assert_holds(&work.read("sheet21.toml"), "issuer: Manufacturer part number");
+    assert_eq!(work.graph().count("ORGANIZATION"), 2);
+}
+
+#[test]
+fn odd_cells_are_rejected_and_their_column_keeps_its_role() {
+    let work = Work::with(&[("List", "Level,Part no.,Qty\n0,BOAT,1\n1,PAINT,some\n1,WAX,some\n1,OAR,2\n")]);
+    work.run(INIT).exits(0).says("2 of 4 rows would convert").says("in 2 rows: C3: \"some\" in Qty is not a number");
+    work.convert("--config sheet21.toml").finds(&["bad-value List C3", "bad-value List C4"]);
+
+    let work = Work::with(&[("List", "Level,Part no.,Qty\n0,BOAT,1\n1,MAST,1\n1,OAR,2\n?,WAX,1\n")]);
+    work.run(INIT).exits(0);
+    work.convert("--config sheet21.toml").finds(&["bad-value List A5"]);
+    assert_eq!(structure(&work), ["SHIP>BOAT", "BOAT>MAST", "BOAT>OAR"]);
+}
+
+#[test]
+fn a_column_that_cannot_have_its_role_is_the_one_line_that_is_unsure() {
+    for (rows, heading) in [
+        ("Level,Part no.,Qty\ntop,BOAT,1\nsub,MAST,1\nsub,OAR,2\n", "\"Level\""),
+        ("Cable no.,From,To,Tested\nW1,A,B,03/04/2026\n", "\"Tested\""),
+    ] {
+        let job = drafted(&[("List", rows)]).read("sheet21.toml");
+        let unsure: Vec<_> = job.lines().filter(|line| line.contains("UNSURE")).collect();
+        assert!(unsure.len() == 1 && unsure[0].starts_with(heading), "{job}");
+    }
+}
+
+#[test]
+fn many_blank_ends_are_open_and_a_lone_one_is_a_fault() {
+    let work = Work::with(&[("List", "Line no.,From,To,Bore\nH1,TANK,PUMP,DN15\nH2,PUMP,,DN20\nH3,,TANK,DN20\n")]);
+    work.run(INIT).exits(0).says("H2 joins PUMP to an open end");
+    assert!(!work.read("sheet21.toml").contains("fill_down"));
+    work.convert("--config sheet21.toml").exits(0).finds(&["open-end List C3", "open-end List B4"]);
+
+    let whole: String = (0..20).map(|number| format!("K{number},BOX,L{number}\n")).collect();
+    let work = Work::with(&[("List", &format!("Cable no.,From,To\nW8,BOX,\n{whole}"))]);
+    work.run(INIT).exits(0).says("20 of 21 rows would convert");
+    work.convert("--config sheet21.toml").finds(&["missing-value List C2"]);
+}
+
+#[test]
+fn a_symbol_or_a_rate_is_no_unit() {
+    let work = drafted(&[(
+        "List",
+        "Tag,Depth (h),Starting current (In),Span (L),Cost per metre,Mass (kg)\nF-1,3,40,2,9,55\n",
+    )]);
+    assert_eq!(["UNIT", "STRING_REPRESENTATION_ITEM"].map(|entity| work.graph().count(entity)), [1, 4]);
+    assert_holds(&work.read("out.p21"), "'Kilogram'");
+}
+
+#[test]
+fn what_stands_above_the_header_is_named_and_is_no_warning() {
+    let work = drafted(&[("List", "Deck fans\nIssued for review\nTag,Description\nF-1,Supply\nF-2,Exhaust\n")]);
+    assert_eq!(skipped_rows(work.convert("--config sheet21.toml").counts([2, 0, 0])), [1, 2]);
+}
+
+#[test]
+fn a_tab_that_is_like_no_list_gets_a_rule_to_finish() {
+    let work = Work::with(&[("List", UNKNOWN_HEADINGS)]);
+    work.run(INIT).exits(2).says("--template");
+    let job = work.read("sheet21.toml");
+    assert_holds(&job, "# \"Vlim\" = \"property: Vlim\"  # GPS | LOG");
+
+    let (start, rule) = job.split_at(job.find("# [[tab]]").unwrap());
+    let rule: String = rule.lines().map(|line| format!("{}\n", line.trim_start_matches("# "))).collect();
+    let rule = rule.replace("property: Qxa", "from").replace("property: Vlim", "to");
+    work.write("sheet21.toml", format!("{start}{rule}"));
+    work.convert("--config sheet21.toml").is_clean();
+    assert_eq!(work.graph().count("INTERFACE_CONNECTION"), 2);
+}
+
+#[test]
+fn flags_say_what_init_could_not_see_and_it_drafts_the_rest() {
+    let work = Work::with(&[("List", UNKNOWN_HEADINGS)]);
+    work.run(&format!("{INIT} --template lst_net --column Qxb=from")).exits(2).says("Did you mean Qxa?");
     assert!(!work.has("sheet21.toml"));
+    work.run(&format!("{INIT} --template lst_net --column Zorp=link_id --column Qxa=from --column Vlim=to"))
+        .exits(0)
+        .says("W2 joins PSU to LOG; Wug 8 m");
+    work.convert("--config sheet21.toml").is_clean().counts([2, 0, 0]);
 }
