@@ -1,4 +1,4 @@
-//! What users stored in format 1 opens whole. The fixtures are never made anew.
+//! What users stored in each format opens whole. The fixtures are never made anew.
 
 use crate::support::{Work, project};
 
@@ -37,4 +37,16 @@ fn a_format_2_error_workbook_and_header_still_serve() {
         .exits(3)
         .says("representing_part has fallen from 2 to 1");
     work.run("check blank.xlsx --errors errors.xlsx").exits(0).says("1 converted");
+}
+
+#[test]
+fn format_3_still_opens() {
+    let work = Work::new();
+    work.copy(&project("tests/fixtures/format-3"), ".");
+    let run = work.reported(work.command("convert --config sheet21.toml"));
+    run.is_clean().counts([14, 0, 0]);
+    work.run("diff published.p21 out.p21").exits(0);
+    work.run("verify published.p21").exits(0);
+    work.write("rep_org.csv", "org_id\nAcme\n");
+    work.run("convert rep_org.csv -o published.p21 --max-shrink 10%").exits(3).says("from 14 to 1 converted rows");
 }
