@@ -6,9 +6,10 @@ use super::{Account, Status};
 use crate::convert::options::Delimiter;
 use crate::format::sheet_reader::display_name;
 use crate::support::phrases::{counted, grouped};
-use crate::support::problem::Urgency;
+use crate::support::problem::{Code, Urgency};
 
 const PROBLEMS_SHOWN: usize = 10;
+const PROBLEMS_SEARCHED: usize = 10_000;
 const SKIPPED_SHOWN: usize = 10;
 
 pub fn summary(account: &Account) -> Vec<String> {
@@ -24,6 +25,11 @@ pub fn summary(account: &Account) -> Vec<String> {
             .checked_sub(PROBLEMS_SHOWN + 1)
             .map(|more| format!("... and {} more.", grouped(more + 1))),
     );
+    // The messages are for owners, who have no flags to give.
+    let mut faults = account.problems.iter().filter(|own| own.finding.code == Code::BadValue).take(PROBLEMS_SEARCHED);
+    if faults.any(|own| own.finding.message().contains(" is ambiguous")) {
+        lines.push("If all dates or numbers are written one way, --date-order or --decimal can say which.".to_string());
+    }
     for skipped in account.skipped.iter().take(SKIPPED_SHOWN) {
         lines.push(format!(
             "Skipped {}{}{}: {}.",

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::conflict::Repeat;
+use super::conflict::{Conflict, Repeat};
 use super::dataset::Dataset;
 use super::groups::TabGroup;
 use super::identities::Identity;
@@ -61,10 +61,16 @@ impl<'a> Admitter<'a> {
         if !self.read.is_empty() && ledger.fate(row) == Fate::Pending {
             self.check_read_values(row, ledger);
         }
+        let mut conflicts = Vec::new();
         if !self.open.is_empty() {
-            self.check_open_attributes(row, ledger);
+            self.check_open_attributes(row, ledger, &mut conflicts);
         }
-        self.resolver.singles.admit(self.resolver, row, ledger);
+        self.resolver.singles.admit(self.resolver, row, ledger, &mut conflicts);
+        if !conflicts.is_empty() {
+            for remark in super::namesakes::merged(self.resolver, row, conflicts) {
+                ledger.remark(self.dataset, remark);
+            }
+        }
         if ledger.fate(row) == Fate::Pending {
             let has_grown_a_set = self.fill_open_attributes(row, ledger);
             let has_made_any = self.number_instances(row, ledger);
@@ -73,7 +79,7 @@ impl<'a> Admitter<'a> {
         }
     }
 
-    fn check_open_attributes(&self, row: RowId, ledger: &mut Ledger) {
+    fn check_open_attributes(&self, row: RowId, ledger: &Ledger, conflicts: &mut Vec<Conflict>) {
         let identities = &self.dataset.identities;
         let is_sound = ledger.fate(row) == Fate::Pending;
         for (position, &group) in self.open.iter().enumerate() {
@@ -82,9 +88,7 @@ impl<'a> Admitter<'a> {
             let mut earlier = self.open[..position].iter().map(|other| other.slots.of_row(row.index));
             let twin = || earlier.find(|&slot| identities.get(slot) == Some(identity)).map(Identity::Slot);
             let Some(filler) = ledger.filler(identity).or_else(twin) else { continue };
-            for conflict in (Repeat { resolver: self.resolver, group, row, filler }).conflicts(ledger, is_sound) {
-                ledger.remark(self.dataset, conflict);
-            }
+            conflicts.extend(Repeat { resolver: self.resolver, group, row, filler }.conflicts(ledger, is_sound));
         }
     }
 

@@ -21,8 +21,14 @@ pub struct Repeat<'a> {
     pub filler: Identity,
 }
 
+/// With the row that stands, unless that is the base.
+pub struct Conflict {
+    pub remark: Remark,
+    pub other: Option<RowId>,
+}
+
 impl Repeat<'_> {
-    pub fn conflicts(&self, ledger: &Ledger, is_sound: bool) -> Vec<Remark> {
+    pub fn conflicts(&self, ledger: &Ledger, is_sound: bool) -> Vec<Conflict> {
         let dataset = self.resolver.dataset;
         let is_placeholder = |members: &Members| {
             members.iter().all(|member| [IGNORE, NULL].contains(&dataset.input.texts.get(member.text())))
@@ -41,7 +47,8 @@ impl Repeat<'_> {
                 is_sound || !own.is_empty() && own.iter().all(|&member| ledger.number(dataset, member).is_some());
             let are_both_unused = self.earlier().is_none() && is_placeholder(&own) && is_placeholder(&standing);
             if is_meant && !are_both_unused {
-                conflicts.push(self.conflict(attribute));
+                conflicts
+                    .push(Conflict { remark: self.conflict(attribute), other: self.earlier().map(|(row, _)| row) });
             }
         }
         conflicts
@@ -107,7 +114,7 @@ impl Repeat<'_> {
         // The other row's own cell can be quoted where it is of the same template.
         let is_twin = |&(row, step): &(RowId, usize)| {
             dataset.template_id(row.tab) == dataset.template_id(self.row.tab)
-                && step == self.step()
+                && (step == self.step() || plan.is_list)
                 && behind.iter().all(|&parameter| !plan.parameters[parameter].is_attribute)
         };
         let twin = self.earlier().filter(is_twin).map(|(row, _)| row);
@@ -115,7 +122,14 @@ impl Repeat<'_> {
             let argument = |row: RowId| dataset.argument(row, Operand::Parameter(parameter));
             twin.is_some_and(|twin| argument(twin) != argument(self.row))
         };
-        let parameter = behind.iter().copied().find(differs).or(behind.first().copied());
+        let is_typed_otherwise =
+            |&own: &usize| twin.is_some_and(|twin| self.typed(twin, Some(own)) != self.typed(self.row, Some(own)));
+        let has_column = |&own: &usize| input.tabs[self.row.tab].columns[own].index.is_some();
+        let candidates = || behind.iter().copied();
+        let parameter = (candidates().filter(differs).find(is_typed_otherwise))
+            .or_else(|| candidates().find(differs))
+            .or_else(|| candidates().find(has_column))
+            .or(behind.first().copied());
 
         let (place, theirs) = match (self.earlier(), twin) {
             (Some(_), Some(twin)) => (self.resolver.place(twin), shown(self.typed(twin, parameter).as_deref())),
@@ -130,10 +144,10 @@ impl Repeat<'_> {
             None => &input.library.schema.entities[step.entity].attributes[attribute].name,
         };
         let message = format!(
-            "The same {} is already in {place}, where {heading} is {theirs}; here it is {}. Make the \
-             two agree, or give this one another identifier or version.",
+            "The same {} is already in {place}, where {heading} is {theirs}; here it is {}. Make the two agree{}.",
             dataset.noun(self.row.tab, self.step()),
-            shown(own.as_deref())
+            shown(own.as_deref()),
+            if plan.is_list { "" } else { ", or give this one another identifier or version" }
         );
         let finding = Finding::error(Code::KeyConflict, message).value(&own.unwrap_or_default());
         Remark { row: self.row, parameter, finding: Arc::new(finding) }

@@ -14,6 +14,7 @@ mod key_table;
 mod ledger;
 mod made;
 mod names;
+mod namesakes;
 mod order;
 mod reference;
 mod resolution;

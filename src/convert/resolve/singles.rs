@@ -8,6 +8,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
+use super::conflict::Conflict;
 use super::dataset::Dataset;
 use super::groups::Source;
 use super::ledger::Ledger;
@@ -50,6 +51,8 @@ struct Watch {
     is_declared: bool,
     key: [Source; 2],
     instance: Source,
+    /// The parameters behind its key.
+    naming: Vec<usize>,
     /// The parameters in which two instances under one key can differ.
     differing: Vec<usize>,
 }
@@ -100,15 +103,15 @@ impl Singles {
         tables
     }
 
-    /// Rejects the row if it breaks a rule, and otherwise lets its instances stand if it is sound.
+    /// Adds a conflict for each rule that the row breaks. Its instances stand if it is sound and has no conflict.
     #[inline]
-    pub fn admit(&self, resolver: &Resolver, row: RowId, ledger: &mut Ledger) {
+    pub fn admit(&self, resolver: &Resolver, row: RowId, ledger: &mut Ledger, conflicts: &mut Vec<Conflict>) {
         if !self.watches.is_empty() {
-            self.admit_watched(resolver, row, ledger);
+            self.admit_watched(resolver, row, ledger, conflicts);
         }
     }
 
-    fn admit_watched(&self, resolver: &Resolver, row: RowId, ledger: &mut Ledger) {
+    fn admit_watched(&self, resolver: &Resolver, row: RowId, ledger: &mut Ledger, conflicts: &mut Vec<Conflict>) {
         let dataset = resolver.dataset;
         let read = |source: Source| dataset.read(&dataset.input.tabs[row.tab], row.index, source);
         let first = self.watches.partition_point(|watch| watch.tab < row.tab);
@@ -128,21 +131,17 @@ impl Singles {
                     new.push((watch.rule, key, Standing { instance, maker }));
                 }
                 Some(standing) if standing.instance == instance || instance.existing().is_some() => {}
-                Some(standing) => {
-                    if let Some(conflict) = self.conflict(resolver, watch, row, standing) {
-                        ledger.remark(dataset, conflict);
-                    }
-                }
+                Some(standing) => conflicts.extend(self.conflict(resolver, watch, row, standing)),
             }
         }
-        if ledger.fate(row) == Fate::Pending {
+        if ledger.fate(row) == Fate::Pending && conflicts.is_empty() {
             for (rule, key, standing) in new {
                 ledger.singles[rule].insert(key, standing);
             }
         }
     }
 
-    fn conflict(&self, resolver: &Resolver, watch: &Watch, row: RowId, standing: Standing) -> Option<Remark> {
+    fn conflict(&self, resolver: &Resolver, watch: &Watch, row: RowId, standing: Standing) -> Option<Conflict> {
         let dataset = resolver.dataset;
         let maker = standing.maker.map(|sighting| {
             let watch = &self.watches[sighting.watch as usize];
@@ -163,15 +162,20 @@ impl Singles {
                 dataset.input.base?.file.model.get(standing.instance.existing()?).number
             ),
         };
-        let columns = &dataset.input.tabs[watch.tab].columns;
-        let parameter = watch.differing.iter().copied().find(|&index| columns[index].index.is_some());
-        let here = parameter.map_or("this row", |index| &columns[index].heading);
+        let parameter = watch.shown_in(dataset);
+        let here = parameter.map_or("this row", |index| &dataset.input.tabs[watch.tab].columns[index].heading);
+        let thing = watch.thing(dataset, row);
         let message = format!(
-            "{}: {there}, but {here} has {}. Make the two agree.",
-            self.rules[watch.rule].message,
+            "{}: {there}, but {here} has {} here. Make the two agree.",
+            if thing.is_empty() {
+                self.rules[watch.rule].message.clone()
+            } else {
+                format!("{thing} is given in two ways")
+            },
             quoted(&own)
         );
-        Some(Remark { row, parameter, finding: Arc::new(Finding::error(Code::KeyConflict, message).value(&own)) })
+        let finding = Arc::new(Finding::error(Code::KeyConflict, message).value(&own));
+        Some(Conflict { remark: Remark { row, parameter, finding }, other: maker.map(|(_, row)| row) })
     }
 }
 
@@ -189,6 +193,7 @@ impl Watch {
             is_declared: plan.singles.iter().any(|single| single.step == index && single.attributes == rule.attributes),
             key: key.map(|operand| dataset.source(tab, operand)),
             instance: dataset.source(tab, Operand::Step(index)),
+            naming: plan.parameters_behind(&key, &[]),
             differing: plan.parameters_behind(&[Operand::Step(index)], &in_key),
         })
     }
@@ -201,6 +206,33 @@ impl Watch {
                 || text.starts_with('?') && plan.parameters[index].kind != Kind::Text
                 || classify(text).is_faulty()
         })
+    }
+
+    /// The parameter whose cell the owner would mend.
+    fn shown_in(&self, dataset: &Dataset) -> Option<usize> {
+        self.differing.iter().copied().find(|&index| dataset.input.tabs[self.tab].columns[index].index.is_some())
+    }
+
+    /// What the key is of, in the owner's cells: `Part no. "PUMP", Rev "B"`.
+    fn thing(&self, dataset: &Dataset, row: RowId) -> String {
+        let (plan, tab) = (dataset.plan(self.tab), &dataset.input.tabs[self.tab]);
+        let mut sources: Vec<usize> = self.naming.iter().map(|&index| plan.source_of(index)).collect();
+        // The row's own name says it all, where the key has that.
+        if plan.about.first().is_some_and(|name| sources.contains(name)) {
+            sources.clone_from(&plan.about);
+        }
+        let mut cells: Vec<String> = Vec::new();
+        for index in sources
+            .into_iter()
+            .filter(|&index| !plan.parameters[index].is_attribute && !plan.parameters[index].name.ends_with("org_id"))
+        {
+            let (column, text) = (&tab.columns[index], dataset.input.texts.get(dataset.cell(row, index)));
+            let cell = format!("{} {}", column.heading, quoted(text));
+            if column.index.is_some() && !text.is_empty() && !text.starts_with('/') && !cells.contains(&cell) {
+                cells.push(cell);
+            }
+        }
+        cells.join(", ")
     }
 
     /// What a row says, such as `12 kg` or `PUMP B`.
@@ -218,6 +250,10 @@ impl Watch {
                 );
             }
         }
-        words.join(" ")
+        // A range or a limit is told as it was typed.
+        let tab = &input.tabs[self.tab];
+        let typed =
+            self.shown_in(dataset).map(|index| tab.source_row(row.index).text_at(tab.column(row.index, index).index));
+        typed.filter(|_| words.is_empty()).map_or_else(|| words.join(" "), |text| input.texts.get(text).to_string())
     }
 }

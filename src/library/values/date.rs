@@ -73,10 +73,7 @@ fn calendar_date(text: &str, order: Option<DateOrder>) -> Result<[i64; 3], Strin
                 None if a > 12 || a == b || text.contains('.') => [year, b, a],
                 None if b > 12 => [year, a, b],
                 None => {
-                    return Err(format!(
-                        "is ambiguous. Write {year}-{b:02}-{a:02} or {year}-{a:02}-{b:02}, or \
-                         run with --date-order dmy or --date-order mdy"
-                    ));
+                    return Err(format!("is ambiguous. Write {year}-{b:02}-{a:02} or {year}-{a:02}-{b:02}"));
                 }
             })
         }

@@ -64,7 +64,7 @@ fn decimal_mark(digits: &str, point_is_doubtful: bool) -> Result<Option<char>, S
     if could_group(before, after) && (mark == ',' || point_is_doubtful) {
         return Err(format!(
             "is ambiguous: it may be {before}{after} or a fraction. Write {before}{after} or \
-             {before}{mark}{after}0, or run with --decimal point or --decimal comma"
+             {before}{mark}{after}0"
         ));
     }
     Ok(Some(mark).filter(|&mark| !before.contains(mark)))

@@ -301,8 +301,14 @@ impl<'a> Matcher<'a> {
                 .iter()
                 .any(|merge| merge.rows.contains(&row.number) && merge.rows.contains(&self.header.number))
         };
+        // A title with a document's number and revision fills far fewer cells than a row does.
+        let first_rows = tab.table.rows().skip(tab.location.first_data_row()).take(10);
+        let usual_cells = first_rows.map(|row| row.cells.len()).min().unwrap_or(0);
         let looks_like_data = |row: &Row| {
-            columns.len() > 1 && !is_in_header(row) && columns.iter().all(|&column| row.cell(column).is_some())
+            columns.len() > 1
+                && !is_in_header(row)
+                && row.cells.len() * 2 >= usual_cells
+                && columns.iter().all(|&column| row.cell(column).is_some())
         };
         // Headings that stand twice are told apart by the row above them.
         let is_tall = self.header.cells.iter().map(|cell| cell.text).collect::<foldhash::HashSet<_>>().len()

@@ -18,6 +18,7 @@ use crate::format::sheet_reader::{Cell, Row, Table};
 use crate::library::template::{DatePart, Kind, Template};
 use crate::support::memory;
 use crate::support::parallel;
+use crate::support::phrases::quoted;
 use crate::support::problem::{Code, Column, Finding, Problem};
 use crate::support::text::{Batch, Interner, Sym, Texts};
 
@@ -262,8 +263,23 @@ impl<'a> Worker<'a> {
     fn report_on(&mut self, parameter: usize, finding: Arc<Finding>) {
         let column = self.column(parameter);
         // A missing column is reported once, at the header.
-        if finding.code != Code::MissingValue || column.index.is_some() || self.tab.fault.is_none() {
+        if finding.code != Code::MissingValue {
             self.report(column, finding);
+        } else if column.index.is_some() || self.tab.fault.is_none() {
+            // The job file may have made a blank of `TBD`.
+            let typed = self
+                .reader
+                .texts
+                .get(self.tab.source_row(self.index).text_at(self.tab.sources.column(self.index, column).index));
+            let reworded = finding
+                .message()
+                .strip_prefix(&format!("{} is blank", column.heading))
+                .filter(|_| !typed.is_empty())
+                .map(|rest| {
+                    let message = format!("{} in {} gives no value{rest}", quoted(typed), column.heading);
+                    Arc::new(Finding::error(Code::MissingValue, message).value(typed))
+                });
+            self.report(column, reworded.unwrap_or(finding));
         }
     }
 

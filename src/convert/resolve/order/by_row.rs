@@ -12,7 +12,6 @@ use crate::convert::resolve::groups::{Source, TabGroup};
 use crate::convert::resolve::ledger::Ledger;
 use crate::convert::resolve::reference::{Answer, Found, Holder, Resolver, Shortcuts, Wanted};
 use crate::convert::resolve::{Remark, RowId, rules};
-use crate::library::template::TemplateId;
 use crate::support::graph::{Components, Graph};
 use crate::support::phrases::quoted;
 use crate::support::problem::{Code, Finding};
@@ -50,7 +49,8 @@ struct TabDecider<'a> {
 
 struct Linker<'a> {
     resolver: &'a Resolver<'a>,
-    links: HashMap<(TemplateId, usize), Link<'a>>,
+    /// By tab and parameter.
+    links: HashMap<(usize, usize), Link<'a>>,
     /// By tab. Absent for those that are not being decided.
     first_vertices: Vec<Option<Vertex>>,
     row_count: Vertex,
@@ -93,8 +93,8 @@ impl<'a> Linker<'a> {
         self.row_count += dataset.input.tabs[tab].fates.len() as Vertex;
         for parameter in dataset.linked_parameters(tab) {
             let definition = &dataset.plan(tab).parameters[parameter];
-            self.links.entry((dataset.template_id(tab), parameter)).or_insert_with(|| Link {
-                wanted: resolver.wanted(definition),
+            self.links.entry((tab, parameter)).or_insert_with(|| Link {
+                wanted: resolver.wanted(tab, parameter),
                 shortcuts: resolver.shortcuts(definition),
                 vertices: HashMap::default(),
                 answers: HashMap::default(),
@@ -115,7 +115,7 @@ impl<'a> Linker<'a> {
     }
 
     fn link_of(&mut self, tab: usize, parameter: usize) -> &mut Link<'a> {
-        let key = (self.resolver.dataset.template_id(tab), parameter);
+        let key = (tab, parameter);
         self.links.get_mut(&key).expect("each linked parameter was added with its tab")
     }
 

@@ -32,11 +32,10 @@ pub fn decide<'a>(resolver: &'a Resolver<'a>, tabs: &[usize], ledger: &mut Ledge
             pieces.push(Piece { tab, rows, remarks: Vec::new() });
         }
     }
-    let mut parameters: Vec<usize> = tabs.iter().flat_map(|&tab| dataset.linked_parameters(tab)).collect();
-    parameters.sort_unstable();
-    parameters.dedup();
-    for parameter in parameters {
-        link(resolver, parameter, &mut pieces, ledger);
+    for of_one_tab in pieces.chunk_by_mut(|a, b| a.tab == b.tab) {
+        for parameter in dataset.linked_parameters(of_one_tab[0].tab) {
+            link(resolver, parameter, of_one_tab, ledger);
+        }
     }
     // Only one thread can admit, so the others meanwhile identify the next wave.
     let mut identified: &mut [Piece] = &mut [];
@@ -69,10 +68,10 @@ fn admit<'a>(resolver: &'a Resolver<'a>, pieces: &mut [Piece], ledger: &mut Ledg
     }
 }
 
-/// Resolves one parameter in all the pieces. Each distinct text that is not plain is worked out once.
+/// Resolves one parameter in the pieces of one tab. Each distinct text that is not plain is worked out once.
 fn link(resolver: &Resolver, parameter: usize, pieces: &mut [Piece], ledger: &Ledger) {
     let dataset = resolver.dataset;
-    let wanted = resolver.wanted(&dataset.plan(pieces[0].tab).parameters[parameter]);
+    let wanted = resolver.wanted(pieces[0].tab, parameter);
     let shortcuts = resolver.shortcuts(wanted.parameter);
     let others = parallel::map(&*pieces, |piece| link_plain(resolver, parameter, &shortcuts, piece, ledger));
 

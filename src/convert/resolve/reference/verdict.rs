@@ -6,6 +6,7 @@ use super::{Answer, Candidate, Found, Holder, Resolver};
 use crate::catalogue::packed::{Members, Packed, Unpacked};
 use crate::convert::resolve::RowId;
 use crate::convert::resolve::ledger::Ledger;
+use crate::convert::resolve::names::{Naming, Rank};
 use crate::library::template::{Operand, Parameter, Template, describe};
 use crate::support::likeness;
 use crate::support::parallel;
@@ -14,6 +15,7 @@ use crate::support::problem::{Code, Finding, RootRow};
 use crate::support::text::Sym;
 
 const PIECE_CELLS: usize = 256;
+const SAMPLED_ROWS: usize = 200;
 const LISTED: usize = 6;
 const ANSWERED_TOGETHER: usize = 1 << 14;
 
@@ -29,14 +31,20 @@ pub struct Wanted<'a> {
 }
 
 impl<'a> Resolver<'a> {
-    pub fn wanted(&self, parameter: &'a Parameter) -> Wanted<'a> {
+    pub fn wanted(&self, tab: usize, index: usize) -> Wanted<'a> {
         let (input, namings) = (self.dataset.input, &self.names.namings);
+        let parameter = &self.dataset.plan(tab).parameters[index];
+        let usual = self.usual_naming(tab, index);
         let tab_of = |template: &Template| {
-            let naming =
-                namings.iter().find(|naming| input.library.templates[naming.template].name == template.name)?;
+            let mut all = usual.into_iter().chain(namings);
+            let naming = all.find(|naming| input.library.templates[naming.template].name == template.name)?;
             Some(input.tabs[naming.tab].table.name().to_string())
         };
-        let in_words = describe::targets(input.library, parameter, &tab_of);
+        // What a list calls inside is no word of its owner's.
+        let in_words = match usual.filter(|naming| naming.call.is_some()) {
+            Some(naming) => format!("an entry of the tab {}", input.tabs[naming.tab].table.name()),
+            None => describe::targets(input.library, parameter, &tab_of),
+        };
         let can_give = |template: &&Template| template.subject_for(&parameter.accepts).is_some();
         let advice = match input.library.templates.iter().filter(can_give).find_map(tab_of) {
             Some(_) => "Check the spelling, or add it to that tab of your catalogue.",
@@ -46,6 +54,22 @@ impl<'a> Resolver<'a> {
         let rest = format!(" is not the name of {in_words}. {advice}");
         let plainly_unknown = Arc::new(Finding::error(Code::UnknownReference, rest));
         Wanted { parameter, in_words, plainly_unknown, allowance: self.suggester.allowance() }
+    }
+
+    /// How most of a column's first cells name their rows; failing those, how the longest tab that fits does.
+    fn usual_naming(&self, tab: usize, parameter: usize) -> Option<&'a Naming> {
+        let (dataset, namings) = (self.dataset, &self.names.namings);
+        let mut counts = vec![0; dataset.input.tabs.len()];
+        for row in dataset.rows(tab).take(SAMPLED_ROWS) {
+            for bearer in self.names.bearers(dataset.cell(row, parameter)).take(LISTED) {
+                counts[bearer.row.tab] += 1;
+            }
+        }
+        let accepts = &dataset.plan(tab).parameters[parameter].accepts;
+        let fitting = namings.iter().filter(|own| {
+            own.rank == Rank::Name && dataset.input.library.templates[own.template].subject_for(accepts).is_some()
+        });
+        fitting.rev().max_by_key(|own| (counts[own.tab], dataset.input.tabs[own.tab].fates.len()))
     }
 
     /// The answers for distinct texts of one parameter, on all threads.
@@ -150,7 +174,7 @@ impl<'a> Resolver<'a> {
         let is_numbered = bare.strip_prefix('#').is_some_and(|digits| digits.parse::<u32>().is_ok());
         let advice = match (near.as_slice(), self.dataset.input.base) {
             (_, None) if is_numbered => {
-                "A name like #12 needs the Part 21 file that holds it, given as --base.".to_string()
+                "A name like #12 is one of an earlier Part 21 file, and the run has no such base.".to_string()
             }
             ([], _) if bare.contains([';', '\n']) => "This column takes one name only.".to_string(),
             ([], _) => match self.reference_advice(bare) {
@@ -231,27 +255,36 @@ impl<'a> Resolver<'a> {
                 distinct.push(candidate);
             }
         }
-        let names: Vec<String> = distinct.iter().map(|candidate| self.fullest_name(candidate.holder)).collect();
+        let further: Option<Vec<String>> = distinct.iter().map(|&candidate| self.further_name(candidate)).collect();
+        let has_further = further.is_some();
+        let names =
+            further.unwrap_or_else(|| distinct.iter().map(|candidate| self.fullest_name(candidate.holder)).collect());
         let twin_of = |at: usize| (0..names.len()).find(|&other| other != at && names[other] == names[at]);
         let described = distinct.iter().enumerate().take(LISTED).map(|(at, candidate)| {
             let difference = twin_of(at).map(|twin| self.what_differs(candidate.holder, distinct[twin].holder));
             format!("{}{} ({})", names[at], difference.unwrap_or_default(), self.where_is(candidate.holder))
         });
-        let advice = if twin_of(0).is_some() {
-            "If they are one thing, make the rows agree. If not, give"
-        } else {
-            "Write the fuller name, or give"
+        let by_ref = "give the row that you mean a ref of its own and write that";
+        let advice = match twin_of(0) {
+            Some(_) => format!("If they are one thing, make the rows agree. If not, {by_ref}"),
+            None if has_further => "Write the one that you mean".to_string(),
+            None => format!("Write the fuller name, or {by_ref}"),
         };
         let described = described.chain((distinct.len() > LISTED).then(|| "others".to_string()));
         Finding::error(
             Code::AmbiguousReference,
-            format!(
-                "{} could mean {}. {advice} the row that \
-                 you mean a ref of its own and write that.",
-                quoted(name),
-                listed(described, "or")
-            ),
+            format!("{} could mean {}. {advice}.", quoted(name), listed(described, "or")),
         )
+    }
+
+    /// Such as `SW/P-201`.
+    fn further_name(&self, Candidate { holder, .. }: Candidate) -> Option<String> {
+        let name = match holder {
+            Holder::Row(bearer) => self.names.further_name(bearer)?,
+            Holder::Named(id) => self.names.further_name_in_base(id)?,
+            Holder::Instance(_) => return None,
+        };
+        Some(self.dataset.input.texts.get(name).to_string())
     }
 
     pub fn rejected(&self, name: &str, row: RowId, ledger: &Ledger) -> Finding {
