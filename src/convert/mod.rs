@@ -1,6 +1,7 @@
 //! Sheets to Part 21. `run` drives the stages, each of which has a folder, and `init` drafts a job for them.
 
 mod bind;
+pub mod blank;
 mod corrections;
 pub mod init;
 pub mod options;

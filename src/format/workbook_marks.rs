@@ -10,6 +10,8 @@ use crate::support::text::Texts;
 pub const WORKBOOK_FORMAT: u32 = 3;
 
 pub const PROBLEMS_COLUMN: &str = "_problems";
+/// The level follows.
+pub const SECURITY_COLUMN: &str = "_security: ";
 pub const SOURCE_COLUMN: &str = "_source";
 /// Holds what a text row had past its last column, so that the row stays rejected until that is cleared.
 pub const OVERFLOW_COLUMN: &str = "(extra values)";
@@ -68,7 +70,7 @@ pub fn is_private(heading: &str) -> bool {
 
 /// Whether a column only annotates a row, and is no part of what the owner typed.
 pub fn is_annotation(heading: &str) -> bool {
-    heading == PROBLEMS_COLUMN || heading == SOURCE_COLUMN
+    heading == PROBLEMS_COLUMN || heading == SOURCE_COLUMN || heading.starts_with(SECURITY_COLUMN)
 }
 
 /// A row's values in 48 bits. Moving the row or its columns leaves it the same.

@@ -2,6 +2,7 @@
 
 mod support;
 
+mod agreement;
 mod attributes;
 mod base;
 mod blank_workbook;
@@ -19,6 +20,7 @@ mod faults;
 mod foreign;
 mod foreign_templates;
 mod formats;
+mod gates;
 mod init;
 mod interfaces;
 mod job_files;
@@ -29,6 +31,7 @@ mod limits;
 mod lists;
 mod manual;
 mod mappings;
+mod mends;
 mod misreads;
 mod nights;
 mod not_data;

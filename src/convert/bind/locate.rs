@@ -118,6 +118,9 @@ impl Binder<'_> {
         if let Some(template) = named {
             return at(Purpose::Template(template), self.header_of(table, template, &rules, texts));
         }
+        if self.vocabulary.draws_on(table.name()) {
+            return at(Purpose::Skipped("a rule takes its allowed values from it"), Some(0));
+        }
         let is_heading = self.heading_test();
         let mut widest = (0, 0);
         for (index, row) in rows() {

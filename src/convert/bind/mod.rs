@@ -1,5 +1,6 @@
 //! Tabs to templates, columns to parameters, cells to checked values.
 
+mod agreement;
 mod columns;
 mod levels;
 mod locate;
@@ -23,8 +24,10 @@ use crate::library::values::Conventions;
 use crate::support::parallel;
 use crate::support::problem::{Code, Column, Finding, Problem, Strictness};
 use crate::support::text::Texts;
+use agreement::Plain;
 use plan::{Plan, Plans};
 
+pub use columns::{Meaning, by_name, meanings};
 pub use levels::{parents_by_level, rows_above};
 pub use locate::{Location, Purpose};
 pub use naming::Naming;
@@ -39,6 +42,16 @@ struct Ready {
     reshaped: Option<Reshaped>,
 }
 
+/// A tab whose new texts are yet to be interned.
+struct Bound {
+    tab: Tab,
+    /// Those of its header.
+    problems: Vec<Problem>,
+    chunks: Vec<rows::Chunk>,
+    /// Present where it has rules.
+    plain: Option<Plain>,
+}
+
 /// What binding goes by.
 pub struct Binder<'a> {
     pub library: &'a Library,
@@ -48,8 +61,13 @@ pub struct Binder<'a> {
 }
 
 impl Binder<'_> {
-    /// One tab for each table, and the problems of their headers and cells.
-    pub fn bind(&self, tables: Vec<Table>, locations: &[Location], texts: &mut Texts) -> (Vec<Tab>, Vec<Problem>) {
+    /// One tab for each table, and the problems of their headers and cells. The error is a rule that cannot be followed.
+    pub fn bind(
+        &self,
+        tables: Vec<Table>,
+        locations: &[Location],
+        texts: &mut Texts,
+    ) -> Result<(Vec<Tab>, Vec<Problem>), Problem> {
         for text in self.vocabulary.constant_texts().map(String::as_str).chain([levels::TOP]) {
             texts.intern(&crate::format::sheet_reader::clean(text));
         }
@@ -70,17 +88,18 @@ impl Binder<'_> {
             self.bind_table(&Arc::new(table), location, ready, reading)
         });
         let interner = texts.interner();
-        let finish = |(mut tab, header_problems, chunks): (Tab, Vec<Problem>, Vec<rows::Chunk>)| {
-            let mut all = vec![header_problems];
+        let finish = |Bound { mut tab, problems, chunks, plain }| {
+            let mut all = vec![problems];
             all.extend(chunks.into_iter().map(|chunk| chunk.finish(&mut tab.values, &interner)));
-            (tab, all)
+            (tab, all, plain)
         };
-        let (mut tabs, found): (Vec<_>, Vec<_>) = parallel::map(bound, finish).into_iter().unzip();
+        let (mut tabs, found, plains): (Vec<_>, Vec<_>, Vec<_>) = parallel::map(bound, finish).into_iter().collect();
         drop(interner);
         let mut problems: Vec<Problem> = found.into_iter().flatten().flatten().collect();
         problems.extend(tabs.iter().flat_map(|tab| several::warnings(tab, texts, self.strictness)));
         levels::place_rows(&mut tabs, texts, self.strictness, &mut problems);
-        (tabs, problems)
+        self.keep_to_rules(&mut tabs, &plains, texts, &mut problems)?;
+        Ok((tabs, problems))
     }
 
     /// A caption may say something of the rows under it, which is then lost.
@@ -95,13 +114,7 @@ impl Binder<'_> {
         Some(Problem::at(&table.origin, Some(row.number), finding).in_column(&Column::unnamed(column)))
     }
 
-    fn bind_table(
-        &self,
-        table: &Arc<Table>,
-        location: &Location,
-        ready: Option<Ready>,
-        texts: &Texts,
-    ) -> (Tab, Vec<Problem>, Vec<rows::Chunk>) {
+    fn bind_table(&self, table: &Arc<Table>, location: &Location, ready: Option<Ready>, texts: &Texts) -> Bound {
         let mut tab = Tab {
             table: table.clone(),
             sources: Default::default(),
@@ -123,25 +136,26 @@ impl Binder<'_> {
             fates: vec![Fate::NotData; table.len()],
             fault: None,
             is_own: false,
+            allowed: Vec::new(),
             identities: Default::default(),
         };
-        let Some(Ready { plan, mut reshaped, not_data }) = ready else {
+        let Some(Ready { plan, reshaped: mut plain, not_data }) = ready else {
             let problem = self.unknown_sheet(table, location, texts);
             if let Some(problem) = problem.as_ref().filter(|problem| problem.finding.is_error()) {
                 tab.fates[location.first_data_row()..].fill(Fate::Rejected);
                 tab.fault = Some(problem.clone());
             }
-            return (tab, problem.into_iter().collect(), Vec::new());
+            return Bound { tab, problems: problem.into_iter().collect(), chunks: Vec::new(), plain: None };
         };
         let captions: Vec<Problem> =
             not_data.iter().filter_map(|row| self.caption_warning(table, row, texts)).collect();
         tab.not_data = not_data;
-        if let Some(reshaped) = &mut reshaped {
+        if let Some(reshaped) = &mut plain {
             tab.sources = std::mem::take(&mut reshaped.sources);
             tab.skipped = std::mem::take(&mut reshaped.skipped);
             tab.fates = vec![Fate::NotData; reshaped.table.len()];
         }
-        let (table, reshaped) = (reshaped.as_ref().map_or(&**table, |own| &own.table), reshaped.as_ref());
+        let (table, reshaped) = (plain.as_ref().map_or(&**table, |own| &own.table), plain.as_ref());
         let (layout, mut problems) = self.columns(table, &plan, reshaped.map(|own| &own.columns), &mut tab, texts);
         problems.extend(captions);
         let reader = rows::Reader {
@@ -163,6 +177,7 @@ impl Binder<'_> {
             tab.owners = firsts.map(|row| row.text_at(tab.owner_column)).collect();
         }
         tab.plan = Some(plan.template);
-        (tab, problems, chunks)
+        let has_rules = self.vocabulary.rules_for(&location.ruled_as, self.library).cell_rules().next().is_some();
+        Bound { tab, problems, chunks, plain: has_rules.then_some(Plain { reshaped: plain, layout }) }
     }
 }

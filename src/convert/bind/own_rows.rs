@@ -20,7 +20,7 @@ impl Binder<'_> {
         let table = Table::empty(&row.template).with_rows([(1, header), (2, cells)]).numbered(position);
         let binder = Binder { vocabulary: &Vocabulary::default(), strictness: Default::default(), ..*self };
         let location = binder.locate(&table, &RuledAs::whole(&table.origin), Some(template), texts);
-        let (mut tabs, mut problems) = binder.bind(vec![table], &[location], texts);
+        let (mut tabs, mut problems) = binder.bind(vec![table], &[location], texts)?;
         problems.retain(|problem| problem.finding.is_error());
         if !problems.is_empty() {
             return Err(problems

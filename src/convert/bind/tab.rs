@@ -75,6 +75,8 @@ pub struct Tab {
     pub fault: Option<Problem>,
     /// No input has it.
     pub is_own: bool,
+    /// What its rules allow.
+    pub allowed: Vec<super::agreement::Allowed>,
     /// By row of the table as it was before any correction, once an error workbook has asked.
     pub identities: OnceLock<Vec<Identity>>,
 }

@@ -129,7 +129,9 @@ pub fn drop_asides(choices: &mut [Option<Choice>]) {
             columns
                 .any(|column| column.content().numbers < MOST && column.share(|_, text| names.contains(text)) >= MOST)
         };
-        let is_a_list = (own.named("quantity").is_some() || own.parameter("from").is_some())
+        let is_a_list = (own.named("quantity").is_some()
+            || own.parameter("from").is_some()
+            || own.survey.rows() == 0 && own.priority >= 40)
             && own.picks.iter().all(|pick| pick.doubt.is_none());
         !own.is_sure
             && !is_a_list

@@ -8,7 +8,7 @@ use crate::library::template::attribute::Heading;
 use crate::library::template::wording::{is_in_group, words_of};
 use crate::library::template::{Library, units};
 use crate::library::values::DateOrder;
-use crate::support::spelling::loose;
+use crate::support::spelling::{as_words, loose};
 
 const YES_OR_NO: [&str; 8] = ["yes", "no", "y", "n", "x", "true", "false", "ok"];
 
@@ -43,6 +43,8 @@ impl Drafter<'_> {
             });
             // Beside designators, `Comment` is what circuit tools call a part's value.
             let is_private = column.is_private() && (choice.survey.keys.expand.is_empty() || column.key != "Comment");
+            let is_fallback = is_fallback
+                || choice.position("part_id") == Some(position) && is_makers(column) && self.maker().is_some();
             let is_free = (!choice.uses(position) || is_fallback) && !is_private && column.key != "ref";
             let mut fact = match given.or_else(|| self.library.attribute_heading(&column.heading).filter(|_| is_free)) {
                 Some(heading) => Fact { columns: vec![position], patterns: Vec::new(), heading, doubt: None },
@@ -80,6 +82,12 @@ impl Drafter<'_> {
                 let heading = heading(&form.word, if has_own_caption { "" } else { &column.heading }, None);
                 Some(heading).filter(|heading| self.library.place(self.choice.template, heading).is_ok())
             });
+        // `IS-4 rev C` is a specification's number, though such a column is more often prose.
+        let is_numbered = column.has_word_of("specification")
+            && column.share(|_, text| text.to_lowercase().contains(" rev") && text.split(' ').count() <= 4) >= MOST;
+        let numbered = Some(heading("specification", "", None))
+            .filter(|own| is_numbered && self.library.place(self.choice.template, own).is_ok());
+        let by_words = by_words.or(numbered);
         let (heading, doubt) = match (by_words, &content.unit) {
             (Some(heading), _) => (heading, None),
             (None, Some(unit)) => (heading("property", &column.caption, Some(unit)), None),
@@ -199,6 +207,7 @@ impl Drafter<'_> {
                 .collect();
             let is_named = |word: &&str| upper.is_none() || !words_of(word).iter().all(|own| is_in_group("least", own));
             let caption = column.caption.split([' ', '_']).filter(is_named).collect::<Vec<_>>().join(" ");
+            let caption = if column.caption.starts_with(char::is_uppercase) { as_words(&caption) } else { caption };
             let heading = heading(
                 "property",
                 if caption.is_empty() { "Range" } else { &caption },
@@ -214,15 +223,9 @@ impl Drafter<'_> {
     /// A maker's part number is issued by the maker.
     fn issuer(&self, facts: &[Fact]) -> Option<Fact> {
         let columns = &self.choice.survey.columns;
-        let is_makers =
-            |column: &Column| column.has_word_of("maker") || column.words().iter().any(|word| word == "mpn");
         let number =
             facts.iter().find(|fact| fact.heading.form == "identifier" && is_makers(&columns[fact.columns[0]]))?;
-        let is_maker = |column: &Column| {
-            column.words().iter().all(|word| is_in_group("maker", word) || word == "name")
-                && column.has_word_of("maker")
-        };
-        let (maker, _) = self.choice.free_columns().find(|(_, column)| is_maker(column))?;
+        let maker = self.maker()?;
         let heading = heading("issuer", &number.heading.caption, None);
         self.library.only_serves(&heading).then(|| Fact {
             columns: vec![maker],
@@ -230,6 +233,14 @@ impl Drafter<'_> {
             heading,
             doubt: None,
         })
+    }
+
+    fn maker(&self) -> Option<usize> {
+        let is_maker = |column: &Column| {
+            column.words().iter().all(|word| is_in_group("maker", word) || word == "name")
+                && column.has_word_of("maker")
+        };
+        self.choice.free_columns().find(|(_, column)| is_maker(column)).map(|(position, _)| position)
     }
 
     /// Two columns must not give one property, and a caption must not be a class of another kind.
@@ -254,6 +265,10 @@ impl Drafter<'_> {
             heading.caption = others.next().unwrap_or_default();
         }
     }
+}
+
+fn is_makers(column: &Column) -> bool {
+    column.has_word_of("maker") || column.words().iter().any(|word| word == "mpn")
 }
 
 fn heading(form: &str, caption: &str, unit: Option<&str>) -> Heading {

@@ -11,6 +11,7 @@ const ALSO_WORDS: [&str; 14] =
 const RATE_WORDS: [&str; 5] = ["per", "pro", "par", "je", "por"];
 /// The symbols that formulas do not use for something else, so that they are units under any heading.
 const PLAIN_SYMBOLS: [&str; 5] = ["m", "V", "v", "%", "\""];
+const DEGREES: [(&str, &str); 4] = [("C", "°C"), ("c", "°C"), ("F", "°F"), ("f", "°F")];
 const CYRILLIC: [(&str, &str); 7] =
     [("м", "m"), ("мм", "mm"), ("мм2", "mm2"), ("кг", "kg"), ("кВт", "kW"), ("В", "V"), ("км", "km")];
 
@@ -34,6 +35,8 @@ pub fn split_unit(heading: &str) -> (String, Option<String>) {
         let name = name.trim_end_matches(|c: char| c.is_whitespace() || ",_/-:".contains(c));
         let (name, unit) = (name.strip_suffix(" in").unwrap_or(name), unit.trim());
         let unit = CYRILLIC.iter().find(|(own, _)| *own == unit).map_or(unit, |(_, latin)| latin);
+        let is_of_heat = words_of(name).iter().any(|word| is_in_group("of temperature", word));
+        let unit = DEGREES.iter().find(|(own, _)| is_of_heat && *own == unit).map_or(unit, |(_, symbol)| symbol);
         let is_unknown_in_square_brackets = position == 0 && units::find(unit).is_none();
         if !name.is_empty() && !unit.is_empty() && (is_unknown_in_square_brackets || is_unit_of(name, unit, is_apart)) {
             return (name.to_string(), Some(unit.to_string()));
@@ -75,13 +78,20 @@ pub fn takes_symbol(words: &[String], unit: &str) -> bool {
 }
 
 /// The words of a column of a parent's lines, as ERP systems head them: `BoM Lines/Component`, `Qty (Items)`.
-pub fn of_line(heading: &str) -> Option<Vec<String>> {
+/// In any language, a word in brackets that several of the `others` end with is such a mark.
+pub fn of_line(heading: &str, others: &[String]) -> Option<Vec<String>> {
     let (own, owner) = match heading.split_once('/') {
         Some((owner, own)) => (own, owner),
         None => heading.strip_suffix(')')?.rsplit_once('(')?,
     };
+    let ending = format!(" ({owner})");
+    let is_shared = owner.chars().count() > 4
+        && units::find(owner).is_none()
+        && others.iter().filter(|other| other.ends_with(&ending)).count() > 2
+        && words_of(owner).iter().any(|word| is_in_group("part", word) || is_in_group("item", word));
     let owner = words_of(owner);
-    let is_lines = owner.iter().any(|word| is_in_group("line", word)) && (owner.len() > 1 || owner[0].ends_with('s'));
+    let is_lines =
+        is_shared || owner.iter().any(|word| is_in_group("line", word)) && (owner.len() > 1 || owner[0].ends_with('s'));
     is_lines.then(|| [vec!["child".to_string()], words_of(own)].concat())
 }
 

@@ -126,6 +126,22 @@ pub fn ends_by_cells(survey: &Survey) -> Option<[usize; 2]> {
     best.map(|(_, ends)| ends)
 }
 
+/// `board`, `board pin`, `device`, `device pin`: two columns, each with a column of its ports.
+pub fn things_with_ports(survey: &Survey) -> Option<[[usize; 2]; 2]> {
+    let pair = |(port, column): (usize, &Column)| {
+        let is_of_port = |word: &&String| is_in_group("port", word) || is_in_group("number", word);
+        let rest: Vec<&String> = column.words().iter().filter(|word| !is_of_port(word)).collect();
+        let is_its = |(_, other): &(usize, &Column)| {
+            !other.has_word_of("port") && other.words().iter().filter(|word| !is_of_port(word)).eq(rest.iter().copied())
+        };
+        let (thing, _) =
+            survey.open_columns().find(is_its).filter(|_| column.has_word_of("port") && !rest.is_empty())?;
+        Some([thing, port])
+    };
+    let found: [[usize; 2]; 2] = survey.open_columns().filter_map(pair).collect::<Vec<_>>().try_into().ok()?;
+    (found[0][0] != found[1][0]).then_some(found)
+}
+
 /// `LCD pin` and `Teensy pin`: two columns of ports, each with the name of its device.
 pub fn devices_in_headings(survey: &Survey) -> Option<[(usize, String); 2]> {
     let device = |(position, column): (usize, &Column)| {
@@ -159,11 +175,13 @@ impl<'a> Choice<'a> {
     /// Links between the same ends need numbers, and a column with another text in each row has them.
     fn number_parallel_links(&mut self) {
         let ends: Vec<usize> = self.picks.iter().flat_map(|pick| pick.columns.clone()).collect();
-        if self.named("link_id").is_some() || ends.is_empty() || self.survey.repeats(&ends) == 0 {
+        if self.named("link_id").is_some() || ends.is_empty() {
             return;
         }
+        let has_parallels = self.survey.repeats(&ends) > 0;
         let is_key = |&(position, column): &(usize, &Column)| {
-            let is_named_so = column.has_word_of("link") || column.has_word_of("number");
+            let is_named_so = column.has_word_of("serial") && column.words().len() == 1
+                || has_parallels && (column.has_word_of("link") || column.has_word_of("number"));
             is_named_so
                 && !column.has_word_of("about")
                 && column.blank_share() == 0.0
@@ -230,6 +248,14 @@ impl<'a> Choice<'a> {
             patterns.extend(has_bare_devices.then_some(device_piece));
             for text in column.cells.iter().filter(|text| is_placeholder(text)) {
                 self.survey.keys.replace(&column.key, text, "");
+            }
+            // A label that starts the cells goes with the same cut.
+            if let Some(at) = self.survey.keys.split.iter().position(|(key, _)| *key == column.key) {
+                let (_, labelled) = self.survey.keys.split.remove(at);
+                let cut = |whole: &String| {
+                    patterns.iter().map(|own| whole.replace(&column.braced(), own)).collect::<Vec<_>>()
+                };
+                patterns = labelled.iter().flat_map(cut).collect();
             }
             self.survey.keys.split.push((column.key, patterns));
             self.survey.columns[position].is_spent = true;

@@ -59,6 +59,15 @@ impl<'a> Matcher<'a, '_> {
                     false if self.banned.contains(&(parameter, position)) => None,
                     false => self.fit(parameter, column).filter(|&(fit, _)| self.cells_fit(parameter, column, fit)),
                 };
+                // 1, 2, 3 number the rows, and name a part or a tag only for want of anything else.
+                let is_name = ["part_id", "tag"].contains(&definition.name.as_str());
+                let found = found.map(|(fit, rank)| {
+                    if is_name && fit == Fit::Doubtful && column.counts_rows() {
+                        (Fit::Loose, usize::MAX)
+                    } else {
+                        (fit, rank)
+                    }
+                });
                 let is_optional = !definition.is_required() || is_given_by_flag(definition);
                 matches.extend(found.map(|(fit, rank)| Match {
                     fit,
@@ -238,6 +247,7 @@ impl<'a> Matcher<'a, '_> {
             };
             let adds = |(_, column): &(usize, &Column)| {
                 additions.iter().any(|wording| column.readings.iter().any(|words| wording.fits(words)))
+                    && column.unit.is_none()
                     && column.values().next().is_some()
                     && column.share(|_, text| is_kind(text)) < MOST
             };

@@ -7,7 +7,7 @@ use super::choice::{Choice, Fit};
 use super::links::{self, ENDS};
 use super::matching::Matcher;
 use super::survey::{Column, Survey};
-use super::thresholds::{GOOD_COST, MARGIN, MOST, OTHER_COLUMNS, WORST_COST};
+use super::thresholds::{GOOD_COST, MARGIN, MOST, NEARLY_ALL, OTHER_COLUMNS, WORST_COST};
 use super::{Given, matrix};
 use crate::library::template::{Draft, Kind, Library, TemplateId};
 use crate::support::text::Texts;
@@ -60,7 +60,7 @@ impl<'a> Reader<'a, '_> {
             }
         }
         best.filter(|(cost, best)| *cost < WORST_COST || best.is_sure && cost.is_finite() || only.is_some())
-            .map(|(_, best)| best)
+            .map(|(cost, best)| Choice { is_sure: best.is_sure && cost < NEARLY_ALL && best.survey.rows() > 0, ..best })
     }
 
     /// The reading under a template whose rows name those of other tabs, if its draft comes before `priority`.
@@ -196,7 +196,10 @@ impl<'a> Reader<'a, '_> {
             }
             readings.extend(choice);
         }
-        if let Some([(first, from), (second, to)]) = links::devices_in_headings(survey) {
+        if let Some([[from, from_port], [to, to_port]]) = links::things_with_ports(survey) {
+            let given = [("from", from), ("from_port", from_port), ("to", to), ("to_port", to_port)];
+            readings.extend(self.settled(survey, LINKS, &given, &[], TWO_DEVICES));
+        } else if let Some([(first, from), (second, to)]) = links::devices_in_headings(survey) {
             let ports = [("from_port", first), ("to_port", second)];
             readings.extend(self.settled(survey, LINKS, &ports, &[("from", &from), ("to", &to)], TWO_DEVICES));
         }

@@ -64,8 +64,9 @@ impl<'a> Survey<'a> {
         let (column, text) = words.next().filter(|(_, text)| text.len() < 30 && words.next().is_none())?;
         let (said, others) = (words_of(text), self.filled(row).filter(|&(other, _)| other != column));
         let is_total = said.len() <= 3 && said.iter().any(|word| is_in_group("total", word));
-        let are_amounts =
-            others.into_iter().all(|(_, text)| is_number(text.trim_matches(|c: char| !c.is_alphanumeric())));
+        let are_amounts = others
+            .into_iter()
+            .all(|(_, text)| is_number(text.trim_matches(|c: char| !c.is_alphanumeric())) || is_money(text));
         (is_total && are_amounts).then_some((column, "totals"))
     }
 
@@ -142,17 +143,28 @@ impl<'a> Survey<'a> {
         let column = &self.columns[position];
         let Some((label, _)) = column.values().next().and_then(|(_, text)| text.split_once(": ")) else { return };
         let start = format!("{label}: ");
+        let is_headed = !column.readings.is_empty() && self.header.is_some();
+        let says_the_same =
+            |word: &String| column.words().contains(word) || ["from", "to"].iter().any(|end| is_in_group(end, word));
         if self.rows() < 2
             || label.contains(['{', '}'])
-            || !column.readings.is_empty() && self.header.is_some()
+            || is_headed && !words_of(label).iter().all(says_the_same)
             || column.share(|_, text| text.starts_with(&start)) < NEARLY_ALL
         {
             return;
         }
         let cells = column.cells.iter().map(|text| text.strip_prefix(&start).unwrap_or(text).trim()).collect();
-        let (key, new) = (column.key.clone(), self.add(label, cells));
-        let piece = format!("{{{}}}", self.columns[new].key);
+        let key = column.key.clone();
+        let own = if is_headed { position } else { self.add(label, Vec::new()) };
+        self.columns[own].kinds = self.columns[position].kinds.clone();
+        self.columns[own].set_cells(cells);
+        let piece = self.columns[own].braced();
         self.keys.split.push((key, vec![format!("{start}{piece}"), piece]));
-        self.columns[position].is_spent = true;
+        self.columns[position].is_spent = !is_headed;
     }
+}
+
+/// `R$ 91,75`
+fn is_money(text: &str) -> bool {
+    text.contains(['$', '€', '£', '¥']) && text.chars().filter(|c| c.is_alphabetic()).count() <= 2
 }

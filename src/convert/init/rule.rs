@@ -10,6 +10,7 @@ use super::survey::{Column, Survey, is_placeholder};
 use crate::convert::reshape::DITTO_MARKS;
 use crate::library::template::Kind;
 use crate::support::phrases::{counted, with_article};
+use crate::support::spelling::loose;
 
 #[derive(Default)]
 pub struct Rule {
@@ -73,6 +74,8 @@ impl Rule {
             } else if picks().next().is_none() && own_facts().next().is_none() {
                 rule.private.push(column.key.clone());
                 continue;
+            } else if is_called_as_a_parameter(choice, column) {
+                rule.keys.ignore_columns.push(column.key.clone());
             }
             match picks().next() {
                 Some(pick) => rule.tidy_parameter(choice, pick, position),
@@ -146,4 +149,11 @@ impl Rule {
             entry.doubt = Some("it has ditto marks as well as blanks, so they are kept as text".to_string());
         }
     }
+}
+
+/// A column that only goes into `values` would otherwise give that parameter too.
+fn is_called_as_a_parameter(choice: &Choice, column: &Column) -> bool {
+    let names =
+        choice.template.typed_parameters().flat_map(|(_, own)| own.aliases.iter().chain([&own.name]).chain(&own.label));
+    names.into_iter().any(|name| loose(name) == loose(&column.key))
 }

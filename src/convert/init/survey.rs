@@ -110,7 +110,8 @@ impl<'a> Survey<'a> {
         let above = self.header.and_then(|header| header.checked_sub(1)).map(|above| self.table.row(above));
         let is_tall = |above: &Row| self.header.is_some_and(|header| above.number + 1 == self.table.row(header).number);
         let above = above.filter(is_tall).filter(|above| above.cells.len() > 1);
-        let has_lines = self.columns.iter().any(|column| heading::of_line(&column.heading).is_some());
+        let headings: Vec<String> = self.columns.iter().map(|column| column.heading.clone()).collect();
+        let has_lines = headings.iter().any(|own| heading::of_line(own, &headings).is_some());
         let mut totals: HashMap<String, usize> = HashMap::default();
         for column in &self.columns {
             *totals.entry(plain_heading(&column.heading)).or_default() += 1;
@@ -156,8 +157,9 @@ impl<'a> Survey<'a> {
             }
             // A bill's own reference is not its product.
             if has_lines && !words.iter().all(|word| is_in_group("number", word)) {
-                column.readings =
-                    vec![heading::of_line(&column.heading).unwrap_or_else(|| with(vec!["parent".to_string()]))];
+                column.readings = vec![
+                    heading::of_line(&column.heading, &headings).unwrap_or_else(|| with(vec!["parent".to_string()])),
+                ];
             }
             // The plain reading stays first, for the words of facts.
             column.readings.extend(readings);

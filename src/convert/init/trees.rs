@@ -33,8 +33,23 @@ impl<'a> Choice<'a> {
                     self.fill_down(position);
                 }
             }
+            self.expand_pins();
         }
         self.count_in_pieces();
+    }
+
+    /// `7, 8, 20` are three pins. Where a pin has a dash in its name, a range could not be told from it.
+    fn expand_pins(&mut self) {
+        let Some(column) = self.column("port").cloned() else { return };
+        let is_pin = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit()) || is_designator(text);
+        let count = |text: &str| {
+            values_of(text, None).ok().filter(|pins| pins.iter().all(|pin| is_pin(pin))).map(|pins| pins.len())
+        };
+        let is_kept_whole = |text: &str| values_of(text, None).is_ok_and(|pins| pins == [text]);
+        let has_several = column.values().any(|(_, text)| text.contains([',', ';', ' ']) && count(text) > Some(1));
+        if has_several && column.values().all(|(_, text)| count(text).is_some() || is_kept_whole(text)) {
+            self.survey.keys.expand.push(column.key);
+        }
     }
 
     /// Puts `system` above all that the tab makes. Rows with a parent or a group go into that, and it into `system`.

@@ -95,15 +95,8 @@ impl Trial<'_> {
         let typed = |index: usize| self.texts.get(tab.source_row(row).text_at(tab.column(row, index).index));
         let value = |index: usize| {
             let (parameter, text) = (&plan.parameters[index], self.texts.get(tab.value(row, index)));
-            let parts = parameter
-                .spreads
-                .iter()
-                .flat_map(|(_, parts)| parts)
-                .map(|&part| (part, self.texts.get(tab.value(row, part))));
-            let parts: Vec<String> = parts
-                .filter(|(_, text)| !text.is_empty())
-                .map(|(part, text)| plan.parameters[part].kind.spelled(text))
-                .collect();
+            let has_value = |&part: &usize| !tab.value(row, part).is_blank();
+            let is_spread = parameter.spreads.iter().flat_map(|(_, parts)| parts).any(has_value);
             let is_made_up =
                 parameter.default_from.is_some() && typed(index).is_empty() && tab.columns[index].index.is_none()
                     || parameter.default_from.as_ref().is_some_and(|own| {
@@ -115,10 +108,11 @@ impl Trial<'_> {
                 }
                 Kind::Date => typed(index).to_string(),
                 _ if parameter.is_end && text == NULL => "an open end".to_string(),
-                _ if parts.is_empty() => shortened(&parameter.kind.spelled(text)),
-                _ => parts.join(" / "),
+                _ if (is_spread || !parameter.pieces.is_empty()) && !typed(index).is_empty() => shortened(typed(index)),
+                _ if is_spread => "a range".to_string(),
+                _ => shortened(&parameter.kind.spelled(text)),
             };
-            match unit_of(index).filter(|unit| !said.is_empty() && *unit != "pcs") {
+            match unit_of(index).filter(|unit| !said.is_empty() && *unit != "pcs" && !said.contains(unit)) {
                 Some(unit) => format!("{said} {unit}"),
                 None => said,
             }
@@ -137,7 +131,8 @@ impl Trial<'_> {
             let heading = self.library.attribute_heading(&parameter.name);
             let caption = heading.map(|own| {
                 let end = own.prefix.as_deref().and_then(|prefix| ENDS.into_iter().find(|end| prefix.starts_with(end)));
-                let caption = if own.caption.is_empty() { as_words(&own.form) } else { own.caption };
+                let is_unnamed = own.caption.is_empty() || self.library.only_serves(&own);
+                let caption = if is_unnamed { as_words(&own.form) } else { own.caption };
                 end.map_or(caption.clone(), |end| format!("{} {caption}", as_words(end)))
             });
             sentence += &format!("; {} {}", caption.unwrap_or_default(), values[index]);

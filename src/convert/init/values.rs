@@ -109,6 +109,10 @@ impl Column<'_> {
         })
     }
 
+    pub fn counts_rows(&self) -> bool {
+        self.cells.len() > 2 && self.share(|row, text| text.parse() == Ok(row + 1)) >= NEARLY_ALL
+    }
+
     /// Whether some cell is such as `R1, R2`.
     pub fn lists_designators(&self) -> bool {
         let is_list = |values: Vec<String>| values.len() > 1 && values.iter().all(|value| is_designator(value));

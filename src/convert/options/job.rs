@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 
-use super::{Age, Annotate, Delimiter, Options, Publishing, Threshold};
-use crate::convert::vocabulary::{OneOrMore, TabRule, Vocabulary};
+use super::{Age, Annotate, Delimiter, Message, Options, Publishing, Threshold};
+use crate::convert::vocabulary::{CellRule, OneOrMore, TabRule, Vocabulary};
 use crate::format::sheet_reader::{TextEncoding, read_text};
 use crate::library::values::{DateOrder, Decimal};
 use crate::support::problem::{Code, Codes, Finding, Problem, bad_usage, line_of};
@@ -102,6 +102,15 @@ struct Job {
     constants: BTreeMap<String, String>,
     blanks: Vec<String>,
     tab: Vec<TabRule>,
+    message: Option<Message>,
+}
+
+/// A second reading of the file, for what a sorted map forgets.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Order {
+    columns: BTreeMap<toml::Spanned<String>, serde::de::IgnoredAny>,
+    tab: Vec<Order>,
 }
 
 type Paths = Option<OneOrMore>;
@@ -115,6 +124,7 @@ impl Options {
             Job { report: report_named_in(&file), ..Job::default() }
         });
         self.vocabulary = job.take_vocabulary();
+        self.message = job.message;
         let folder = file.parent().unwrap_or(Path::new(""));
         let place = |path: &Path| if path == Path::new("-") { path.to_path_buf() } else { folder.join(path) };
         let paths = [
@@ -226,13 +236,31 @@ fn parse(file: &Path) -> Result<Job, Problem> {
         let mend = "in double quotes a backslash starts an escape. Put a Windows path in single quotes, as in 'D:\\Catalogue\\ship.p21'";
         return Err(fault(mend).on_row(line));
     }
-    let job: Job = toml::from_str(&text).map_err(|error| {
-        fault(error.message()).on_row(line_of(text.as_bytes(), error.span().map_or(0, |span| span.start)))
-    })?;
+    let line = |offset: usize| line_of(text.as_bytes(), offset);
+    let unreadable =
+        |error: toml::de::Error| fault(error.message()).on_row(line(error.span().map_or(0, |span| span.start)));
+    let (mut job, order): (Job, Order) =
+        (toml::from_str(&text).map_err(unreadable)?, toml::from_str(&text).map_err(unreadable)?);
+    for (rule, order) in job.tab.iter_mut().zip(order.tab) {
+        let mut headings: Vec<_> = order.columns.into_keys().collect();
+        headings.sort_by_key(|heading| heading.span().start);
+        rule.order = headings.into_iter().map(toml::Spanned::into_inner).collect();
+        for (heading, written) in &rule.rules {
+            let line = line(heading.span().start);
+            let unfit = |reason: String| {
+                fault(&format!("the rule for {heading} in line {line} cannot be followed: {reason}")).on_row(line)
+            };
+            rule.cell_rules.extend(CellRule::all(heading.get_ref(), line, written).map_err(unfit)?);
+        }
+    }
     if job.format.is_some_and(|format| !FORMATS.contains(&format)) {
         Err(fault(&format!("this release reads job formats up to {}", FORMATS.end())))
-    } else if job.format < Some(3) && job.tab.iter().any(TabRule::needs_format_3) {
-        Err(fault("header, captions, split, expand, unpivot and a list in values need format = 3 at the top"))
+    } else if job.format < Some(3) && (job.message.is_some() || job.tab.iter().any(TabRule::needs_format_3)) {
+        Err(fault(
+            "header, captions, split, expand, unpivot, rules, message and a list in values need format = 3 at the top",
+        ))
+    } else if let Some(key) = job.message.as_ref().and_then(Message::blank_key) {
+        Err(fault(&format!("the message's {key} is blank")))
     } else if job.format < Some(2) && (!job.blanks.is_empty() || job.tab.iter().any(TabRule::needs_format_2)) {
         Err(fault(
             "values, fill_down, blanks, replace, skip_rows, range, optional and optional_columns need format = 2 at the top",

@@ -1,6 +1,7 @@
 //! What a conversion can be told, by flags or by a job file.
 
 mod job;
+mod message;
 mod values;
 
 use std::path::PathBuf;
@@ -14,6 +15,7 @@ use crate::library::values::{DateOrder, Decimal};
 use crate::support::problem::{Codes, Problem, Strictness};
 
 pub use job::vocabulary_of;
+pub use message::Message;
 pub use values::{Age, Annotate, Delimiter, Threshold, time_stamp};
 
 /// The options that `convert` and `check` share.
@@ -107,12 +109,18 @@ pub struct Options {
     pub sources: Sources,
     #[arg(skip)]
     pub vocabulary: Vocabulary,
+    #[arg(skip)]
+    pub message: Option<Message>,
     /// Why the job file cannot be used. The run then only reports that.
     #[arg(skip)]
     pub job_fault: Option<Problem>,
 }
 
 impl Options {
+    pub fn security(&self) -> Option<&str> {
+        self.message.as_ref()?.security.as_deref()
+    }
+
     pub fn strictness(&self) -> Strictness {
         Strictness::new(self.strict, &self.deny, &self.allow)
     }

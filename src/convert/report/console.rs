@@ -13,7 +13,7 @@ const PROBLEMS_SEARCHED: usize = 10_000;
 const SKIPPED_SHOWN: usize = 10;
 
 pub fn summary(account: &Account) -> Vec<String> {
-    let mut lines = Vec::new();
+    let mut lines: Vec<String> = account.security.iter().map(|level| format!("Security level: {level}")).collect();
     let ordered = Urgency::ALL
         .into_iter()
         .flat_map(|urgency| account.problems.iter().filter(move |problem| Urgency::of(problem) == urgency));

@@ -27,6 +27,8 @@ pub struct Account {
     pub time: Timestamp,
     /// `SOURCE_DATE_EPOCH` is set, so nothing may depend on the clock.
     pub is_time_fixed: bool,
+    /// The message's level, which stands on all that a person reads.
+    pub security: Option<String>,
     pub texts: Texts,
     pub library: Option<Library>,
     pub inputs: Vec<Input>,

@@ -99,5 +99,6 @@ pub fn lines(account: &Account, mut last: Warnings) -> Vec<String> {
     let title =
         (!new.is_empty()).then(|| format!("{} that the last report did not have:", counted(new.len(), "warning")));
     let more = new.len().checked_sub(SHOWN + 1).map(|more| format!("... and {} more.", grouped(more + 1)));
+    let title = title.map(|title| account.security.iter().fold(title, |title, level| format!("{level}: {title}")));
     title.into_iter().chain(new.iter().take(SHOWN).map(ToString::to_string)).chain(more).collect()
 }

@@ -6,7 +6,7 @@ use super::conflict::Conflict;
 use super::dataset::Dataset;
 use super::reference::Resolver;
 use super::{Remark, RowId};
-use crate::support::phrases::{listed, quoted};
+use crate::support::phrases::quoted;
 use crate::support::problem::{Code, Finding};
 
 const DIFFERENCES_TOLD: usize = 3;
@@ -81,12 +81,12 @@ fn used_twice(resolver: &Resolver, row: RowId, other: RowId) -> Remark {
     let (heading, name) =
         (&tab.columns[plan.about[0]].heading, dataset.input.texts.get(dataset.cell(row, plan.about[0])));
     let message = format!(
-        "{} is used twice: it is in {} too{}{}. Give one of the two another {}, or if they are one thing, keep one row.",
+        "{} is used twice: it is in {} too{}{}. Change the {} of one of the two, or if they are one thing, keep one row.",
         quoted(name),
         resolver.place(other),
         if differences.is_empty() { "" } else { ". " },
-        listed(differences, "and"),
-        heading.trim_end_matches('.')
+        differences.join("; "),
+        heading
     );
     Remark {
         row,

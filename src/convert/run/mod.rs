@@ -70,6 +70,7 @@ impl Run<'_> {
             stopped.push(problem);
             (jiff::Timestamp::now(), false)
         });
+        self.account.security = self.options.security().map(str::to_string);
         let targets = Targets::new(self.options, self.publishing);
         let inputs = Inputs::find(self.options, &targets, &mut self.account.skipped, &mut stopped);
         let mut outputs = Outputs::open(targets, &inputs, self.options, &mut stopped);
@@ -128,11 +129,16 @@ impl Run<'_> {
         let base = self.read_base(library)?;
 
         self.stages.begin("bind", None);
-        let (mut tabs, problems) = binder.bind(tables, &locations, &mut self.account.texts);
+        let in_job_file = |problem: Problem| Problem {
+            row: problem.row,
+            ..Finding::clone(&problem.finding).in_file(options.config.clone().unwrap_or_default().display())
+        };
+        let (mut tabs, problems) = binder.bind(tables, &locations, &mut self.account.texts).map_err(in_job_file)?;
         append(&mut self.account.problems, problems);
         tables::check_size(&tabs)?;
         self.account.skipped.extend(tables::rows_passed_over(&tabs));
-        if let Some(row) = open_end_row(&tabs, &self.account.texts) {
+        let message = options.message.as_ref().map(|message| message.row(self.account.time));
+        for row in open_end_row(&tabs, &self.account.texts).into_iter().chain(message) {
             tabs.push(binder.bind_own_row(&row, tabs.len(), &mut self.account.texts)?);
         }
 

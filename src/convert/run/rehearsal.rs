@@ -36,7 +36,7 @@ pub fn rehearse(
     if !absences.is_empty() {
         return Err(absences);
     }
-    let (mut tabs, mut problems) = binder.bind(tables, &locations, texts);
+    let (mut tabs, mut problems) = binder.bind(tables, &locations, texts)?;
     tables::check_size(&tabs)?;
     if let Some(row) = open_end_row(&tabs, texts) {
         tabs.push(binder.bind_own_row(&row, tabs.len(), texts)?);

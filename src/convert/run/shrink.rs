@@ -14,17 +14,23 @@ use crate::support::spelling::undated;
 /// The fall in words, if a gate forbids it.
 pub fn fall(publishing: &Publishing, output: &Path, resolution: &Resolution) -> io::Result<Option<String>> {
     let gates = [publishing.max_shrink, publishing.max_tab_shrink, publishing.max_column_shrink];
-    if resolution.instances() > 0 && gates.iter().all(Option::is_none) {
+    let has_base = resolution.dataset.input.base.is_some();
+    // A message alone is nothing.
+    let is_empty = if has_base {
+        resolution.instances() == 0
+    } else {
+        !resolution.source_fates().iter().flatten().any(|fate| fate.is_accepted())
+    };
+    if !is_empty && gates.iter().all(Option::is_none) {
         return Ok(None);
     }
     let (before, now) = (header::published_size(output)?, size::of(resolution));
-    if now.instances == 0 && before.instances > 0 {
+    if is_empty && before.instances > 0 {
         return Ok(Some(format!(
             "No row was converted, and an empty file never replaces this one, which has {}. Mend the rows.",
             counted(before.instances, "instance")
         )));
     }
-    let has_base = resolution.dataset.input.base.is_some();
     let falls = |most: Threshold, before: usize, now: usize| most.is_exceeded(before.saturating_sub(now), before);
     let told = |fall: String, flag: &str, most: Threshold| {
         Ok(Some(format!(

@@ -47,7 +47,7 @@ pub fn is_letters(heading: &str) -> bool {
     lettered_column(heading).is_some()
 }
 
-fn lettered_column(heading: &str) -> Option<u16> {
+pub fn lettered_column(heading: &str) -> Option<u16> {
     let inside = heading.strip_prefix('(')?.strip_suffix(')')?;
     range::corner(inside).filter(|(_, row)| row.is_none())?.0.filter(|&column| column < 1 << 14)
 }

@@ -1,5 +1,6 @@
 //! A catalogue's own words, from the job file: what its tabs and headings mean, and what it leaves unsaid.
 
+mod agreement;
 mod check;
 mod headings;
 mod range;
@@ -14,7 +15,8 @@ use serde::Deserialize;
 use crate::support::problem::Origin;
 use crate::support::spelling::loose;
 
-pub use headings::{Context, in_braces, is_letters, letters, plain_heading};
+pub use agreement::{CellRule, some_of};
+pub use headings::{Context, in_braces, is_letters, lettered_column, letters, plain_heading};
 pub use range::Range;
 pub use rules::Rules;
 
@@ -53,6 +55,13 @@ pub struct TabRule {
     pub split: BTreeMap<String, OneOrMore>,
     pub expand: Vec<String>,
     pub unpivot: Option<Unpivot>,
+    /// As they are written. Reading the job file makes `cell_rules` of them.
+    pub rules: BTreeMap<toml::Spanned<String>, toml::Value>,
+    #[serde(skip)]
+    pub cell_rules: Vec<CellRule>,
+    /// The headings of `columns`, in the job file's order.
+    #[serde(skip)]
+    pub order: Vec<String>,
     /// Earlier rules give another template to every tab that it is about.
     #[serde(skip)]
     pub is_hidden: bool,
@@ -121,7 +130,7 @@ impl TabRule {
             || self.values.values().any(|patterns| matches!(patterns, OneOrMore::Several(_)))
             || self.captions.is_some()
             || self.unpivot.is_some()
-            || !(self.split.is_empty() && self.expand.is_empty())
+            || !(self.split.is_empty() && self.expand.is_empty() && self.rules.is_empty())
     }
 
     /// The headings that its made values and its skipped rows go by.
@@ -147,12 +156,18 @@ impl Vocabulary {
         self.rules.iter().flat_map(TabRule::named_headings)
     }
 
+    /// Whether a rule takes its allowed values from the tab.
+    pub fn draws_on(&self, tab: &str) -> bool {
+        let mut columns = self.rules.iter().flat_map(|rule| &rule.cell_rules).flat_map(|rule| &rule.one_of_column);
+        columns.any(|(name, _)| matches(name, tab))
+    }
+
     pub fn constant_texts(&self) -> impl Iterator<Item = &String> {
         self.rules.iter().flat_map(|rule| rule.constants.values())
     }
 }
 
 /// A name matched loosely, or a pattern with `*` and `?`.
-fn matches(pattern: &str, text: &str) -> bool {
+pub fn matches(pattern: &str, text: &str) -> bool {
     loose(pattern) == loose(text) || crate::support::spelling::fits_in_any_case(pattern, text)
 }

@@ -9,7 +9,7 @@ use crate::support::text::Texts;
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(try_from = "String")]
-pub struct Range(Area);
+pub struct Range(pub Area);
 
 impl TryFrom<String> for Range {
     type Error = String;

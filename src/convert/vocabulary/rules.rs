@@ -1,6 +1,6 @@
 //! The rules that apply to one table. Where several have the same key, the first counts.
 
-use super::{RuledAs, TabRule, Unpivot, Vocabulary, matches, plain_heading};
+use super::{CellRule, RuledAs, TabRule, Unpivot, Vocabulary, matches, plain_heading};
 use crate::library::template::{Library, Parameter};
 use crate::support::spelling::loose;
 
@@ -72,6 +72,11 @@ impl<'a> Rules<'a> {
         self.all.iter().flat_map(|rule| rule.used_headings()).any(|used| plain_heading(used) == plain_heading(heading))
     }
 
+    /// Such a column is no parameter, even if it is called as one is.
+    pub fn only_uses(&self, heading: &str) -> bool {
+        self.format >= 3 && self.uses_column(heading) && self.ignores_column(heading)
+    }
+
     pub fn ignores_column(&self, heading: &str) -> bool {
         self.all.iter().flat_map(|rule| &rule.ignore_columns).any(|pattern| matches(pattern, heading))
     }
@@ -100,6 +105,15 @@ impl<'a> Rules<'a> {
 
     pub fn named_headings(&self) -> impl Iterator<Item = &'a str> {
         self.all.iter().flat_map(|rule| rule.named_headings())
+    }
+
+    /// Those of all that apply count, since each is something that the customer asks for.
+    pub fn cell_rules(&self) -> impl Iterator<Item = &'a CellRule> {
+        self.all.iter().filter(|rule| !rule.is_hidden).flat_map(|rule| &rule.cell_rules)
+    }
+
+    pub fn may_lack(&self, heading: &str) -> bool {
+        self.all.iter().flat_map(|rule| &rule.optional_columns).any(|own| plain_heading(own) == plain_heading(heading))
     }
 
     pub fn has_header(&self) -> bool {

@@ -12,7 +12,9 @@ use jiff::Timestamp;
 use rust_xlsxwriter::{DocProperties, ExcelDateTime, Format, Note, Workbook, Worksheet, XlsxError};
 
 use crate::format::sheet_reader::SHORTENED;
-use crate::format::workbook_marks::OwnTab;
+use crate::format::workbook_marks::{OwnTab, SECURITY_COLUMN};
+use crate::support::harmless::printable;
+use crate::support::problem::Urgency;
 use lists::Lists;
 
 /// Rows under a header.
@@ -31,9 +33,11 @@ const STREAMED_TABS: usize = 200;
 pub type Written<T = ()> = Result<T, XlsxError>;
 
 pub struct Book {
+    /// The security level, which each tab then has in its print header and, by [`Book::mark`], in its first row.
+    pub security: Option<String>,
     workbook: Workbook,
     names: HashSet<String>,
-    lists: Lists,
+    pub lists: Lists,
     rows: usize,
     streamed: usize,
     tabs: usize,
@@ -47,7 +51,7 @@ impl Book {
         );
         // Excel keeps the name History for itself.
         let names = ["history".to_string(), lists::TAB.to_lowercase()].into_iter().collect();
-        Ok(Book { workbook, names, lists: Lists::default(), rows: 0, streamed: 0, tabs: 0 })
+        Ok(Book { security: None, workbook, names, lists: Lists::default(), rows: 0, streamed: 0, tabs: 0 })
     }
 
     /// A free and valid tab name as close to `wanted` as can be. A numbered one starts with `short` if need be.
@@ -81,7 +85,19 @@ impl Book {
             .set_landscape()
             .set_paper_size(9)
             .set_print_fit_to_pages(1, 0);
+        if let Some(level) = &self.security {
+            // There `&` starts a code, and 255 characters is the most.
+            tab.set_header(format!("&C{}", printable(cut(level, 100)).replace('&', "&&")));
+        }
         Ok(tab)
+    }
+
+    /// `column` is a free one of the first row. The text is one that reading passes over.
+    pub fn mark(&self, tab: &mut Worksheet, column: u16) -> Written {
+        let Some(level) = self.security.as_ref().filter(|_| usize::from(column) < MOST_COLUMNS) else { return Ok(()) };
+        let text = format!("{SECURITY_COLUMN}{level}");
+        tab.set_column_width(column, width(&text, std::iter::empty()))?;
+        write_text(tab, 0, column, &text, &style::marked(style::text(), Urgency::Mend))
     }
 
     /// Returns its position.

@@ -54,8 +54,10 @@ impl<'t> Spread<'t> {
             return Some(Spread { shape: Shape::Tolerance, parts, ..spread });
         }
         for mark in RANGE_MARKS.into_iter().chain(DASHES) {
-            let ends =
-                |(at, _): (usize, &str)| Some(vec![part(&text[..at], usual)?, part(&text[at + mark.len()..], usual)?]);
+            let ends = |(at, _): (usize, &str)| {
+                let upper = part(&text[at + mark.len()..], usual)?;
+                Some(vec![part(&text[..at], upper.unit.unwrap_or(usual))?, upper])
+            };
             if let Some(parts) = text.match_indices(mark).find_map(ends) {
                 (spread.shape, spread.parts, spread.must_rise) = (Shape::Range, parts, DASHES.contains(&mark));
                 return Some(spread);

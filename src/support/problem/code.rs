@@ -45,6 +45,7 @@ codes! {
     OpenEnd = "open-end",
     UnusedValue = "unused-value",
     TooLong = "too-long",
+    RuleBroken = "rule-broken",
     WrongClass = "wrong-class",
     UnknownClass = "unknown-class",
     UnknownReference = "unknown-reference",

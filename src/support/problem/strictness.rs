@@ -40,6 +40,7 @@ const OTHER_WARNINGS: Codes = Codes::of(&[
     Code::SeveralValues,
     Code::MaybeParallel,
     Code::SharedTag,
+    Code::RuleBroken,
     Code::UnknownClass,
     Code::OutsideSchema,
     Code::MissingCharacterization,

@@ -31,7 +31,7 @@ impl Meaning {
 pub fn meanings(library: &Library, template: &Template, heading: &str, rules: &Rules) -> Vec<Meaning> {
     match rules.targets(heading) {
         Some(targets) => targets.iter().filter_map(|target| by_name(library, template, target)).collect(),
-        None if rules.takes_apart(heading) => vec![Meaning::Used],
+        None if rules.takes_apart(heading) || rules.only_uses(heading) => vec![Meaning::Used],
         None if rules.uses_column(heading) => {
             let is_made = |meaning: &Meaning| {
                 rules.values().iter().any(|(target, _)| by_name(library, template, target).as_ref() == Some(meaning))

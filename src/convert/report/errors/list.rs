@@ -35,6 +35,7 @@ pub fn write<'a>(
     for (name, problems) in names.iter().zip(problems.chunks(MOST_ROWS).chain([&[][..]])) {
         let mut tab = book.start_tab(name, problems.len().min(HEAD_ROWS))?;
         workbook_writer::write_header(&mut tab, &headings, problems.len() as u32)?;
+        book.mark(&mut tab, SEAL_COLUMN + 1)?;
         tab.set_column_hidden(SEAL_COLUMN)?;
         for (row, problem) in (1..).zip(problems.iter().take(HEAD_ROWS)) {
             write_line(plan, problem, row <= SEALED_ROWS, &mut HeadRow { tab: &mut tab, row, palette: &palette })?;

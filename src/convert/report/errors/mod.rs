@@ -69,6 +69,7 @@ pub fn write(
 ) -> io::Result<()> {
     Book::make(account.time, out, |mut whole, out| {
         let book = &mut whole;
+        book.security.clone_from(&account.security);
         let summary_name = book.claim_name("Summary", "");
         let list_names: Vec<_> =
             (0..selection.problems.len().div_ceil(MOST_ROWS).max(1)).map(|_| book.claim_name("Problems", "")).collect();

@@ -34,6 +34,7 @@ pub fn write(plan: &Plan, name: &str, book: &mut Book) -> Written {
         .map(|table| (table, counts_of(plan, table)))
         .filter(|(_, counts)| counts.read > 0)
         .collect();
+    book.mark(&mut page.tab, WIDTHS.len() as u16 - 1)?;
     workbook_writer::write_title(&mut page.tab, kind, &headline(plan, &counts))?;
     for text in &advice(plan) {
         page.line(text, &style::plain())?;
@@ -64,8 +65,13 @@ fn counts_of(plan: &Plan, table: usize) -> RowCounts {
 fn headline(plan: &Plan, counts: &[(usize, RowCounts)]) -> String {
     let (read, rejected) =
         counts.iter().fold((0, 0), |sums, (_, counts)| (sums.0 + counts.read, sums.1 + counts.rejected));
-    let whose =
-        plan.selection.owner.as_ref().map(|owner| format!("{}: ", workbook_writer::cut(owner, 80))).unwrap_or_default();
+    let whose = plan
+        .account
+        .security
+        .iter()
+        .chain(&plan.selection.owner)
+        .map(|text| format!("{}: ", workbook_writer::cut(text, 80)))
+        .collect::<String>();
     match (plan.account.status, rejected, plan.selection.problems.len()) {
         (Status::Failed, ..) => "The run could not be done".to_string(),
         (_, 0, 0) => format!("{whose}{} read, and nothing to mend", counted(read, "row")),

@@ -7,7 +7,6 @@ mod doubts;
 mod gather;
 mod reading;
 
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use foldhash::HashMap;
@@ -68,15 +67,6 @@ pub struct Names {
     shared: Vec<(u32, BearerId)>,
     /// The further names of what a base holds.
     pub further_in_base: HashMap<Sym, Vec<InvocationId>>,
-    /// The way back to further names, once a message has needed one.
-    further: OnceLock<Further>,
-}
-
-#[derive(Default)]
-struct Further {
-    /// By tab, row and call.
-    of_rows: HashMap<(usize, usize, Option<usize>), Sym>,
-    of_base: HashMap<InvocationId, Sym>,
 }
 
 /// Who goes by a text.
@@ -126,7 +116,7 @@ impl Names {
         for (position, &(text, _)) in shared.iter().enumerate().rev() {
             entries[text as usize].store(Entry::Several(position).bits(), Relaxed);
         }
-        Names { namings, entries, shared, further_in_base: HashMap::default(), further: OnceLock::new() }
+        Names { namings, entries, shared, further_in_base: HashMap::default() }
     }
 
     #[inline(always)]
@@ -169,29 +159,6 @@ impl Names {
     pub fn labelled(&self, text: Sym) -> Option<RowId> {
         let first = self.bearers(text).next()?;
         (self.naming(first).rank == Rank::Label).then_some(first.row)
-    }
-
-    pub fn further_name(&self, bearer: Bearer) -> Option<Sym> {
-        self.further().of_rows.get(&(bearer.row.tab, bearer.row.index, self.naming(bearer).call)).copied()
-    }
-
-    pub fn further_name_in_base(&self, id: InvocationId) -> Option<Sym> {
-        self.further().of_base.get(&id).copied()
-    }
-
-    fn further(&self) -> &Further {
-        self.further.get_or_init(|| {
-            let mut further = Further::default();
-            for name in self.all() {
-                for bearer in self.bearers(name).filter(|&bearer| self.naming(bearer).rank == Rank::Further) {
-                    further.of_rows.insert((bearer.row.tab, bearer.row.index, self.naming(bearer).call), name);
-                }
-            }
-            for (&name, ids) in &self.further_in_base {
-                further.of_base.extend(ids.iter().map(|&id| (id, name)));
-            }
-            further
-        })
     }
 
     /// Every text that some row goes by.

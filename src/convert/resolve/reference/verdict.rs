@@ -7,7 +7,7 @@ use crate::catalogue::packed::{Members, Packed, Unpacked};
 use crate::convert::resolve::RowId;
 use crate::convert::resolve::ledger::Ledger;
 use crate::convert::resolve::names::{Naming, Rank};
-use crate::library::template::{Operand, Parameter, Template, describe};
+use crate::library::template::{Operand, Parameter, Reading, Template, describe};
 use crate::support::likeness;
 use crate::support::parallel;
 use crate::support::phrases::{listed, quoted, with_article};
@@ -42,7 +42,7 @@ impl<'a> Resolver<'a> {
         };
         // What a list calls inside is no word of its owner's.
         let in_words = match usual.filter(|naming| naming.call.is_some()) {
-            Some(naming) => format!("an entry of the tab {}", input.tabs[naming.tab].table.name()),
+            Some(naming) => format!("an entry in the tab {}", input.tabs[naming.tab].table.name()),
             None => describe::targets(input.library, parameter, &tab_of),
         };
         let can_give = |template: &&Template| template.subject_for(&parameter.accepts).is_some();
@@ -59,17 +59,17 @@ impl<'a> Resolver<'a> {
     /// How most of a column's first cells name their rows; failing those, how the longest tab that fits does.
     fn usual_naming(&self, tab: usize, parameter: usize) -> Option<&'a Naming> {
         let (dataset, namings) = (self.dataset, &self.names.namings);
-        let mut counts = vec![0; dataset.input.tabs.len()];
+        let mut counts = vec![0; namings.len()];
         for row in dataset.rows(tab).take(SAMPLED_ROWS) {
             for bearer in self.names.bearers(dataset.cell(row, parameter)).take(LISTED) {
-                counts[bearer.row.tab] += 1;
+                counts[bearer.naming] += 1;
             }
         }
         let accepts = &dataset.plan(tab).parameters[parameter].accepts;
-        let fitting = namings.iter().filter(|own| {
+        let fitting = namings.iter().zip(counts).filter(|(own, _)| {
             own.rank == Rank::Name && dataset.input.library.templates[own.template].subject_for(accepts).is_some()
         });
-        fitting.rev().max_by_key(|own| (counts[own.tab], dataset.input.tabs[own.tab].fates.len()))
+        fitting.rev().max_by_key(|(own, count)| (*count, dataset.input.tabs[own.tab].fates.len())).map(|(own, _)| own)
     }
 
     /// The answers for distinct texts of one parameter, on all threads.
@@ -256,6 +256,7 @@ impl<'a> Resolver<'a> {
             }
         }
         let further: Option<Vec<String>> = distinct.iter().map(|&candidate| self.further_name(candidate)).collect();
+        let further = further.filter(|names| names.iter().any(|name| *name != names[0]));
         let has_further = further.is_some();
         let names =
             further.unwrap_or_else(|| distinct.iter().map(|candidate| self.fullest_name(candidate.holder)).collect());
@@ -279,12 +280,30 @@ impl<'a> Resolver<'a> {
 
     /// Such as `SW/P-201`.
     fn further_name(&self, Candidate { holder, .. }: Candidate) -> Option<String> {
-        let name = match holder {
-            Holder::Row(bearer) => self.names.further_name(bearer)?,
-            Holder::Named(id) => self.names.further_name_in_base(id)?,
-            Holder::Instance(_) => return None,
+        let (dataset, template) = (self.dataset, self.finder.template_of(holder)?);
+        let argument =
+            |parameter: usize| match holder {
+                Holder::Row(bearer) => {
+                    let naming = self.names.naming(bearer);
+                    let call = naming.call.map(|call| &dataset.plan(naming.tab).calls[call]);
+                    Some(dataset.argument(
+                        bearer.row,
+                        call.map_or(Operand::Parameter(parameter), |call| call.arguments[parameter]),
+                    ))
+                }
+                Holder::Named(id) => Some(dataset.input.base?.invocations.get(id).argument(parameter)),
+                Holder::Instance(_) => None,
+            };
+        let read = |reading: &Reading| {
+            let start = reading.start.parameter().and_then(argument).unwrap_or(Packed::BLANK);
+            dataset
+                .input
+                .texts
+                .get(reading.through.iter().fold(start, |value, &name| dataset.key_value(value, name)).text())
         };
-        Some(self.dataset.input.texts.get(name).to_string())
+        let mut name = String::new();
+        template.further_names.first()?.write(read, &mut name);
+        Some(name).filter(|name| !name.is_empty())
     }
 
     pub fn rejected(&self, name: &str, row: RowId, ledger: &Ledger) -> Finding {

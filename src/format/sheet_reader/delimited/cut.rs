@@ -8,7 +8,7 @@ use crate::format::sheet_reader::CUT_OFF;
 pub fn marked_last_piece(pieces: &[&str], delimiter: u8) -> Option<String> {
     let last = pieces.last().filter(|last| !last.is_empty() && !last.ends_with(['\r', '\n']))?;
     let line = &last[last.rfind(['\r', '\n']).map_or(0, |end| end + 1)..];
-    if line.trim().is_empty() {
+    if line.trim_matches([' ', '\t', char::from(delimiter)]).is_empty() {
         return None;
     }
     let mut widths = Vec::new();

@@ -36,6 +36,7 @@ impl CopiedTab<'_> {
             headings.extend([(PROBLEMS_COLUMN, PROBLEMS_WIDTH), (SOURCE_COLUMN, SOURCE_WIDTH)]);
         }
         workbook_writer::write_header(tab, &headings, rows.len() as u32)?;
+        book.mark(tab, headings.len() as u16)?;
         for (position, &(heading, _)) in (0..).zip(&headings) {
             let here = || problems.iter().copied().filter(|problem| self.column_of(problem) == position);
             if let Some(urgency) = here().map(Urgency::of).min() {
@@ -53,7 +54,16 @@ impl CopiedTab<'_> {
                 .as_ref()
                 .zip(column.parameter)
                 .map(|(library, (_, parameter))| choices(library, parameter));
-            book.pick_list(tab, position, MOST_ROWS as u32, choices.unwrap_or_default())?;
+            let mut agreed: Vec<String> = Vec::new();
+            for allowed in self.account.tabs[self.index]
+                .allowed
+                .iter()
+                .filter(|own| self.positions.get(&own.column) == Some(&position))
+            {
+                let new: Vec<String> = allowed.values.iter().filter(|value| !agreed.contains(value)).cloned().collect();
+                agreed.extend(new);
+            }
+            book.pick_list(tab, position, MOST_ROWS as u32, choices.filter(|_| agreed.is_empty()).unwrap_or(agreed))?;
             if !column.is_numeric() {
                 tab.set_column_format(position, &style::text())?;
             }
