@@ -129,7 +129,7 @@ fn the_message_is_valid_marks_the_workbook_and_comes_back_in_an_export() {
     work.write("job.toml", MESSAGE);
     night(&work, 0, "-o out.p21");
     assert_eq!((work.graph().identifiers("MESSAGE"), work.graph().identifiers("CONTRACT")), (vec!["D-1"], vec!["K-9"]));
-    work.run("verify out.p21").exits(0).says("0 warnings");
+    work.run("verify out.p21").exits(0).says("0 faults.");
     for sheet in ["sheet1.xml", "sheet2.xml"] {
         assert_holds(
             &part(&work.bytes("out.errors.xlsx"), &format!("xl/worksheets/{sheet}")),
@@ -157,7 +157,8 @@ fn on_a_base_the_new_message_replaces_none() {
 #[test]
 fn the_manuals_job_gives_the_manuals_messages() {
     let page = "docs/delivering.md";
-    let work = Work::with_file("Cables.csv", &blocks_in(page, "csv")[0]);
+    let work = Work::new();
+    work.write("Cables.csv", &blocks_in(page, "csv")[0]);
     work.write("sheet21.toml", &blocks_in(page, "toml")[0]);
     let run = work.run("convert --config sheet21.toml");
     for line in blocks_in(page, "text")[0].lines() {

@@ -66,7 +66,7 @@ fn a_warning_is_new_once_wherever_its_row_goes() {
     let work = first_night();
     let night = |rows: &str| {
         work.write("in/lst_net open.csv", format!("system,org_id,link_id,from,to\n{rows}"));
-        work.convert("--quiet --print-new").exits(0).stderr.clone()
+        work.run("convert in -o out.p21 --report last.json --quiet --print-new").exits(0).stderr.clone()
     };
     assert!(night("S,Yard,X1,A,/NULL\n").contains("open-end"));
     assert_eq!(night("S,Yard,X0,A,B\nS,Yard,X1,A,/NULL\n"), "");

@@ -50,3 +50,17 @@ fn format_3_still_opens() {
     work.write("rep_org.csv", "org_id\nAcme\n");
     work.run("convert rep_org.csv -o published.p21 --max-shrink 10%").exits(3).says("from 14 to 1 converted rows");
 }
+
+#[test]
+fn a_format_3_error_workbook_blank_workbook_and_header_still_serve() {
+    let work = Work::new();
+    work.copy(&project("tests/fixtures/format-3/round"), ".");
+    // The assemblies have changed places since the workbook was made.
+    work.convert("--config job.toml --corrections mended.xlsx").is_clean().says("2 rows replaced");
+    work.run("diff published.p21 out.p21").exits(0);
+    work.write("in/Bill.csv", work.read("in/Bill.csv").replace("Steel", ""));
+    work.run("convert in --config job.toml --corrections mended.xlsx -o published.p21 --max-column-shrink 10%")
+        .exits(3)
+        .says("Material");
+    work.run("check blank.xlsx --config job.toml --errors errors.xlsx").exits(0).says("1 converted");
+}
