@@ -10,7 +10,7 @@ fn each_owner_gets_their_own_rows_until_nothing_is_left() {
     work.convert("--errors-by-owner owners").counts([1, 0, 3]);
     assert_eq!(
         work.list("owners"),
-        ["Engine.errors.xlsx", "Hull.errors.xlsx", "minutes.txt", "rep_org.csv.errors.xlsx"]
+        ["Engine.errors.xlsx", "Hull.errors.xlsx", "minutes.txt", "rep_org.errors.xlsx"]
     );
     let mut book = Book::read(&work.bytes("owners/Hull.errors.xlsx"));
     assert_eq!(book.column("rep_org", "notes"), ["first"]);
@@ -18,7 +18,7 @@ fn each_owner_gets_their_own_rows_until_nothing_is_left() {
 
     work.write("back/Hull.xlsx", book.mend("rep_org", "org_id", "", "Hull Ltd").xlsx());
     work.convert("--errors-by-owner owners --corrections back").counts([2, 0, 2]);
-    assert_eq!(work.list("owners"), ["Engine.errors.xlsx", "minutes.txt", "rep_org.csv.errors.xlsx"]);
+    assert_eq!(work.list("owners"), ["Engine.errors.xlsx", "minutes.txt", "rep_org.errors.xlsx"]);
     work.convert("--errors-by-owner owners --corrections owners").exits(2).says("another folder");
 }
 
