@@ -8,10 +8,7 @@ fn each_owner_gets_their_own_rows_until_nothing_is_left() {
     let work = Work::with(&[("rep_org", "org_id,owner,notes\n,Hull,first\n,Engine,second\nAcme,Deck,\n,,third")]);
     work.write("owners/minutes.txt", "not ours");
     work.convert("--errors-by-owner owners").counts([1, 0, 3]);
-    assert_eq!(
-        work.list("owners"),
-        ["Engine.errors.xlsx", "Hull.errors.xlsx", "minutes.txt", "rep_org.errors.xlsx"]
-    );
+    assert_eq!(work.list("owners"), ["Engine.errors.xlsx", "Hull.errors.xlsx", "minutes.txt", "rep_org.errors.xlsx"]);
     let mut book = Book::read(&work.bytes("owners/Hull.errors.xlsx"));
     assert_eq!(book.column("rep_org", "notes"), ["first"]);
     assert_eq!(book.column("Problems", "Cell"), ["A2"]);

@@ -35,7 +35,7 @@ pub struct Ledger {
     /// The slots that were first to make an instance, each with a later one that states more of it.
     replaced: HashMap<Slot, Slot>,
     /// For each rule that allows a single instance: the one that stands under each key.
-    pub(super) singles: Vec<HashMap<singles::Key, singles::Standing>>,
+    pub(super) singles: Vec<singles::Standings>,
     /// By tab, and by row once any is rejected there: its first error.
     causes: Vec<Vec<Option<Arc<Finding>>>>,
 }

@@ -3,8 +3,9 @@
 //! A rule is about an entity, so it sees the rows of every template, and the base. Two rows conflict only when the
 //! template of one of them declares it.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use bytemuck::Zeroable;
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
@@ -31,11 +32,42 @@ pub struct Standing {
     maker: Option<Sighting>,
 }
 
-/// The position of the watch that saw an instance, and the index of the row.
-#[derive(Clone, Copy)]
+/// The position of the watch that saw an instance, counted from 1, and the index of the row.
+#[derive(Clone, Copy, Zeroable)]
 struct Sighting {
     watch: u32,
     row: u32,
+}
+
+/// What stands under each key of one rule.
+#[derive(Default)]
+pub struct Standings {
+    /// For a key of one instance that begins a slot, as a property does. Rows then read memory in order, and hash nothing.
+    by_slot: Vec<Sighting>,
+    others: HashMap<Key, Standing>,
+}
+
+impl Standings {
+    #[inline]
+    fn slot_of(&self, key: Key) -> Option<usize> {
+        let Unpacked::Made { slot, offset: 0 } = key[0].unpack() else { return None };
+        (!self.by_slot.is_empty()).then_some(slot.index())
+    }
+
+    #[inline]
+    fn get(&self, key: Key, instance_of: impl Fn(Sighting) -> Packed) -> Option<Standing> {
+        let Some(slot) = self.slot_of(key) else { return self.others.get(&key).copied() };
+        let sighting = Some(self.by_slot[slot]).filter(|sighting| sighting.watch > 0)?;
+        Some(Standing { instance: instance_of(sighting), maker: Some(sighting) })
+    }
+
+    #[inline]
+    fn insert(&mut self, key: Key, standing: Standing) {
+        match self.slot_of(key).zip(standing.maker) {
+            Some((slot, sighting)) => self.by_slot[slot] = sighting,
+            None => _ = self.others.insert(key, standing),
+        }
+    }
 }
 
 struct Rule {
@@ -51,9 +83,15 @@ struct Watch {
     is_declared: bool,
     key: [Source; 2],
     instance: Source,
-    /// The parameters behind its key.
+    step: usize,
+    operands: [Operand; 2],
+    /// Once a message has needed them.
+    behind: OnceLock<Behind>,
+}
+
+/// The parameters behind a watch's key, and those in which two instances under one key can differ.
+struct Behind {
     naming: Vec<usize>,
-    /// The parameters in which two instances under one key can differ.
     differing: Vec<usize>,
 }
 
@@ -85,8 +123,10 @@ impl Singles {
     }
 
     /// What stands before any row.
-    pub fn in_base(&self, dataset: &Dataset) -> Vec<HashMap<Key, Standing>> {
-        let mut tables = vec![HashMap::default(); self.rules.len()];
+    pub fn in_base(&self, dataset: &Dataset) -> Vec<Standings> {
+        let slots = |rule: &Rule| if rule.attributes.len() == 1 { dataset.identities.len() } else { 0 };
+        let empty = |rule: &Rule| Standings { by_slot: bytemuck::zeroed_vec(slots(rule)), others: HashMap::default() };
+        let mut tables: Vec<Standings> = self.rules.iter().map(empty).collect();
         let Some(base) = dataset.input.base else { return tables };
         for (rule, table) in self.rules.iter().zip(&mut tables) {
             for id in base.file.instances_of(rule.entity) {
@@ -95,6 +135,7 @@ impl Singles {
                 };
                 if let (Some(first), Some(second)) = (value(0), value(1)) {
                     table
+                        .others
                         .entry([first, second])
                         .or_insert(Standing { instance: Unpacked::Existing(id).into(), maker: None });
                 }
@@ -114,6 +155,10 @@ impl Singles {
     fn admit_watched(&self, resolver: &Resolver, row: RowId, ledger: &mut Ledger, conflicts: &mut Vec<Conflict>) {
         let dataset = resolver.dataset;
         let read = |source: Source| dataset.read(&dataset.input.tabs[row.tab], row.index, source);
+        let instance_of = |sighting: Sighting| {
+            let watch = &self.watches[sighting.watch as usize - 1];
+            dataset.read(&dataset.input.tabs[watch.tab], sighting.row as usize, watch.instance)
+        };
         let first = self.watches.partition_point(|watch| watch.tab < row.tab);
         let mut new: SmallVec<[(usize, Key, Standing); 8]> = SmallVec::new();
         for (index, watch) in self.watches.iter().enumerate().skip(first).take_while(|(_, watch)| watch.tab == row.tab)
@@ -125,9 +170,9 @@ impl Singles {
             let in_row = || {
                 new.iter().find(|(rule, other, _)| *rule == watch.rule && *other == key).map(|(.., standing)| standing)
             };
-            match ledger.singles[watch.rule].get(&key).or_else(in_row).copied() {
+            match ledger.singles[watch.rule].get(key, instance_of).or_else(|| in_row().copied()) {
                 None => {
-                    let maker = Some(Sighting { watch: index as u32, row: row.index as u32 });
+                    let maker = Some(Sighting { watch: index as u32 + 1, row: row.index as u32 });
                     new.push((watch.rule, key, Standing { instance, maker }));
                 }
                 Some(standing) if standing.instance == instance || instance.existing().is_some() => {}
@@ -144,7 +189,7 @@ impl Singles {
     fn conflict(&self, resolver: &Resolver, watch: &Watch, row: RowId, standing: Standing) -> Option<Conflict> {
         let dataset = resolver.dataset;
         let maker = standing.maker.map(|sighting| {
-            let watch = &self.watches[sighting.watch as usize];
+            let watch = &self.watches[sighting.watch as usize - 1];
             (watch, RowId { tab: watch.tab, index: sighting.row as usize })
         });
         if !watch.is_declared && !maker.is_some_and(|(other, _)| other.is_declared) {
@@ -186,21 +231,30 @@ impl Watch {
         let operand =
             |at: usize| step.attributes[rule.attributes[at.min(rule.attributes.len() - 1)]].operands.first().copied();
         let key = [operand(0)?, operand(1)?];
-        let in_key: Vec<Operand> = plan.parameters_behind(&key, &[]).into_iter().map(Operand::Parameter).collect();
         Some(Watch {
             rule: rule_index,
             tab,
             is_declared: plan.singles.iter().any(|single| single.step == index && single.attributes == rule.attributes),
             key: key.map(|operand| dataset.source(tab, operand)),
             instance: dataset.source(tab, Operand::Step(index)),
-            naming: plan.parameters_behind(&key, &[]),
-            differing: plan.parameters_behind(&[Operand::Step(index)], &in_key),
+            step: index,
+            operands: key,
+            behind: OnceLock::new(),
+        })
+    }
+
+    fn behind(&self, dataset: &Dataset) -> &Behind {
+        self.behind.get_or_init(|| {
+            let plan = dataset.plan(self.tab);
+            let naming = plan.parameters_behind(&self.operands, &[]);
+            let in_key: Vec<Operand> = naming.iter().copied().map(Operand::Parameter).collect();
+            Behind { naming, differing: plan.parameters_behind(&[Operand::Step(self.step)], &in_key) }
         })
     }
 
     fn has_faulty_value(&self, dataset: &Dataset, row: RowId) -> bool {
         let (plan, input) = (dataset.plan(self.tab), dataset.input);
-        self.differing.iter().any(|&index| {
+        self.behind(dataset).differing.iter().any(|&index| {
             let text = input.texts.get(dataset.cell(row, index));
             text.is_empty()
                 || text.starts_with('?') && plan.parameters[index].kind != Kind::Text
@@ -210,13 +264,17 @@ impl Watch {
 
     /// The parameter whose cell the owner would mend.
     fn shown_in(&self, dataset: &Dataset) -> Option<usize> {
-        self.differing.iter().copied().find(|&index| dataset.input.tabs[self.tab].columns[index].index.is_some())
+        self.behind(dataset)
+            .differing
+            .iter()
+            .copied()
+            .find(|&index| dataset.input.tabs[self.tab].columns[index].index.is_some())
     }
 
     /// What the key is of, in the owner's cells: `Part no. "PUMP", Rev "B"`.
     fn thing(&self, dataset: &Dataset, row: RowId) -> String {
         let (plan, tab) = (dataset.plan(self.tab), &dataset.input.tabs[self.tab]);
-        let mut sources: Vec<usize> = self.naming.iter().map(|&index| plan.source_of(index)).collect();
+        let mut sources: Vec<usize> = self.behind(dataset).naming.iter().map(|&index| plan.source_of(index)).collect();
         // The row's own name says it all, where the key has that.
         if plan.about.first().is_some_and(|name| sources.contains(name)) {
             sources.clone_from(&plan.about);
@@ -240,7 +298,7 @@ impl Watch {
         let (plan, input) = (dataset.plan(self.tab), dataset.input);
         let value = |index: usize| dataset.cell(row, index);
         let mut words = Vec::new();
-        for &index in &self.differing {
+        for &index in &self.behind(dataset).differing {
             let parameter = &plan.parameters[index];
             if !parameter.is_hidden && value(index) != parameter.default {
                 words.push(parameter.kind.spelled(input.texts.get(value(index))));

@@ -4,7 +4,7 @@
 //! sound only while nothing else in the run can make the same classification, as a row of asg_rd could. So it is
 //! settled from the plans that the run uses. It changes no result, and spares most look-ups.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::portable::Portable;
 use crate::library::schema::EntityId;
@@ -30,11 +30,21 @@ struct Child {
 /// For each plan, its groups that remain, each with the steps of those that have joined it.
 pub fn joined(plans: &[&Template]) -> Vec<Vec<Group>> {
     let children: Vec<Vec<Child>> = plans.iter().map(|plan| children(plan)).collect();
+    let mut alike: HashMap<&Join, Vec<(usize, &Child)>> = HashMap::default();
+    let mut by_space: HashMap<Sym, Vec<(usize, usize)>> = HashMap::default();
+    for (position, (plan, children)) in plans.iter().zip(&children).enumerate() {
+        for child in children {
+            alike.entry(&child.join).or_default().push((position, child));
+        }
+        for (index, group) in plan.groups.iter().enumerate() {
+            by_space.entry(group.space).or_default().push((position, index));
+        }
+    }
     // Sound joins are ranked, so that every plan orders a group's steps alike.
     let mut ranks: HashMap<&Join, Option<usize>> = HashMap::default();
-    for child in children.iter().flatten() {
+    for Child { join, .. } in children.iter().flatten() {
         let rank = ranks.len();
-        ranks.entry(&child.join).or_insert_with(|| is_sound(&child.join, plans, &children).then_some(rank));
+        ranks.entry(join).or_insert_with(|| is_sound(join, plans, &alike[join], &by_space).then_some(rank));
     }
     let mut all = Vec::new();
     for (plan, children) in plans.iter().zip(&children) {
@@ -46,15 +56,17 @@ pub fn joined(plans: &[&Template]) -> Vec<Vec<Group>> {
 }
 
 fn apply(plan: &Template, joining: &[&Child]) -> Vec<Group> {
+    let (mut children, mut has_joined) = (vec![Vec::new(); plan.groups.len()], vec![false; plan.groups.len()]);
+    for child in joining {
+        children[child.parent].push(child.group);
+        has_joined[child.group] = true;
+    }
     let mut groups = Vec::new();
-    for (index, group) in plan.groups.iter().enumerate() {
-        if joining.iter().any(|child| child.group == index) {
-            continue;
-        }
+    for (index, group) in plan.groups.iter().enumerate().filter(|&(index, _)| !has_joined[index]) {
         let (mut steps, mut pending) = (Vec::new(), vec![index]);
         while let Some(parent) = pending.pop() {
             steps.extend(&plan.groups[parent].steps);
-            pending.extend(joining.iter().rev().filter(|child| child.parent == parent).map(|child| child.group));
+            pending.extend(children[parent].iter().rev());
         }
         groups.push(Group { steps, ..group.clone() });
     }
@@ -112,29 +124,29 @@ impl Anchor {
 }
 
 /// Every parent must have exactly one such child, and nothing else may be able to make that child.
-fn is_sound(join: &Join, plans: &[&Template], children: &[Vec<Child>]) -> bool {
+/// `alike` has the children that hang so, and `by_space` all groups, each with the position of its plan.
+fn is_sound(
+    join: &Join,
+    plans: &[&Template],
+    alike: &[(usize, &Child)],
+    by_space: &HashMap<Sym, Vec<(usize, usize)>>,
+) -> bool {
     let Some(anchor) = Anchor::of(join) else { return false };
-    let named_as = anchor.named_as(plans);
-    for (plan, children) in plans.iter().zip(children) {
-        let alike = || children.iter().filter(|child| child.join == *join);
-        for (index, group) in plan.groups.iter().enumerate() {
-            if group.space == join.parent_space && alike().filter(|child| child.parent == index).count() != 1 {
-                return false;
-            }
-            if group.space != join.space {
-                continue;
-            }
-            let could_repeat = match group.key[anchor.position] {
-                Operand::Step(step) => anchor.is_step(plan, step) && !alike().any(|child| child.group == index),
-                Operand::Parameter(parameter) => {
-                    named_as.is_some_and(|entity| plan.parameters[parameter].accepts.contains(entity))
-                }
-                Operand::Literal(_) | Operand::Unset => false,
-            };
-            if could_repeat {
-                return false;
-            }
-        }
+    let parents: HashSet<(usize, usize)> = alike.iter().map(|&(plan, child)| (plan, child.parent)).collect();
+    if parents.len() != alike.len() || parents.len() != by_space[&join.parent_space].len() {
+        return false;
     }
-    true
+    let named_as = anchor.named_as(plans);
+    let children: HashSet<(usize, usize)> = alike.iter().map(|&(plan, child)| (plan, child.group)).collect();
+    let could_repeat = |&(position, index): &(usize, usize)| {
+        let plan = plans[position];
+        match plan.groups[index].key[anchor.position] {
+            Operand::Step(step) => anchor.is_step(plan, step) && !children.contains(&(position, index)),
+            Operand::Parameter(parameter) => {
+                named_as.is_some_and(|entity| plan.parameters[parameter].accepts.contains(entity))
+            }
+            Operand::Literal(_) | Operand::Unset => false,
+        }
+    };
+    !by_space[&join.space].iter().any(could_repeat)
 }

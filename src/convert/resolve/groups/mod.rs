@@ -39,7 +39,7 @@ impl TabGroup {
 }
 
 /// A group has a slot for each row, or a single one when all rows agree.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Slots {
     pub first: SlotId,
     pub vary: bool,
@@ -53,7 +53,7 @@ impl Slots {
 }
 
 /// Where an operand's value is found, given a row of one tab.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Source {
     Fixed(Packed),
     /// Among the values that the tab keeps for each row.

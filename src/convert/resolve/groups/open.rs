@@ -1,8 +1,11 @@
 //! The attributes of a unique instance in which two rows with one key can differ.
 
+use foldhash::HashMap;
+
 use super::portable::Portable;
 use crate::library::schema::Schema;
 use crate::library::template::{Group, Operand, Template};
+use crate::support::text::Sym;
 
 /// Positions among the attributes of the group's first step.
 #[derive(Clone, Default)]
@@ -16,15 +19,21 @@ pub struct OpenAttributes {
 }
 
 impl OpenAttributes {
-    /// `plans` are all that the run uses.
-    pub fn of(plan: &Template, group: &Group, plans: &[&Template], schema: &Schema) -> OpenAttributes {
+    /// `plans` are all that the run uses. `settled` remembers what holds for a whole space, by attribute.
+    pub fn of(
+        plan: &Template,
+        group: &Group,
+        plans: &[&Template],
+        schema: &Schema,
+        settled: &mut HashMap<(Sym, usize), bool>,
+    ) -> OpenAttributes {
         let mut open = OpenAttributes::default();
         if !group.is_constraint {
             return open;
         }
         let entity = &schema.entities[plan.steps[group.steps[0]].entity];
         for (position, attribute) in entity.attributes.iter().enumerate() {
-            if is_settled(plan, group, position, plans) {
+            if *settled.entry((group.space, position)).or_insert_with(|| is_settled(plan, group, position, plans)) {
                 continue;
             }
             if attribute.is_open_set() {

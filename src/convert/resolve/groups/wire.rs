@@ -6,10 +6,13 @@ use foldhash::HashMap;
 
 use super::{GroupId, OpenAttributes, Slots, Source, TabGroup, join};
 use crate::catalogue::packed::SlotId;
-use crate::convert::bind::{Storage, Tab};
+use crate::convert::bind::{Fate, Storage, Tab};
 use crate::convert::resolve::Input;
 use crate::library::template::{Group, Kind, Operand, Template};
+use crate::support::parallel;
 use crate::support::text::Sym;
+
+const ROWS_FOR_THREADS: usize = 10_000;
 
 #[derive(Default)]
 pub struct Wiring {
@@ -74,16 +77,32 @@ impl Wiring {
             parameters: Vec::new(),
             steps: vec![Source::BLANK; plan.steps.len()],
         };
-        for (parameter, storage) in plan.parameters.iter().zip(&tab.storage) {
-            sources.parameters.push(match *storage {
-                Storage::Fixed(value) => Source::Fixed(value.into()),
-                Storage::Varying(_) if parameter.kind == Kind::Reference => self.add_links(rows),
-                Storage::Varying(offset) => Source::Cell { start: offset as u32, stride: tab.width as u32 },
-                Storage::Appended(start) => Source::Cell { start: start as u32, stride: 1 },
+        for ((parameter, storage), constant) in plan.parameters.iter().zip(&tab.storage).zip(constants(tab, plan)) {
+            sources.parameters.push(match (*storage, constant) {
+                (Storage::Fixed(value), _) | (_, Some(value)) => Source::Fixed(value.into()),
+                (Storage::Varying(_), _) if parameter.kind == Kind::Reference => self.add_links(rows),
+                (Storage::Varying(offset), _) => Source::Cell { start: offset as u32, stride: tab.width as u32 },
+                (Storage::Appended(start), _) => Source::Cell { start: start as u32, stride: 1 },
             });
         }
+        let (is_read_as_blank, mut known) = (read_as_blank(plan), HashMap::default());
         for (group, open) in groups {
-            let Some(slots) = self.add_group(plan, group, open, &sources, rows) else { continue };
+            let (key, mut guard) = (sources.all(&group.key), sources.all(&group.guard));
+            // Every row leaves it out.
+            if guard.contains(&Source::BLANK) {
+                continue;
+            }
+            guard.retain(|source| source.varies());
+            let vary = !open.is_empty()
+                || key.iter().any(|source| source.varies())
+                || !guard.is_empty() && group.steps.iter().any(|&step| is_read_as_blank[step]);
+            // A plan may make one thing in several places, as a list does its organization.
+            let twin = (group.space, key.clone(), guard.clone(), vary);
+            let slots = match known.get(&twin).filter(|_| open.is_empty()) {
+                Some(&slots) => slots,
+                None => self.add_group(group, open, key, guard, vary.then_some(rows)),
+            };
+            known.entry(twin).or_insert(slots);
             for (offset, &step) in group.steps.iter().enumerate() {
                 sources.steps[step] = Source::Step { slots, offset: offset as u16 };
             }
@@ -98,34 +117,16 @@ impl Wiring {
         Source::Link { start }
     }
 
-    /// Nothing for a group that every row leaves out.
+    /// With no `rows`, it has one slot for them all.
     fn add_group(
         &mut self,
-        plan: &Template,
         group: &Group,
         open: &OpenAttributes,
-        sources: &TabSources,
-        rows: usize,
-    ) -> Option<Slots> {
-        let (key, mut guard) = (sources.all(&group.key), sources.all(&group.guard));
-        if guard.contains(&Source::BLANK) {
-            return None;
-        }
-        guard.retain(|source| source.varies());
-        let vary = !open.is_empty()
-            || key.iter().any(|source| source.varies())
-            || !guard.is_empty() && !is_only_read_when_made(plan, group);
-
-        // A plan may make one thing in several places, as a list does its organization.
-        let is_same = |other: &&TabGroup| {
-            other.space == group.space && other.key == key && other.guard == guard && other.slots.vary == vary
-        };
-        if open.is_empty()
-            && let Some(twin) = self.groups[sources.groups.start..].iter().find(is_same)
-        {
-            return Some(twin.slots);
-        }
-        let (slots, count) = (Slots { first: SlotId::new(self.slot_count), vary }, if vary { rows } else { 1 });
+        key: Vec<Source>,
+        guard: Vec<Source>,
+        rows: Option<usize>,
+    ) -> Slots {
+        let (slots, count) = (Slots { first: SlotId::new(self.slot_count), vary: rows.is_some() }, rows.unwrap_or(1));
         self.slot_count += count;
         *self.most_keys.entry(group.space).or_default() += count;
         self.groups.push(TabGroup {
@@ -138,7 +139,7 @@ impl Wiring {
             key,
             guard,
         });
-        Some(slots)
+        slots
     }
 }
 
@@ -153,10 +154,11 @@ fn groups_of(plans: &[&Template], input: Input) -> Vec<Vec<(Group, OpenAttribute
         Some(_) => plans.iter().map(|plan| plan.groups.clone()).collect(),
         None => join::joined(plans),
     };
-    let mut all = Vec::new();
+    let (mut all, mut settled) = (Vec::new(), HashMap::default());
     for (plan, groups) in plans.iter().zip(groups) {
         let with_open = |group: Group| {
-            let open = OpenAttributes::of(plan, plan.group_of(group.steps[0]), plans, &input.library.schema);
+            let open =
+                OpenAttributes::of(plan, plan.group_of(group.steps[0]), plans, &input.library.schema, &mut settled);
             (group, open)
         };
         all.push(groups.into_iter().map(with_open).collect());
@@ -164,14 +166,31 @@ fn groups_of(plans: &[&Template], input: Input) -> Vec<Vec<(Group, OpenAttribute
     all
 }
 
-/// Whatever uses the group is left out when it is, so a row that leaves it out need not read it as blank.
-fn is_only_read_when_made(plan: &Template, group: &Group) -> bool {
-    let is_ours = |operand: Operand| matches!(operand, Operand::Step(step) if group.steps.contains(&step));
-    let is_guarded = |other: &Group| group.guard.iter().all(|needed| other.guard.contains(needed));
-    let reads_ours = |other: &Group| {
-        other.key.iter().copied().any(is_ours)
-            || other.steps.iter().any(|&step| plan.steps[step].operands().any(is_ours))
+/// By parameter: the value of a column that is the same in all rows, as an organization's or a unit's mostly is.
+fn constants(tab: &Tab, plan: &Template) -> Vec<Option<Sym>> {
+    let rows = || (0..tab.fates.len()).filter(|&row| tab.fates[row] != Fate::NotData);
+    let constant = |index: usize| {
+        let is_typed =
+            plan.parameters[index].kind != Kind::Reference && !matches!(tab.storage[index], Storage::Fixed(_));
+        let first = tab.value(rows().next().filter(|_| is_typed)?, index);
+        rows().all(|row| tab.value(row, index) == first).then_some(first)
     };
-    let can_be_named = plan.references.iter().any(|reference| group.steps.contains(&reference.step));
-    !can_be_named && plan.groups.iter().all(|other| is_guarded(other) || !reads_ours(other))
+    let all = 0..plan.parameters.len();
+    if tab.fates.len() < ROWS_FOR_THREADS { all.map(constant).collect() } else { parallel::map(all, constant) }
+}
+
+/// By step: whether a row that leaves it out must read it as blank, since it can be named or is used by what stays in.
+fn read_as_blank(plan: &Template) -> Vec<bool> {
+    let mut is_read = vec![false; plan.steps.len()];
+    for reference in &plan.references {
+        is_read[reference.step] = true;
+    }
+    for reader in &plan.groups {
+        let operands =
+            reader.steps.iter().flat_map(|&step| plan.steps[step].operands()).chain(reader.key.iter().copied());
+        for step in operands.filter_map(Operand::step) {
+            is_read[step] |= !plan.group_of(step).guard.iter().all(|needed| reader.guard.contains(needed));
+        }
+    }
+    is_read
 }
