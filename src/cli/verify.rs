@@ -73,7 +73,7 @@ impl Verify {
         print(|out| {
             if self.json {
                 return write_pretty(
-                    &Verdict { verify_version: 1, instances, unchecked_rules, problems: Problems(&problems) },
+                    &Verdict { verify_version: 1, instances, unchecked_rules, problems: Problems(&problems, None) },
                     out,
                 );
             }

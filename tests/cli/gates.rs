@@ -72,6 +72,7 @@ fn a_warning_is_new_once_wherever_its_row_goes() {
     assert_eq!(night("S,Yard,X0,A,B\nS,Yard,X1,A,/NULL\n"), "");
     let third = night("S,Yard,X0,A,B\nS,Yard,X1,A,/NULL\nS,Yard,X2,B,/NULL\n");
     assert!(third.contains("1 warning that") && third.contains("E4"), "{third}");
+    assert!(night("S,Yard,X0,A,/NULL\nS,Yard,X1,A,C\nS,Yard,X2,B,/NULL\n").contains("E2"));
     work.run("convert in --print-new").exits(2).says("needs --report");
 }
 

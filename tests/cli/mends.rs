@@ -190,7 +190,7 @@ fn messages_name_the_thing_and_no_flag() {
     let work = job(rule, rows);
     work.write("in/lst_conx.csv", "from,to\nP1,P5\n");
     let run = work.convert("--config job.toml");
-    run.says("Item \"PUMP\" is given in two ways: row 2 of list has \"5 kg\", but Mass has \"6..7\" here");
+    run.says("Item \"PUMP\" is given in two ways: Mass has \"6..7\" here, and \"5 kg\" in row 2 of list");
     run.says("\"TBD\" in Tag gives no value").says("Deck/P1 (row 2 of list) or Hold/P1").says("--date-order");
     assert!(!run.report["problems"].to_string().contains("--date-order"));
 }
@@ -200,4 +200,78 @@ fn a_title_is_nothing_to_mend() {
     let work = job(PUMPS, "Doc. 7,Rev C\nPlant,Tag,Head,State,Team\nDeck,P1,3,Fitted,Hull\n");
     work.convert("--config job.toml --errors-by-owner owners").is_clean();
     assert!(work.list("owners").is_empty());
+}
+
+#[test]
+fn a_mend_follows_its_path_where_levels_are_indents() {
+    let rule = "template = 'lst_bom'\ncolumns = { Item = 'part_id', Count = 'quantity' }\nvalues = { level = '{_indent of Item}' }";
+    let work = job(rule, "Item,Count\nTOP,1\n  A,1\n    PIN,some\n  B,1\n    PIN,some\n");
+    mend(&work, "a", &[(1, "Count", "2"), (2, "Count", "9")]);
+    work.write("in/list.csv", "Item,Count\nTOP,1\n  B,1\n    PIN,some\n  A,1\n    PIN,some\n");
+    work.convert(MENDED).is_clean();
+    assert_gives(&work, rule, "Item,Count\nTOP,1\n  A,1\n    PIN,2\n  B,1\n    PIN,9\n");
+}
+
+#[test]
+fn renumbered_rows_get_nothing() {
+    let work = job(HOSES, "Hose,Start,End,Bore,State\nH1,A,B,wide,\nH2,C,D,wide,\n");
+    mend(&work, "a", &[(1, "Bore", "5"), (2, "Bore", "70")]);
+    work.write("in/list.csv", "Hose,Start,End,Bore,State\nH1,C,D,wide,\nH2,A,B,wide,\n");
+    work.convert(MENDED).says("0 rows replaced");
+    work.write("in/list.csv", "Hose,Start,End,Bore,State\nH1,A,E,wide,\nH2,C,D,wide,\n");
+    work.convert(MENDED).is_clean();
+
+    let rule =
+        "template = 'lst_bom'\ncolumns = { Depth = 'level', No = 'find_number', Item = 'part_id', Count = 'quantity' }";
+    let work = job(rule, "Depth,No,Item,Count\n0,,TOP,1\n1,10,PIN,some\n1,20,PIN,some\n");
+    mend(&work, "a", &[(1, "Count", "2"), (2, "Count", "9")]);
+    work.write("in/list.csv", "Depth,No,Item,Count\n0,,TOP,1\n1,10,NUT,1\n1,20,PIN,some\n1,30,PIN,some\n");
+    work.convert(MENDED).says("0 rows replaced");
+}
+
+#[test]
+fn a_cleared_repeat_comes_back_when_it_is_the_only_one() {
+    let work = job(HOSES, "Hose,Start,End,Bore,State\nH1,A,B,1,\nH1,A,B,2,\n");
+    mend(&work, "a", &["Hose", "Start", "End", "Bore"].map(|heading| (1, heading, "")));
+    work.convert(MENDED).is_clean().counts([1, 0, 0]);
+    work.write("in/list.csv", "Hose,Start,End,Bore,State\nH1,A,B,2,\n");
+    work.convert(MENDED).finds(&["stale-correction list 2"]).counts([1, 0, 0]);
+}
+
+#[test]
+fn a_name_that_the_source_takes_over_keeps_the_other_mends() {
+    let work = job(HOSES, "Hose,Start,End,Bore,State\nH1,A,B,1,\nH1,C,D,wide,\n");
+    mend(&work, "a", &[(1, "Hose", "H2"), (1, "Bore", "6")]);
+    work.write("in/list.csv", "Hose,Start,End,Bore,State\nH1,A,B,1,\nH2,C,D,wide,Laid\n");
+    work.convert(MENDED).is_clean().counts([2, 0, 0]);
+}
+
+#[test]
+fn a_later_round_can_put_the_sources_value_back() {
+    let work = job(HOSES, "Hose,Start,End,Bore,State\nH1,A,B,wide,\n");
+    mend(&work, "a", &[(1, "End", "Z")]);
+    work.convert(MENDED).exits(1);
+    work.write(
+        "mended/b.xlsx",
+        Book::read(&work.bytes("out.errors.xlsx"))
+            .mend("list", "End", "Z", "B")
+            .mend("list", "Bore", "wide", "6")
+            .xlsx(),
+    );
+    work.convert(MENDED).is_clean();
+    assert_gives(&work, HOSES, "Hose,Start,End,Bore,State\nH1,A,B,6,\n");
+}
+
+#[test]
+fn two_tables_of_one_tab_keep_their_rules_in_a_workbook_that_replaces_it() {
+    let rule = |range: &str, system: &str| {
+        format!("template = 'lst_equip'\nrange = '{range}'\nconstants = {{ system = '{system}' }}")
+    };
+    let work = job(
+        &format!("{}\n[[tab]]\nname = 'list'\n{}", rule("A1:A", "FORE"), rule("C1:C", "AFT")),
+        "tag,,tag\nP1,,P2\n",
+    );
+    work.convert("--config job.toml --annotate all --errors all.xlsx").is_clean();
+    work.run("convert all.xlsx --config job.toml -o again.p21").exits(0);
+    work.run("diff out.p21 again.p21").exits(0);
 }

@@ -15,8 +15,8 @@ pub struct Naming {
     pub name: Vec<u16>,
     pub about: Vec<u16>,
     pub parameters: Vec<u16>,
-    /// A row with no name is then faulty, and not known by its other parameters.
-    pub is_name_required: bool,
+    /// What tells two uses of one part apart, and is often counted anew.
+    pub find_number: Vec<u16>,
     pub level: Option<u16>,
     /// The texts that name nothing, such as `TBD`.
     pub blanks: Vec<Sym>,
@@ -37,7 +37,7 @@ impl Naming {
             columns.values().map(|(column, target)| (column, Vec::from_iter(by_name(library, template, target))));
         for (column, meanings) in headed.chain(made) {
             for parameter in meanings.iter().filter_map(Meaning::parameter) {
-                sources.extend(columns.made_of(column).into_iter().map(|source| (parameter, source)));
+                sources.extend(columns.reads(column).into_iter().map(|source| (parameter, source)));
             }
         }
         let columns_of = |wanted: &dyn Fn(usize) -> bool| -> Vec<u16> {
@@ -45,6 +45,7 @@ impl Naming {
         };
         let about = about(template);
         let level = template.level.as_ref().map(|level| level.parameter);
+        let find_number = template.level.as_ref().and_then(|level| level.told_apart_by);
         let replaced = rules.all().iter().flat_map(|rule| rule.replace.values().flatten());
         let blanked = replaced.filter(|(_, new)| new.is_empty()).map(|(old, _)| old.as_str());
         let blanks = rules.all().iter().flat_map(|rule| &rule.blanks).map(String::as_str).chain(blanked).chain([NULL]);
@@ -52,7 +53,7 @@ impl Naming {
             name: columns_of(&|parameter| about.first() == Some(&parameter)),
             about: columns_of(&|parameter| about.contains(&parameter)),
             parameters: columns_of(&|parameter| Some(parameter) != level),
-            is_name_required: about.first().is_none_or(|&name| template.parameters[name].is_required()),
+            find_number: columns_of(&|parameter| Some(parameter) == find_number),
             level: columns_of(&|parameter| Some(parameter) == level).first().copied(),
             blanks: blanks.filter_map(|text| texts.find(&clean(text))).collect(),
         }

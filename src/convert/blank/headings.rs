@@ -99,7 +99,14 @@ fn header<'a>(rule: &TabRule, rules: &Rules<'a>, template: &'a Template, library
         let column = lettered_column(&heading).or_else(|| free.next()).unwrap_or(0);
         Field { column, parameter, kind, is_required: is_required && !is_filled_down, rules: cell_rules, heading }
     };
-    Header { about: template.noun.clone(), row, fields: headings.into_iter().map(field).collect() }
+    let about = match rules.unpivot() {
+        Some(unpivot) => format!(
+            "row of a chart: add a column for each {}, and fill in the {} where there is one",
+            unpivot.heading, unpivot.value
+        ),
+        None => template.noun.clone(),
+    };
+    Header { about, row, fields: headings.into_iter().map(field).collect() }
 }
 
 /// In the job file's order. A heading that reshaping makes gives its place to the one that it is cut from.

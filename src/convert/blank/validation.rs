@@ -43,14 +43,19 @@ impl Column<'_> {
         format!("${}{}", column_letters(column), self.header.row + 2)
     }
 
-    /// Nothing where Excel cannot tell: the column is not in the workbook, or a value has a wildcard.
+    /// Nothing where Excel cannot tell: the column is not in the workbook, or a value fits no formula.
     fn condition(&self, rule: &CellRule) -> Option<Vec<String>> {
         let each = |(heading, values): &(String, Vec<String>)| {
             let field =
                 self.header.fields.iter().find(|field| plain_heading(&field.heading) == plain_heading(heading))?;
             let is = |value: &String| {
-                let is_plain = !value.contains(['*', '?']) && !value.contains(char::is_control) && value.len() < 200;
-                is_plain.then(|| format!("{}&\"\"=\"{}\"", self.cell(field.column), value.replace('"', "\"\"")))
+                let (cell, text) = (self.cell(field.column), value.replace('"', "\"\""));
+                let test = if value.contains(['*', '?']) {
+                    format!("COUNTIF({cell},\"={text}\")>0")
+                } else {
+                    format!("{cell}&\"\"=\"{text}\"")
+                };
+                Some(test).filter(|_| !value.contains(char::is_control) && value.len() < 200)
             };
             Some(format!("OR({})", values.iter().map(is).collect::<Option<Vec<_>>>()?.join(",")))
         };

@@ -83,7 +83,10 @@ impl<'m> Finder<'m> {
                 twins.first().is_some_and(|&(table, _)| !self.sources[table].has_column_taken_up_in(correction.tab))
             });
             pairs.extend(self.pair_up(&near, twins));
-            let is_doubtful = self.may_be_swapped(&group, all_twins, &identifiers);
+            let is_doubtful = self.may_be_swapped(&group, all_twins, &identifiers)
+                || pairs.iter().any(|&(own, (table, row))| {
+                    identifiers.contains_key(&table) && self.is_mended_in_place(own, (table, row))
+                });
             all.extend(
                 pairs
                     .into_iter()
@@ -106,6 +109,17 @@ impl<'m> Finder<'m> {
         let is_for_all = |mended: &Vec<u64>| mended.len() == twins.len() && mended.iter().all(|own| *own == mended[0]);
         let has_lost_a_twin = by_tab.values().any(|mended| mended.len() > twins.len());
         !things.is_empty() && (has_lost_a_twin || things.len() > 1 && !by_tab.values().all(is_for_all))
+    }
+
+    /// The source has the mend where the row was, so the row that is still faulty elsewhere may be a new one.
+    fn is_mended_in_place(&self, Correction { tab, row, mark }: &Correction, (table, found): Place) -> bool {
+        let (source, typed) = (&self.sources[table], self.sources[table].as_typed());
+        let index = typed.index_from(mark.row);
+        let hash = |row| source.location.unconverted.fingerprint(&source.headings, row, self.texts);
+        index != found
+            && index < typed.len()
+            && hash(typed.row(index)) != hash(typed.row(found))
+            && hash(typed.row(index)) == tab.unconverted.fingerprint(&tab.headings, *row, self.texts)
     }
 
     /// Equal source rows are told apart by their numbers while those still hold, and by their order once they do not.

@@ -13,6 +13,8 @@
 //!
 //! Invariant: rows that agree in one [`Detail`] agree in all before it. It ends because the details do.
 
+use foldhash::HashMap;
+
 use super::source::Source;
 use crate::convert::bind::rows_above;
 use crate::format::source_mark::{Identity, Slot, mixed};
@@ -45,6 +47,8 @@ pub struct Identifier<'a> {
     /// By row, in a tree: a hash of where it stands, and one of what stands under it.
     paths: Vec<u64>,
     subtrees: Vec<u64>,
+    /// By row, where rows have find numbers: a hash of those of all its namesakes. Counting them anew changes it.
+    numberings: Vec<u64>,
 }
 
 impl<'a> Identifier<'a> {
@@ -60,9 +64,19 @@ impl<'a> Identifier<'a> {
         };
         let slots = Detail::ALL.map(|detail| source.slots.iter().filter(|slot| has(detail, slot)).collect());
         let siblings = vec![(source.location.first_data_row()..table.len()).collect()];
-        let mut identifier = Identifier { source, texts, slots, siblings, paths: Vec::new(), subtrees: Vec::new() };
+        let mut identifier = Identifier {
+            source,
+            texts,
+            slots,
+            siblings,
+            paths: Vec::new(),
+            subtrees: Vec::new(),
+            numberings: Vec::new(),
+        };
         if naming.level.is_some() {
             identifier.follow_tree();
+        } else {
+            identifier.note_numberings(0);
         }
         identifier
     }
@@ -91,6 +105,7 @@ impl<'a> Identifier<'a> {
         self.siblings = vec![tops];
         self.siblings.extend(top_down.iter().map(|&row| children[row].clone()).filter(|rows| !rows.is_empty()));
         for group in 0..self.siblings.len() {
+            self.note_numberings(group);
             for (row, parent) in self.told_apart(&self.siblings[group], Detail::Name) {
                 for &child in &children[row] {
                     self.paths[child] = mixed(mixed(parent.hash, parent.copies.into()), parent.nth.into());
@@ -99,11 +114,36 @@ impl<'a> Identifier<'a> {
         }
     }
 
+    fn note_numberings(&mut self, group: usize) {
+        let (table, naming) = (self.source.table, &self.source.location.naming);
+        let Some(slot) = self.source.slots.iter().find(|slot| naming.find_number.contains(&slot.column)) else {
+            return;
+        };
+        let mut sums: HashMap<u64, u64> = HashMap::default();
+        for &row in &self.siblings[group] {
+            let sum = sums.entry(self.hash(row, Detail::About)).or_default();
+            *sum = sum.wrapping_add(slot.hash(self.texts.get(table.row(row).text_at(Some(slot.column)))));
+        }
+        self.numberings.resize(table.len(), 0);
+        for &row in &self.siblings[group] {
+            self.numberings[row] = sums[&self.hash(row, Detail::About)];
+        }
+    }
+
+    /// Of a row with these cells that stands under no other. `text_of` is asked for each column that says what it is about.
+    pub fn hash_of_about<'t>(&self, text_of: impl Fn(&Slot) -> &'t str) -> u64 {
+        let cells = self.slots[Detail::About as usize].iter().map(|slot| (slot, text_of(slot)));
+        let own =
+            cells.filter(|(_, text)| !text.is_empty()).map(|(slot, text)| slot.hash(text)).fold(0, u64::wrapping_add);
+        mixed(mixed(own, 0), 0) >> 16
+    }
+
     /// Moving the row or its columns leaves it the same.
     pub fn hash(&self, index: usize, detail: Detail) -> u64 {
         let row = self.source.table.row(index);
         let cells = self.slots[detail as usize].iter().filter_map(|slot| Some((slot, row.cell(slot.column)?)));
         let own = cells.map(|(slot, cell)| slot.hash(self.texts.get(cell.text))).fold(0, u64::wrapping_add);
+        let own = own.wrapping_add(self.numberings.get(index).filter(|_| detail > Detail::About).copied().unwrap_or(0));
         let below = self.subtrees.get(index).filter(|_| detail == Detail::Everything);
         mixed(mixed(own, below.copied().unwrap_or(0)), self.paths.get(index).copied().unwrap_or(0)) >> 16
     }
@@ -118,14 +158,18 @@ impl<'a> Identifier<'a> {
     }
 
     /// A row with no name must not be known as "the one with no name", since tomorrow that is another.
-    fn least_detail(&self, index: usize) -> Detail {
+    pub fn least_detail(&self, index: usize) -> Detail {
         let (row, naming) = (self.source.table.row(index), &self.source.location.naming);
         let says_something =
             |slot: &&Slot| row.cell(slot.column).is_some_and(|cell| !naming.blanks.contains(&cell.text));
-        match self.slots[Detail::Name as usize].iter().any(says_something) {
-            true => Detail::Name,
-            false if naming.is_name_required => Detail::Converted,
-            false => Detail::Parameters,
+        let mut others =
+            self.slots[Detail::Parameters as usize].iter().filter(|slot| !naming.about.contains(&slot.column));
+        if self.slots[Detail::Name as usize].iter().any(says_something) {
+            Detail::Name
+        } else if others.any(says_something) {
+            Detail::Parameters
+        } else {
+            Detail::Converted
         }
     }
 

@@ -69,6 +69,7 @@ struct Correction<'a> {
 }
 
 /// Where a correction's source row is now.
+#[derive(Clone, Copy)]
 enum Found {
     At(source::Place),
     Gone,
@@ -231,7 +232,7 @@ impl Sources<'_> {
         for (&(table, index), rivals) in &matches.claims {
             let row = self.tables[table].row(index);
             matches.unapplied.extend(rivals::outdated(rivals, row));
-            let round = match rivals::settle(rivals, texts) {
+            let round = match rivals::settle(rivals, row, texts) {
                 Ok(settled) => {
                     let (changes, round) = (changes.entry(table).or_default(), settled.round);
                     let is_unfilled = rivals.iter().all(|claim| matches!(claim.correction.mark.hashes, Hashes::Row(_)));
@@ -257,7 +258,11 @@ impl Sources<'_> {
         };
         for (index, (corrected, cleared)) in changes.iter().map(rewritten).collect::<Vec<_>>() {
             let known = &self.locations[index];
-            let location = Location { cleared, ..binder.locate(&corrected, &known.ruled_as, known.template(), texts) };
+            let location = Location {
+                cleared,
+                naming: known.naming.clone(),
+                ..binder.locate(&corrected, &known.ruled_as, known.template(), texts)
+            };
             let table = std::mem::replace(&mut self.tables[index], corrected);
             applied.originals.insert(index, (table, std::mem::replace(&mut self.locations[index], location)));
         }

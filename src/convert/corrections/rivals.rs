@@ -18,7 +18,7 @@ pub struct Settled {
 type Claimed<'c, 'a> = (&'c Claim<'a>, &'c Mend);
 
 /// A mend replaces the earlier one that its workbook showed, and those whose conflict its workbook reported.
-pub fn settle<'a>(rivals: &[Claim<'a>], texts: &Texts) -> Result<Settled, Box<Finding>> {
+pub fn settle<'a>(rivals: &[Claim<'a>], now: Row, texts: &Texts) -> Result<Settled, Box<Finding>> {
     let round = |claim: &Claim| claim.correction.mark.round;
     let is_replaced = |earlier: &Claim| {
         rivals
@@ -50,7 +50,10 @@ pub fn settle<'a>(rivals: &[Claim<'a>], texts: &Texts) -> Result<Settled, Box<Fi
             of_cell.iter().any(|(later, own)| own.is_typed && own.text() != mend.text() && later.showed(mend, texts))
         };
         let mut standing: Vec<&Claimed> = of_cell.iter().filter(|(_, mend)| !is_replaced(mend)).collect();
-        if standing.is_empty() {
+        // One that puts the source's value back only replaces, since every workbook of the first round showed that.
+        let puts_back = |mend: &Mend| mend.is_typed && mend.text() == now.text_at(mend.column);
+        standing.retain(|(_, mend)| !puts_back(mend));
+        if standing.is_empty() && !of_cell.iter().any(|(_, mend)| puts_back(mend)) {
             standing = of_cell.iter().filter(|(_, mend)| mend.is_typed).collect();
         }
         standing.retain(|(_, mend)| !mend.is_void());

@@ -36,7 +36,7 @@ struct Report<'a> {
 }
 
 /// Written one at a time, since there may be millions.
-pub struct Problems<'a>(pub &'a [Problem]);
+pub struct Problems<'a>(pub &'a [Problem], pub Option<&'a Account>);
 
 #[derive(Serialize)]
 struct Entry<'a> {
@@ -51,6 +51,8 @@ struct Entry<'a> {
     value: Option<&'a str>,
     message: Cow<'a, str>,
     suggestion: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    thing: Option<String>,
 }
 
 impl Serialize for Problems<'_> {
@@ -68,6 +70,7 @@ impl Serialize for Problems<'_> {
             value: problem.finding.value.as_deref(),
             message: problem.finding.message(),
             suggestion: problem.finding.suggestion.as_deref(),
+            thing: self.1.and_then(|account| account.thing_of(problem)),
         }))
     }
 }
@@ -118,7 +121,7 @@ pub fn write(account: &Account, out: &mut dyn Write) -> io::Result<()> {
         skipped: &account.skipped,
         corrections: json!({"replaced": replaced, "removed": removed, "added": added}),
         stages: stages.collect(),
-        problems: Problems(&account.problems),
+        problems: Problems(&account.problems, Some(account)),
     };
     write_pretty(&report, out)
 }

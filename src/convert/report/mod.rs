@@ -152,6 +152,19 @@ impl Account {
         }
     }
 
+    /// What the row of a warning is about, in the owner's cells: `SW | P-101`. It is the same wherever the row moves.
+    pub fn thing_of(&self, problem: &Problem) -> Option<String> {
+        let (tab, row) = self
+            .row_of(problem)
+            .filter(|&(tab, row)| !problem.finding.is_error() && self.tabs[tab].fates[row] != Fate::NotData)?;
+        let (naming, row) = (&self.tabs[tab].location.naming, self.tabs[tab].table.row(row));
+        let has_name = naming.name.iter().any(|&column| row.cell(column).is_some());
+        let columns = if has_name { &naming.about } else { &naming.parameters };
+        let cells =
+            row.cells.iter().filter(|cell| columns.contains(&cell.column)).map(|cell| self.texts.get(cell.text));
+        Some(cells.collect::<Vec<_>>().join(" | "))
+    }
+
     /// The index of the row that a problem is on, if its table has such a row.
     pub fn row_of(&self, problem: &Problem) -> Option<(usize, usize)> {
         let (table, number) = problem.table().zip(problem.row)?;

@@ -28,6 +28,7 @@ struct Entry {
     code: String,
     value: Option<String>,
     message: String,
+    thing: Option<String>,
 }
 
 /// What stays the same when rows move, and when files get another date.
@@ -37,6 +38,7 @@ pub struct Gist {
     tab: String,
     heading: String,
     value: String,
+    thing: String,
     message: String,
 }
 
@@ -44,7 +46,7 @@ pub struct Gist {
 pub type Warnings = HashMap<Gist, Vec<Option<u32>>>;
 
 impl Entry {
-    fn of(problem: &Problem) -> Entry {
+    fn of(problem: &Problem, account: &Account) -> Entry {
         let finding = &problem.finding;
         Entry {
             sheet: problem.sheet().map(str::to_string),
@@ -54,6 +56,7 @@ impl Entry {
             code: finding.code.name().to_string(),
             value: finding.value.as_deref().map(str::to_string),
             message: finding.message().into_owned(),
+            thing: account.thing_of(problem),
         }
     }
 
@@ -65,6 +68,7 @@ impl Entry {
             tab: without_date(&self.sheet.unwrap_or_default()),
             heading: self.heading.unwrap_or_default(),
             value: self.value.unwrap_or_default(),
+            thing: without_date(&self.thing.unwrap_or_default()),
             message: after_rows.collect(),
         }
     }
@@ -86,7 +90,7 @@ pub fn last_warnings(report: &Path) -> Warnings {
 pub fn lines(account: &Account, mut last: Warnings) -> Vec<String> {
     let mut now: HashMap<Gist, Vec<&Problem>> = HashMap::default();
     for problem in account.problems.iter().filter(|problem| !problem.finding.is_error()) {
-        now.entry(Entry::of(problem).gist()).or_default().push(problem);
+        now.entry(Entry::of(problem, account).gist()).or_default().push(problem);
     }
     let mut new: Vec<&Problem> = Vec::new();
     for (gist, mut problems) in now {

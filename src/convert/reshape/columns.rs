@@ -22,6 +22,8 @@ struct Known {
     /// For a made value, which has no heading: the parameter or attribute column that takes it.
     target: Option<String>,
     made_of: Vec<u16>,
+    /// The same, but that an indent stands for itself and not for the cell that has it.
+    reads: Vec<u16>,
 }
 
 impl Columns {
@@ -38,6 +40,7 @@ impl Columns {
                 plain: plain_heading(&heading),
                 target: None,
                 made_of: vec![indented.unwrap_or(column)],
+                reads: vec![column],
             });
         }
         columns.given = columns.all.len();
@@ -52,6 +55,7 @@ impl Columns {
     }
 
     pub(super) fn add(&mut self, heading: &str, made_of: &[u16], texts: &mut Texts) -> u16 {
+        let reads = made_of.iter().flat_map(|&column| self.reads(column)).collect();
         let made_of = made_of.iter().flat_map(|&column| self.made_of(column)).collect();
         let column =
             self.all.last().map_or(0, |last| last.column.saturating_add(1)).clamp(FIRST_NEW_COLUMN, UNPIVOTED - 1);
@@ -61,6 +65,7 @@ impl Columns {
             plain: plain_heading(heading),
             target: None,
             made_of,
+            reads,
         });
         column
     }
@@ -79,6 +84,10 @@ impl Columns {
     /// A column of the owner's is made of itself.
     pub fn made_of(&self, column: u16) -> Vec<u16> {
         self.known(column).map_or(vec![column], |known| known.made_of.clone())
+    }
+
+    pub fn reads(&self, column: u16) -> Vec<u16> {
+        self.known(column).map_or(vec![column], |known| known.reads.clone())
     }
 
     /// What messages call the column: the owner's heading, where it is cut from one column.

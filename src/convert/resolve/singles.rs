@@ -201,17 +201,17 @@ impl Singles {
             return None;
         }
         let there = match maker {
-            Some((other, row)) => format!("{} has {}", resolver.place(row), quoted(&other.told(dataset, row))),
+            Some((other, row)) => format!("{} in {}", quoted(&other.told(dataset, row)), resolver.place(row)),
             None => format!(
-                "the base file has another, as #{}",
+                "something else in the base file, as #{}",
                 dataset.input.base?.file.model.get(standing.instance.existing()?).number
             ),
         };
         let parameter = watch.shown_in(dataset);
-        let here = parameter.map_or("this row", |index| &dataset.input.tabs[watch.tab].columns[index].heading);
+        let here = parameter.map_or("it", |index| &dataset.input.tabs[watch.tab].columns[index].heading);
         let thing = watch.thing(dataset, row);
         let message = format!(
-            "{}: {there}, but {here} has {} here. Make the two agree.",
+            "{}: {here} has {} here, and {there}. Make the two agree.",
             if thing.is_empty() {
                 self.rules[watch.rule].message.clone()
             } else {

@@ -58,7 +58,7 @@ pub fn fall(publishing: &Publishing, output: &Path, resolution: &Resolution) -> 
         if let Some(most) = publishing.max_tab_shrink.filter(|&most| falls(most, tab.rows, rows)) {
             let fall =
                 format!("The tab {place} has fallen from {} to {}", grouped(tab.rows), counted(rows, "accepted row"));
-            return told(format!("{fall} of {}", tab.template), "--max-tab-shrink", most);
+            return told(format!("{fall} ({})", tab.template), "--max-tab-shrink", most);
         }
         for (parameter, &was_filled) in &tab.columns {
             let filled: usize = heirs.iter().filter_map(|heir| heir.columns.get(parameter)).sum();

@@ -82,6 +82,11 @@ pub fn merge_problems_of_one_cell(tabs: &[Tab], problems: &mut Vec<Problem>) {
     for problem in problems.iter_mut().filter(|problem| problem.table().is_some_and(|tab| tab >= tabs.len())) {
         *problem = Problem { origin: None, row: None, column: None, ..problem.clone() };
     }
+    // A rule against repeats and the template's own key find the same mistake.
+    let cell = |problem: &Problem| (problem.table(), problem.row, problem.column_index());
+    let breaches = problems.iter().filter(|own| own.finding.code == Code::RuleBroken && own.finding.is_error());
+    let breaches: foldhash::HashSet<_> = breaches.map(cell).collect();
+    problems.retain(|own| own.finding.code != Code::KeyConflict || !breaches.contains(&cell(own)));
     if tabs.iter().any(Tab::multiplies_rows) {
         let mut seen = foldhash::HashSet::default();
         problems.retain(|problem| {

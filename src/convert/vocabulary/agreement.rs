@@ -149,7 +149,7 @@ impl CellRule {
                 if self.message.is_some() { "of the agreed form".to_string() } else { format!("of the form {text}") }
             }),
             self.one_of.as_deref().map(some_of),
-            self.one_of_column.as_ref().map(|(tab, heading)| format!("a {heading} of the tab {tab}")),
+            self.one_of_column.as_ref().map(|(tab, heading)| format!("listed under {heading} in the tab {tab}")),
             self.bounds(),
             self.is_unique.then(|| "in no other row".to_string()),
         ];

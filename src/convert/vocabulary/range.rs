@@ -4,7 +4,9 @@ use serde::Deserialize;
 
 use super::{RuledAs, Vocabulary};
 use crate::format::sheet_reader::{Area, Row, Table};
+use crate::format::source_mark::SourceMark;
 use crate::format::workbook_marks::{OwnTab, SOURCE_COLUMN};
+use crate::support::problem::Origin;
 use crate::support::text::Texts;
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
@@ -52,7 +54,14 @@ pub struct Cut {
 
 impl Vocabulary {
     /// One table for each range that is about the tab, or else the tab itself.
-    pub fn cut(&self, table: Table, texts: &Texts) -> Vec<Cut> {
+    pub fn cut(&self, mut table: Table, texts: &Texts) -> Vec<Cut> {
+        let copy = copy_of(&table, texts);
+        if let Some((tab, _)) = &copy {
+            let origin = Origin { file: table.origin.file.clone(), sheet: Some(tab.clone()), table: None };
+            if self.rules.iter().any(|rule| rule.range.is_some() && rule.is_about(&origin)) {
+                table.origin = origin.into();
+            }
+        }
         let ranges: Vec<(usize, &Area)> = self
             .rules
             .iter()
@@ -64,7 +73,8 @@ impl Vocabulary {
         }
         // An error workbook that stands in for its source has the table in the corner.
         if table.rows().take(1).flat_map(|row| row.cells).any(|cell| texts.get(cell.text) == SOURCE_COLUMN) {
-            return vec![Cut { table, range_rule: Some(ranges[0].0), leaves_rows_out: false, rows_above: Vec::new() }];
+            let (rule, _) = ranges[copy.map_or(0, |(_, nth)| nth) % ranges.len()];
+            return vec![Cut { table, range_rule: Some(rule), leaves_rows_out: false, rows_above: Vec::new() }];
         }
         let is_in_any = |row: u32, column: u16| {
             ranges.iter().any(|(_, range)| range.rows.contains(&row) && range.columns.contains(&column))
@@ -93,6 +103,14 @@ impl Vocabulary {
             .into_iter()
             .any(|earlier| earlier < rule && self.rules[earlier].ignore)
     }
+}
+
+/// An error workbook has the second table of the tab `Deck` as `Deck (2)`. That gives `Deck` and 1.
+fn copy_of(table: &Table, texts: &Texts) -> Option<(String, usize)> {
+    let number: usize = table.name().strip_suffix(')')?.rsplit_once(" (")?.1.parse().ok()?;
+    let column = table.rows().next()?.cells.iter().find(|cell| texts.get(cell.text) == SOURCE_COLUMN)?.column;
+    let mark = table.rows().find_map(|row| SourceMark::parse(texts.get(row.text_at(Some(column)))))?;
+    (mark.tab != table.name()).then_some((mark.tab, number.checked_sub(1)?))
 }
 
 #[cfg(test)]

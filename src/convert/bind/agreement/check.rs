@@ -210,7 +210,9 @@ impl<'a> Check<'a> {
             });
             let allowed = match (&rule.one_of, &rule.one_of_column) {
                 (Some(values), _) if !values.iter().any(|value| value == text) => some_of(values),
-                (_, column) => column.iter().map(|(tab, heading)| format!("a {heading} of the tab {tab}")).collect(),
+                (_, column) => {
+                    column.iter().map(|(tab, heading)| format!("listed under {heading} in the tab {tab}")).collect()
+                }
             };
             let what = format!("is not an agreed value.{}", did_you_mean(near.flatten()));
             return Some(

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 
-use rust_xlsxwriter::{ExcelDateTime, Format, Worksheet};
+use rust_xlsxwriter::{ExcelDateTime, Format, FormatAlign, Worksheet};
 use smallvec::SmallVec;
 
 use super::{CopiedTab, Original};
@@ -254,7 +254,8 @@ fn palette() -> Vec<Format> {
         style::text().set_font_strikethrough(),
         dated("yyyy-mm-dd"),
         dated("yyyy-mm-dd hh:mm:ss"),
-        style::faint(),
+        // It would otherwise run on across the screen and the page.
+        style::faint().set_align(FormatAlign::Fill),
     ];
     let marked = |look: Format| {
         std::iter::once(look.clone()).chain(Urgency::ALL.map(|urgency| style::marked(look.clone(), urgency)))
