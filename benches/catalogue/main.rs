@@ -14,6 +14,17 @@ use shapes::Shape;
 
 type Fallible<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
+const FIVE_RULES: &str = r#"format = 3
+[[tab]]
+name = "lst_net"
+[tab.rules]
+link_id = { pattern = 'K-\d+', unique = true }
+from = { pattern = '[A-Z]+-\d+' }
+"description:" = { required = true }
+"property: Cable type" = { one_of = ["Power", "Control", "Signal"] }
+"property: Length [m]" = { min = 0.1, max = 500 }
+"#;
+
 #[derive(Parser)]
 struct Options {
     /// Rows in a catalogue
@@ -28,6 +39,9 @@ struct Options {
     /// A command to compare with, split at spaces; it is given the input and the output as two more arguments
     #[arg(long)]
     peer: Option<String>,
+    /// The same for the cable schedule, which has a fifth of the rows
+    #[arg(long)]
+    schedule_peer: Option<String>,
     /// An earlier release's binary, to compare with
     #[arg(long)]
     baseline: Option<PathBuf>,
@@ -44,6 +58,8 @@ struct Options {
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Part {
     Speed,
+    Schedule,
+    Wide,
     Lists,
     Threads,
     Scale,
@@ -81,6 +97,8 @@ fn main() -> Fallible {
     for part in Part::value_variants().iter().filter(|part| options.only.is_empty() || options.only.contains(part)) {
         match part {
             Part::Speed => bench.speed(),
+            Part::Schedule => bench.schedule(),
+            Part::Wide => bench.wide(),
             Part::Lists => bench.lists(),
             Part::Threads => bench.threads(),
             Part::Scale => bench.scale(),
@@ -131,21 +149,52 @@ impl Bench<'_> {
             let floor =
                 if extension.is_empty() { format!("csv-floor {input} {bytes}") } else { format!("xlsx-floor {input}") };
             let floor = self.contender("floor", std::env::current_exe()?, &floor);
-            let baseline = self
-                .options
-                .baseline
-                .as_ref()
-                .map(|binary| self.contender("baseline", binary, &format!("convert {input} -o baseline.p21")));
-            let peer = self.options.peer.as_ref().map(|peer| {
-                let (program, arguments) = peer.split_once(' ').unwrap_or((peer, ""));
-                self.contender("peer", program, &format!("{arguments} {input} peer.p21"))
-            });
-            self.compare(
-                &format!("{input}, giving {bytes} bytes"),
-                [own, floor].into_iter().chain(baseline).chain(peer),
-            )?;
+            let title = format!("{input}, giving {bytes} bytes");
+            self.compare(&title, [own, floor].into_iter().chain(self.rivals(&input, &self.options.peer)))?;
         }
         Ok(())
+    }
+
+    /// The earlier release and the peer, where they are given.
+    fn rivals(&self, input: &str, peer: &Option<String>) -> Vec<Contender> {
+        let baseline = self
+            .options
+            .baseline
+            .iter()
+            .map(|binary| self.contender("baseline", binary, &format!("convert {input} -o baseline.p21")));
+        let peer = peer.iter().map(|peer| {
+            let (program, arguments) = peer.split_once(' ').unwrap_or((peer, ""));
+            self.contender("peer", program, &format!("{arguments} {input} peer.p21"))
+        });
+        baseline.chain(peer).collect()
+    }
+
+    fn schedule(&self) -> Fallible {
+        let input = self.input(Shape::Schedule, 2, "")?;
+        std::fs::write(self.folder.join("rules.toml"), FIVE_RULES)?;
+        let own =
+            [self.convert("sheet21", &input), self.convert("five rules", &format!("{input} --config rules.toml"))];
+        self.compare(&input, own.into_iter().chain(self.rivals(&input, &self.options.schedule_peer)))
+    }
+
+    /// The last is past the limit, and is refused.
+    fn wide(&self) -> Fallible {
+        let mut contenders = Vec::new();
+        for columns in [80, 800, 5000] {
+            let headings: String =
+                (0..columns).map(|n| format!(",property: P{n}{}", if n % 2 == 0 { "" } else { " [kg]" })).collect();
+            let table = format!(
+                "part_id,part_org_id,part_vn_id,part_vn_org_id{headings}\nP,Acme,A,Acme{}\n",
+                ",1".repeat(columns)
+            );
+            let name = format!("rep_part-{columns}.csv");
+            std::fs::write(self.folder.join(&name), table)?;
+            contenders.push(Contender {
+                exit_code: (columns > 800).into(),
+                ..self.sheet21(&name, &format!("convert {name} -o {name}.p21"))
+            });
+        }
+        self.compare("attribute columns on one row", contenders)
     }
 
     fn lists(&self) -> Fallible {

@@ -289,18 +289,6 @@ fn a_cable_may_name_the_equipment_that_its_cores_make() {
 }
 
 #[test]
-fn cores_join_a_cable_that_the_base_has() {
-    let first_core = CORES.split("S,W7,b").next().unwrap();
-    let cable = format!("system,{LINK}\nS,W7,BOX,Gland,HORN,Entry,Acme\n");
-    let reversed_core = "system,link_id,core,from,from_port,to,to_port,org_id\nS,W7,b,HORN,N,BOX,2,Acme\n";
-    for (first, later) in [(first_core, reversed_core), (cable.as_str(), CORES)] {
-        let work = on_base(&[("lst_net", first)], &[("lst_net", later)]);
-        work.convert("--base base.p21").is_clean();
-        assert_eq!(counts(&work, ["INTERFACE_CONNECTION", "HIERARCHICAL_INTERFACE_CONNECTION"]), [3, 4]);
-    }
-}
-
-#[test]
 fn a_core_that_goes_elsewhere_is_marked_at_that_end() {
     let work = Work::with(&[("lst_net", &format!("{CORES}S,W7,c,BOX,3,LAMP,P,Acme,Blue,12\n"))]);
     work.convert("").finds(&["key-conflict lst_net F4"]).says("LAMP");

@@ -110,6 +110,7 @@ impl Repeat<'_> {
         let dataset = self.resolver.dataset;
         let (input, plan) = (dataset.input, dataset.plan(self.row.tab));
         let step = &plan.steps[self.step()];
+        let is_of_a_link = plan.subjects.first().is_some_and(|&subject| plan.steps[subject].entity == step.entity);
         let behind = plan.parameters_behind(&step.attributes[attribute].operands, &plan.group_of(self.step()).key);
         // The other row's own cell can be quoted where it is of the same template.
         let is_twin = |&(row, step): &(RowId, usize)| {
@@ -125,8 +126,14 @@ impl Repeat<'_> {
         let is_typed_otherwise =
             |&own: &usize| twin.is_some_and(|twin| self.typed(twin, Some(own)) != self.typed(self.row, Some(own)));
         let has_column = |&own: &usize| input.tabs[self.row.tab].columns[own].index.is_some();
+        // A cable's ends are made of its cores', which may run either way.
+        let ends = || plan.typed_parameters().filter(|(_, own)| own.is_end).map(|(index, _)| index);
+        let is_elsewhere = |&end: &usize| {
+            twin.is_some_and(|twin| ends().all(|other| dataset.cell(twin, other) != dataset.cell(self.row, end)))
+        };
         let candidates = || behind.iter().copied();
-        let parameter = (candidates().filter(differs).find(is_typed_otherwise))
+        let parameter = (ends().find(is_elsewhere).filter(|_| is_of_a_link))
+            .or_else(|| candidates().filter(differs).find(is_typed_otherwise))
             .or_else(|| candidates().find(differs))
             .or_else(|| candidates().find(has_column))
             .or(behind.first().copied());
