@@ -1,127 +1,204 @@
-// The catalogue that the page holds, and the means to show its things. Texts only ever become text nodes.
+// The catalogue that the page holds, and the questions that every view asks of it.
 
 /**
- * @typedef {object} Thing `things.rs` explains the fields.
- * @property {"position" | "part" | "connection" | "port" | "connector"} kind
+ * @typedef {"position" | "part" | "connection" | "port" | "connector" | "specification" | "document" | "place" | "message"} Kind
+ * @typedef {"added" | "removed" | "changed"} Change
+ * @typedef {[caption: string, text: string, cites?: Kind]} Fact
+ *
+ * @typedef {object} Thing `diff/things/mod.rs` explains the fields.
+ * @property {Kind} kind
  * @property {string} name
+ * @property {string} [revision]
  * @property {string} [address]
  * @property {number} [on]
  * @property {number} [of]
+ * @property {number[]} [within]
  * @property {string} [label]
- * @property {[string, string][]} [facts]
- * @property {[string, string][]} [findings]
+ * @property {Fact[]} [facts]
+ * @property {[code: string, message: string][]} [findings]
  * @property {string} [source]
- * @property {"added" | "removed" | "changed"} [change]
- * @property {string[]} [changes]
+ * @property {Change} [change]
+ * @property {{parameter: string, old: string | null, new: string | null}[]} [changes]
  *
- * @typedef {[connection: number, from: number, to: number]} Link
- * @typedef {[x: number, y: number]} Point
- * @typedef {{boxes: [number, [x: number, y: number, width: number]][], lines: Point[][], counts?: number[]}} Layout
- * @typedef {{assembly: number, links: Link[], layout: Layout | null}} Diagram
+ * @typedef {{file: string, tab: string, row: number, cells: string[], errors: [code: string, message: string][]}} RejectedRow
+ *
+ * @typedef {object} Catalogue
+ * @property {string} title
+ * @property {string | null} since
+ * @property {string[]} security
+ * @property {string[]} captions
+ * @property {Thing[]} things
+ * @property {[Change, string, number[]][]} changes
+ * @property {{count: number, rows: RejectedRow[]}} rejected
  */
 
-/** @param {string} id */
-function byId(id) {
-  return /** @type {HTMLElement} */ (document.getElementById(id));
-}
-
-/** @type {{title: string, since: string | null, captions: string[], things: Thing[], diagrams: Diagram[]}} */
-const catalogue = JSON.parse(byId("catalogue").textContent ?? "");
+/** @type {Catalogue} */
+const catalogue = JSON.parse(document.getElementById("catalogue")?.textContent ?? "");
 const things = catalogue.things;
-const diagrams = new Map(catalogue.diagrams.map((diagram) => [diagram.assembly, diagram]));
-/** How many entries a list shows before it offers more. */
-const LISTED = 100;
 
-/** @param {"on" | "of"} field */
+/** @param {"on" | "of" | "within"} field */
 function referrersBy(field) {
   /** @type {(number[] | undefined)[]} */
   const referrers = new Array(things.length);
   things.forEach((thing, index) => {
-    const other = thing[field];
-    if (other !== undefined) (referrers[other] ??= []).push(index);
+    for (const other of [thing[field] ?? []].flat()) (referrers[other] ??= []).push(index);
   });
   return referrers;
 }
-const referrers = { on: referrersBy("on"), of: referrersBy("of") };
+const referrers = { on: referrersBy("on"), of: referrersBy("of"), within: referrersBy("within") };
 
 /**
  * The things of a kind that name this one in a field.
- * @param {number} index @param {"on" | "of"} field @param {Thing["kind"]} kind
+ * @param {number | undefined} index @param {"on" | "of" | "within"} field @param {Kind} kind
  */
 function naming(index, field, kind) {
-  return (referrers[field][index] ?? []).filter((other) => things[other].kind === kind);
+  return index === undefined ? [] : (referrers[field][index] ?? []).filter((other) => things[other].kind === kind);
+}
+
+/** @param {(thing: Thing, index: number) => unknown} belongs */
+function allThat(belongs) {
+  return things.flatMap((thing, index) => (belongs(thing, index) ? [index] : []));
+}
+
+/** @template K, V @param {Map<K, V[]>} map @param {K} key @param {V} value */
+function addTo(map, key, value) {
+  const values = map.get(key);
+  if (values) values.push(value);
+  else map.set(key, [value]);
+}
+
+/** @param {number | undefined} part */
+function positionsIn(part) {
+  return naming(part, "on", "position");
+}
+
+/** @param {number | undefined} part */
+function usesOf(part) {
+  return naming(part, "of", "position");
+}
+
+/** @type {Map<number, number | undefined>} */
+const onlyUses = new Map();
+
+/** The position of a part that is used once. Only then is it clear what its insides belong to. @param {number | undefined} part */
+function onlyUseOf(part) {
+  if (part === undefined) return undefined;
+  if (!onlyUses.has(part)) {
+    const uses = usesOf(part);
+    onlyUses.set(part, uses.length === 1 ? uses[0] : undefined);
+  }
+  return onlyUses.get(part);
+}
+
+/** A box, and each position that is sure to hold it, from the inside out. @param {number} box */
+function holdersOf(box) {
+  const above = (/** @type {number} */ own) => onlyUseOf(things[own].kind === "position" ? things[own].on : own);
+  const holders = [box];
+  for (let next = above(box); next !== undefined && !holders.includes(next); next = above(next)) holders.push(next);
+  return holders;
+}
+
+/** The position or part that an end of a link is on. @param {number} end */
+function boxOf(end) {
+  const { kind, on } = things[end];
+  return kind === "port" || kind === "connector" ? (on ?? end) : end;
 }
 
 /** @param {number} end */
-function connectionsAt(end) {
+function linksAt(end) {
   return [...new Set([...naming(end, "on", "connection"), ...naming(end, "of", "connection")])];
 }
 
-/** @param {number} port */
-function isJoined(port) {
-  return connectionsAt(port).some((connection) => things[connection].change !== "removed");
+/** A box, and its ports. @param {number} box */
+function endsOn(box) {
+  return [box, ...naming(box, "on", "port"), ...naming(box, "on", "connector")];
+}
+
+/** The links of a box, and of all that it is sure to hold. @param {number} box */
+function linksUnder(box) {
+  const boxes = new Set([box]);
+  for (const own of boxes) {
+    const { kind, of } = things[own];
+    const inner = kind !== "position" ? positionsIn(own) : of !== undefined && onlyUseOf(of) === own ? [of] : [];
+    for (const next of inner) boxes.add(next);
+  }
+  return [...new Set([...boxes].flatMap(endsOn).flatMap(linksAt))];
+}
+
+/** @param {number} link */
+function coresOf(link) {
+  return naming(link, "within", "connection");
+}
+
+/** @param {number} link */
+function cableOf(link) {
+  return things[link].within?.[0];
+}
+
+/** The plug that a pin is in. @param {number | undefined} connector */
+function plugOf(connector) {
+  return connector === undefined ? undefined : things[connector].within?.find((outer) => things[outer].kind === "connector");
+}
+
+/** Without the file's word for an unknown port. @param {string} text */
+function plain(text) {
+  return text.replaceAll(":/NULL", "");
+}
+
+/** `V-8:In` for a port, and `V-8` for an unknown one. @param {number} index @returns {string} */
+function nameOf(index) {
+  const { kind, name, on, label } = things[index];
+  if ((kind === "port" || kind === "connector") && on !== undefined) return things[on].name + (label ? `:${label}` : "");
+  return name === "/NULL" ? "(no name)" : plain(name);
 }
 
 /** @param {number} index */
-function addressOf(index) {
-  const thing = things[index];
-  return `#${encodeURIComponent(thing.address ?? thing.name).replaceAll("%2F", "/").replaceAll("%3A", ":")}`;
+function nounOf(index) {
+  const { kind, within } = things[index];
+  if (kind === "connection") return within ? "core" : coresOf(index).length ? "cable" : "link";
+  if (kind === "connector") return plugOf(index) !== undefined ? "pin" : naming(index, "within", "connector").length ? "plug" : "port of a part";
+  return kind === "position" ? "tag" : kind;
 }
 
-/** @param {[string, string]} fact */
+/** @param {Fact} fact */
 function captionOf([number]) {
   return catalogue.captions[Number(number)];
 }
 
 /** @param {number | undefined} index */
+function factsOf(index) {
+  return (index === undefined ? undefined : things[index].facts) ?? [];
+}
+
+/** @param {number | undefined} index @param {string} caption */
+function factOf(index, caption) {
+  return factsOf(index).find((fact) => captionOf(fact) === caption)?.[1];
+}
+
+/** Its own, or else its part's. @param {number} index */
 function descriptionOf(index) {
-  return index === undefined ? undefined : things[index].facts?.find((fact) => captionOf(fact) === "Description")?.[1];
+  const { kind, of } = things[index];
+  return factOf(index, "Description") ?? (kind === "position" ? factOf(of, "Description") : undefined);
 }
 
-/**
- * @param {string} tag @param {Record<string, string>} attributes @param {(Node | string)[]} children
- */
-function html(tag, attributes = {}, ...children) {
-  const element = document.createElement(tag);
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
-  element.append(...children);
-  return element;
+/** @type {Map<string, number> | undefined} */
+let citable;
+
+/** The document, place or specification that a fact names. @param {Fact} fact */
+function citedBy([, text, kind]) {
+  citable ??= new Map(allThat((thing) => ["specification", "document", "place"].includes(thing.kind)).map((index) => [`${things[index].kind} ${things[index].name}`, index]));
+  return kind && citable.get(`${kind} ${text}`);
 }
 
-/** @param {string} text @param {() => void} act */
-function button(text, act) {
-  const element = html("button", { type: "button" }, text);
-  element.addEventListener("click", act);
-  return element;
+/** `P-9` before `P-10`. */
+const inNaturalOrder = new Intl.Collator("en", { numeric: true }).compare;
+
+/** @param {number} a @param {number} b */
+function byName(a, b) {
+  return inNaturalOrder(nameOf(a), nameOf(b));
 }
 
-/** A link to a thing, with words for its change and its findings. @param {number} index */
-function linkTo(index) {
-  const { name, change, findings } = things[index];
-  const link = html("a", { href: addressOf(index), "data-thing": String(index) }, html("bdi", {}, name));
-  if (change) link.append(html("span", { class: `mark ${change}` }, change));
-  if (findings) link.append(html("span", { class: "mark finding" }, "check"));
-  return link;
-}
-
-/**
- * A list that grows on demand.
- * @template T @param {T[]} entries @param {(entry: T) => (Node | string)[]} show
- */
-function listOf(entries, show) {
-  const list = html("ul");
-  /** @param {number} start */
-  const grow = (start) => {
-    list.append(...entries.slice(start, start + LISTED).map((entry) => html("li", {}, ...show(entry))));
-    const left = entries.length - start - LISTED;
-    if (left <= 0) return;
-    const more = html("li", {}, button(`${left.toLocaleString("en")} more`, () => {
-      grow(start + LISTED);
-      more.nextElementSibling?.querySelector("a")?.focus();
-      more.remove();
-    }));
-    list.append(more);
-  };
-  grow(0);
-  return list;
+/** @param {number} count @param {string} noun */
+function counted(count, noun) {
+  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 }

@@ -1,60 +1,100 @@
-// All that is known of the chosen thing.
+// All that is known of the chosen thing, or of the chosen line.
 
-/** By kind: the captions of `on` and `of`. */
-const CAPTIONS = {
-  position: ["In the assembly", "Part"],
-  part: ["", ""],
-  connection: ["From", "To"],
-  port: ["At", "Connector"],
-  connector: ["On", ""],
-};
-
-/** A port with its position, or else the thing alone. @param {number} end @returns {(Node | string)[]} */
-function endWithPosition(end) {
-  const { kind, on } = things[end];
-  return kind === "port" && on !== undefined ? [linkTo(end), " at ", linkTo(on)] : [linkTo(end)];
+/** @param {string} text @param {number} index @param {Aim} aim */
+function action(text, index, aim) {
+  return html("a", { class: "action", href: addressOf(index, aim) }, text);
 }
 
-/** @param {number} end @returns {(Node | string)[][]} */
-function joinsOf(end) {
-  return connectionsAt(end).map((connection) => {
-    const { on, of } = things[connection];
-    const other = on === end ? of : on;
-    const { label, name } = things[end];
-    return [html("a", { href: addressOf(end) }, label ?? name), on === end ? " → " : " ← ", linkTo(connection), ...(other === undefined ? [] : [", ", ...endWithPosition(other)])];
-  });
+/** @template T @param {string} title @param {T[]} entries @param {(entry: T) => Content} show @returns {Content} */
+function section(title, entries, show) {
+  return entries.length ? [html("h3", {}, title), listOf(entries, show)] : [];
 }
 
-/** @param {[string, string][]} facts */
-function factList(facts) {
-  return html("dl", {}, ...facts.slice(0, 1000).flatMap((fact) => [html("dt", {}, captionOf(fact)), html("dd", {}, fact[1])]));
+/** @param {string} title @param {Fact[]} facts @returns {Content} */
+function factSection(title, facts) {
+  return facts.length ? [html("h3", {}, title), factList(facts)] : [];
 }
 
-/** @param {number} index @returns {Node[]} */
+/** `Q1 → W-1 → DB-101:IN1`, led by the near tag where that is not the box itself. @param {Join} join @param {number} box @returns {Content} */
+function joinInWords({ near, link, far }, box) {
+  if (near === undefined || link === undefined) return [];
+  const [arrow, label] = [things[link].on === near ? " → " : " ← ", things[near].label];
+  const start = boxOf(near) !== box ? endInWords(near) : label ? [linkTo(near, label)] : [];
+  return [html("span", { class: "dot", style: `--colour: ${colourOf([link])}` }), ...start, start.length ? arrow : "", linkTo(link), arrow, ...endInWords(far)];
+}
+
+/** A cable stands for its cores. @param {number} box @param {number} [other] */
+function joinSection(box, other) {
+  const joins = joinsOf(box, other).filter(({ link }) => link !== undefined && cableOf(link) === undefined);
+  return section(counted(joins.length, "link"), joins, (join) => joinInWords(join, box));
+}
+
+/** @param {number} box @param {number} other @returns {Content} */
+function detailsOfPair(box, other) {
+  return [
+    html("small", {}, "between"), html("h2", {}, linkTo(box), " and ", linkTo(other)),
+    html("p", { class: "actions" }, action("Interface sheet", box, { with: other, view: "sheet" })),
+    ...joinSection(box, other)];
+}
+
+/** What the thing names, and what names it. @param {number} index @returns {Content} */
+function relationsOf(index) {
+  const { kind, on, of, within = [] } = things[index];
+  const one = (/** @type {number | undefined} */ other) => (other === undefined ? [] : [other]);
+  const named = (/** @type {number} */ other) => [linkTo(other), revisionInWords(other)];
+  const withFacts = (/** @type {number} */ other) => [linkTo(other, things[other].label), " ", ...factsInLine(factsOf(other))];
+  const used = (/** @type {number} */ use) => [linkTo(use), ...one(things[use].on).flatMap((holder) => [" in ", linkTo(holder)])];
+  switch (kind) {
+    case "position":
+      return [...joinSection(index), ...section("Ports with no link", [sparePorts(index)].filter((ports) => ports.length), (ports) => portsInLine(ports.slice(0, MOST_JOINS)))];
+    case "part":
+      return [
+        ...section("Ports", naming(index, "on", "connector").filter((own) => things[own].label).sort(byName), withFacts),
+        ...section("Used at", usesOf(index), used)];
+    case "connection":
+      return [
+        ...section("From", [on], endInWords), ...section("To", [of], endInWords), ...section("Cable", within, named),
+        ...section("Cores", coresOf(index).sort(byName), (core) => [linkTo(core), " ", ...endInWords(things[core].on), " → ", ...endInWords(things[core].of)])];
+    case "port":
+    case "connector":
+      return [
+        ...section("On", one(on), named),
+        ...section("Links", linksAt(index), (link) => joinInWords({ near: index, link, far: things[link].on === index ? things[link].of : things[link].on }, boxOf(index))),
+        ...section(kind === "port" ? "From outside, it is" : "In the plug", within, named),
+        ...section("In the plug", one(kind === "port" ? plugOf(of) : undefined), named),
+        ...section("Inside, it is", [index, ...one(of)].flatMap((own) => naming(own, "within", "port")), endInWords),
+        ...section("Pins", naming(of ?? index, "within", "connector").sort(byName), withFacts),
+        ...section("Used at", naming(index, "of", "port"), endInWords)];
+    default:
+      return section(kind === "place" ? "Here" : "Applies to", allThat((thing) => thing.facts?.some((fact) => citedBy(fact) === index)), (other) => [linkTo(other), " ", html("small", {}, nounOf(other))]);
+  }
+}
+
+/** @param {number} index @returns {Content} */
 function detailsOf(index) {
-  const { kind, name, on, of, facts, findings, source, change, changes } = things[index];
-  /** @type {Node[]} */
-  const nodes = [html("small", {}, kind + (change ? `, ${change} since ${catalogue.since}` : "")), html("h2", {}, name)];
-  /** @template T @param {string} title @param {T[]} entries @param {(entry: T) => (Node | string)[]} show */
-  const section = (title, entries, show) => entries.length && nodes.push(html("h3", {}, title), listOf(entries, show));
+  const { kind, of, findings = [], source, change, changes = [] } = things[index];
+  const inherited = kind === "connection" ? cableOf(index) : of;
+  const inside = kind === "position" ? positionsIn(of).length : 0;
+  const actions = [
+    ...(inside ? [action(`Go inside (${inside})`, index, { view: "inside" })] : []),
+    ...(kind === "position" || kind === "part" ? [action("Interface sheet", index, { view: "sheet" })] : []),
+    ...(hasSignals(index) ? [action(kind === "position" ? "Signals" : "Follow the signal", index, { view: "signal" })] : [])];
+  return [
+    html("small", {}, nounOf(index) + (change ? `, ${change} since ${catalogue.since}` : "")),
+    html("h2", {}, nameOf(index) + revisionInWords(index)),
+    html("p", {}, descriptionOf(index) ?? ""),
+    html("p", { class: "actions" }, ...actions),
+    ...section("To check", findings, ([code, message]) => [html("span", { class: "mark finding" }, code), " ", plain(message)]),
+    ...section("Changes", change === "changed" ? changes : [], (field) => [`${field.parameter}: ${field.old ?? "none"} → ${field.new ?? "none"}`]),
+    ...relationsOf(index),
+    ...factSection("Facts", factsOf(index)),
+    ...(kind === "position" && of !== undefined ? [html("h3", {}, "Part"), html("p", {}, linkTo(of), revisionInWords(of)), factList(factsOf(of))]
+      : factSection(kind === "port" ? "Of the part's port" : "Of its cable", factsOf(inherited).filter((fact) => captionOf(fact) !== "Issued by"))),
+    ...section("Source", source ? [source] : [], (text) => [text])];
+}
 
-  section("To check", findings ?? [], ([code, message]) => [html("span", { class: "mark finding" }, code), " ", message]);
-  section("Changes", changes ?? [], (text) => [text]);
-  [on, of].forEach((other, at) => section(CAPTIONS[kind][at], other === undefined ? [] : [other], endWithPosition));
-  if (facts) nodes.push(html("h3", {}, "Identifiers and facts"), factList(facts));
-  const inherited = kind !== "connection" && of !== undefined ? things[of] : undefined;
-  if (inherited?.facts) nodes.push(html("h3", {}, `Of its ${inherited.kind}`), factList(inherited.facts));
-
-  const ports = naming(index, "on", "port");
-  const ends = [index, ...ports].flatMap((end) => (connectionsAt(end).length ? [end] : []));
-  section("Joins", ends, (end) => joinsOf(end).slice(0, LISTED).map((join) => html("div", {}, ...join)));
-  section("Ports that nothing joins", ports.filter((port) => !isJoined(port)), (port) => [linkTo(port)]);
-  if (kind === "port" && !isJoined(index)) nodes.push(html("p", { class: "note" }, "Nothing joins this port."));
-  section("Connectors", naming(index, "on", "connector"), (connector) => [linkTo(connector)]);
-  section("Used at", [...naming(index, "of", "position"), ...naming(index, "of", "port")], (use) => {
-    const holder = things[use].on;
-    return holder === undefined ? [linkTo(use)] : [linkTo(use), things[use].kind === "port" ? " at " : " in ", linkTo(holder)];
-  });
-  section("Source", source ? [source] : [], (text) => [text]);
-  return nodes;
+/** @param {number} index */
+function hasSignals(index) {
+  const { kind } = things[index];
+  return kind === "connection" || kind === "port" || kind === "connector" || naming(index, "on", "port").length > 0;
 }

@@ -1,94 +1,139 @@
 // From the address to what is shown.
 
-const tops = topAssemblies();
-const shown = { assembly: /** @type {number | undefined} */ (undefined), isMatrix: false };
+/** @typedef {{index: number, other?: number, view: string, page: number}} Place What an address names. */
 
-/** The assembly that shows a thing best. The one at hand stays, if it has the thing. @param {number} index @returns {number | undefined} */
-function assemblyFor(index) {
-  const { kind, on, of } = things[index];
-  const hasIt = (/** @type {Diagram | undefined} */ diagram) => diagram?.links.some(([connection]) => connection === index);
-  if (kind === "connection") {
-    if (shown.assembly !== undefined && hasIt(diagrams.get(shown.assembly))) return shown.assembly;
-    return on === undefined ? undefined : assemblyOfEnd(on);
-  }
-  if (kind === "position") return positionsIn(of).length ? of : on;
-  if (kind === "port") return assemblyOfEnd(index);
-  const part = kind === "connector" && on !== undefined ? on : index;
-  return positionsIn(part).length || diagrams.has(part) ? part : things[naming(part, "of", "position")[0]]?.on;
-}
-
-/** @param {number} end */
-function assemblyOfEnd(end) {
-  const holder = things[end].kind === "port" ? (things[end].on ?? end) : end;
-  return things[holder].kind === "position" ? things[holder].on : holder;
-}
-
-/** @param {number} chosen */
-function showAssembly(chosen) {
-  const [main, assembly] = [byId("main"), shown.assembly];
-  const picture = assembly === undefined ? undefined : pictureOf(assembly, chosen);
-  if (!picture?.layout.boxes.length) return main.replaceChildren(html("p", { class: "note" }, `${things[chosen].name} is in no assembly, so there is no diagram.`));
-  const diagram = drawDiagram(picture, chosen);
-  /** @param {string} text @param {boolean} isMatrix */
-  const choice = (text, isMatrix) => {
-    const element = button(text, () => {
-      shown.isMatrix = isMatrix;
-      showAssembly(chosen);
-      /** @type {HTMLElement} */ (main.querySelector("[aria-pressed=true]")).focus();
-    });
-    element.setAttribute("aria-pressed", String(shown.isMatrix === isMatrix));
-    return element;
-  };
-  const above = naming(picture.assembly, "of", "position").slice(0, 3).flatMap((position) => things[position].on ?? []);
-  const title = html("h2", {}, ...above.flatMap((part) => [linkTo(part), " › "]), linkTo(picture.assembly));
-  const save = button("Save as SVG", () => saveDiagram(diagram, things[picture.assembly].name));
-  const signs = catalogue.since ? " + added, − removed, Δ changed." : "";
-  const legend = shown.isMatrix ? "A cell has the connections from its row to its column." : `■ joined port, ○ port that nothing joins, ! to check. A dotted box is in another assembly.${signs}`;
-  main.replaceChildren(
-    html("div", { class: "bar" }, title, choice("Diagram", false), choice("N² matrix", true), save),
-    html("p", { class: "note" }, [descriptionOf(picture.assembly), picture.note].filter(Boolean).join(" — ")),
-    html("p", { class: "note" }, html("small", {}, legend)),
-    shown.isMatrix ? drawMatrix(picture) : diagram);
-}
+/** The assembly whose diagram is open, and the positions by which the reader went down to it. */
+const shown = { assembly: /** @type {number | undefined} */ (undefined), trail: /** @type {number[]} */ ([]), tops: /** @type {number[]} */ ([]) };
 
 function addressed() {
-  const typed = location.hash.slice(1);
+  const [typed, rest] = location.hash.slice(1).split("?");
   let address = typed;
   try {
     address = decodeURIComponent(typed);
   } catch {
     // A lone percent sign is taken as it is.
   }
-  return { address, index: address ? things.findIndex((thing) => (thing.address ?? thing.name) === address) : (tops[0] ?? (things.length ? 0 : -1)) };
+  const query = new URLSearchParams(rest);
+  const find = (/** @type {string | null} */ wanted) => things.findIndex((thing) => (thing.address ?? thing.name) === wanted);
+  const other = query.has("with") ? find(query.get("with")) : -1;
+  const index = address ? find(address) : (shown.tops[0] ?? (things.length ? 0 : -1));
+  const page = Math.max(0, Number.parseInt(query.get("page") ?? "") - 1 || 0);
+  return { address, index, other: other < 0 ? undefined : other, view: query.get("view") ?? "diagram", page, find: query.get("find") ?? "" };
+}
+
+/** The assembly that shows a thing best. The one at hand stays, if it has the thing. @param {Place} place @returns {number | undefined} */
+function assemblyFor({ index, other, view }) {
+  const { kind, on, of } = things[index];
+  const current = shown.assembly;
+  const around = (/** @type {number} */ box) => (things[box].kind === "position" ? things[box].on : box);
+  if (kind === "position" && view === "inside") return of;
+  if (other !== undefined) return current !== undefined && [index, other].some((box) => !isOutside(box, current)) ? current : around(index);
+  if (kind === "connection") {
+    const end = on ?? of;
+    if (current !== undefined && boxesOfLink(index, current).length) return current;
+    return end === undefined ? undefined : around(boxOf(end));
+  }
+  if (kind === "position") return current !== undefined && viewport.drawing?.assembly === current && viewport.drawing.boxes.has(index) ? current : on;
+  if (kind === "port") return around(boxOf(index));
+  if (kind !== "part" && kind !== "connector") return current ?? shown.tops[0];
+  const part = boxOf(index);
+  if (positionsIn(part).length || linksUnder(part).length) return part;
+  const uses = usesOf(part).map((use) => things[use].on);
+  return uses.includes(current) ? current : uses[0];
+}
+
+/** Keeps as much of the trail as leads to the assembly, and adds the position that is entered. @param {Place} place */
+function followTrail({ index, view }) {
+  const upTo = (/** @type {number | undefined} */ part) => shown.trail.slice(0, shown.trail.findIndex((use) => things[use].of === part) + 1);
+  shown.trail = view === "inside" && things[index].kind === "position" ? [...upTo(things[index].on), index] : upTo(shown.assembly);
+}
+
+/** The way down to the assembly. Above a part with several uses it says only what the reader's own way has shown. @param {number} assembly */
+function breadcrumbs(assembly) {
+  const first = shown.trail[0] ?? onlyUseOf(assembly);
+  const path = first === undefined ? [] : [...holdersOf(first).reverse(), ...shown.trail.slice(1)];
+  const top = path.length ? things[path[0]].on : assembly;
+  const uses = usesOf(top).length;
+  const crumbs = path.map((use) => [html("a", { href: addressOf(use, { view: "inside" }) }, nameOf(use))]);
+  if (top !== undefined) crumbs.unshift([html("a", { href: addressOf(top) }, nameOf(top)), ...(uses > 1 ? [html("small", {}, ` (used in ${uses} places)`)] : [])]);
+  const last = path.at(-1) ?? assembly;
+  const description = descriptionOf(last) === nameOf(last) ? undefined : descriptionOf(last);
+  return html("h2", { id: "crumbs" }, ...joined(crumbs, " › "), " ", html("small", {}, description ?? ""));
+}
+
+/** The item or pair whose sheet goes with what is chosen. @param {Place} place @returns {[number, number | undefined] | undefined} */
+function sheetFor({ index, other }) {
+  const { kind, on, of } = things[index];
+  if (kind === "connection") return on === undefined ? (of === undefined ? undefined : [boxOf(of), undefined]) : [boxOf(on), of === undefined ? undefined : boxOf(of)];
+  return ["position", "part", "port", "connector"].includes(kind) ? [boxOf(index), other] : undefined;
+}
+
+/** @param {Place} place */
+function showThing(place) {
+  const { index, other } = place;
+  shown.assembly = assemblyFor(place);
+  followTrail(place);
+  const [assembly, sheet] = [shown.assembly, sheetFor(place)];
+  // Inside a position, it is its part that is open.
+  const isInside = place.view === "inside" && assembly !== undefined;
+  const view = isInside ? "diagram" : place.view;
+  const views = /** @type {[string, string, unknown][]} */ ([
+    ["diagram", "Diagram", assembly !== undefined], ["matrix", "N² matrix", assembly !== undefined],
+    ["sheet", "Sheet", sheet], ["signal", "Signal", other === undefined && hasSignals(index)]]);
+  const tabs = views.map(([own, text, isThere]) => {
+    const subject = isInside && (own === "diagram" || own === "matrix") ? assembly : index;
+    const link = isThere ? { href: addressOf(subject, { with: other, view: own === "diagram" ? undefined : own }) } : undefined;
+    return html("a", { id: `tab-${own}`, ...link, ...(own === view ? { "aria-current": "page" } : {}) }, text);
+  });
+  const stage = html("div", { id: "stage", class: view === "diagram" || view === "matrix" ? "framed" : "" });
+  byId("details").replaceChildren(...(other === undefined ? detailsOf(index) : detailsOfPair(index, other)));
+  byId("main").replaceChildren(html("div", { class: "bar top" }, assembly === undefined ? html("h2") : breadcrumbs(assembly), html("div", { class: "tabs" }, ...tabs)), stage);
+  document.body.classList.toggle("wide", view === "sheet");
+  if (view === "sheet" && sheet) stage.append(...sheetView(...sheet));
+  else if (view === "signal" && hasSignals(index)) stage.append(...signalView(index, shown.trail.filter((use) => onlyUseOf(things[use].of) === undefined)));
+  else if (assembly === undefined) stage.append(note(`${nameOf(index)} is in no assembly, so there is no diagram.`));
+  else if (view === "matrix") stage.append(...matrixOf(assembly));
+  else showDiagram(stage, isInside ? { ...place, index: assembly } : place, assembly);
+  byId("subject").textContent = byId("stage").querySelector("h2")?.textContent ?? (assembly === undefined ? "" : nameOf(assembly));
+  document.title = `${nameOf(index)} – ${catalogue.title}`;
 }
 
 function show() {
-  const { address, index } = addressed();
-  const [main, before] = [byId("main"), shown.assembly];
-  if (index < 0) {
-    byId("details").replaceChildren();
-    return main.replaceChildren(html("p", {}, address ? `Nothing has the address “${address}”. Try the search.` : "The file has no parts or connections."));
+  const place = addressed();
+  const [main, details, focused] = [byId("main"), byId("details"), document.activeElement];
+  const hadFocus = main.contains(focused) || details.contains(focused);
+  if (place.view === "rejected" || place.view === "changes" || place.index < 0) {
+    const missing = place.address ? `Nothing has the address “${place.address}”. Try the search.` : "The file has no parts or links.";
+    const content = place.view === "rejected" ? rejectedView(place.find) : place.view === "changes" ? changesView() : [note(missing)];
+    document.body.classList.add("wide");
+    details.replaceChildren();
+    byId("subject").textContent = "";
+    main.replaceChildren(html("div", { id: "stage" }, ...content));
+    return;
   }
-  const hadFocus = main.contains(document.activeElement) || byId("details").contains(document.activeElement);
-  shown.assembly = assemblyFor(index);
-  showAssembly(index);
-  byId("details").replaceChildren(...detailsOf(index));
-  document.title = `${things[index].name} – ${catalogue.title}`;
-  document.querySelectorAll("[aria-current]").forEach((link) => link.removeAttribute("aria-current"));
-  document.querySelectorAll(`nav [data-thing="${index}"], td [data-thing="${index}"]`).forEach((link) => link.setAttribute("aria-current", "true"));
-  if (before !== shown.assembly) main.scrollTo(0, 0);
-  const own = /** @type {HTMLElement | null} */ (main.querySelector(`:is(svg, table) [data-thing="${index}"]`));
-  own?.scrollIntoView({ block: "nearest", inline: "nearest" });
-  if (hadFocus) (own ?? main).focus({ preventScroll: true });
+  showThing(place);
+  details.scrollTo(0, 0);
+  for (const link of document.querySelectorAll("nav [aria-current]")) link.removeAttribute("aria-current");
+  for (const link of document.querySelectorAll(`:is(nav, .matrix) [data-thing="${place.index}"]`)) link.setAttribute("aria-current", "true");
+  const same = focused?.id ? document.getElementById(focused.id) : null;
+  const own = /** @type {HTMLElement | null} */ (main.querySelector(`:is(svg, .matrix) [data-thing="${place.index}"]`));
+  if (hadFocus) (same ?? own ?? main).focus({ preventScroll: true });
+}
+
+function showHeader() {
+  const count = (/** @type {Kind} */ kind) => allThat((thing) => thing.kind === kind && thing.change !== "removed").length;
+  const { title, since, changes, rejected, security } = catalogue;
+  byId("title").textContent = title;
+  byId("totals").textContent = [counted(count("position"), "tag"), counted(count("connection"), "link"), counted(count("part"), "part")].join(" · ");
+  if (since) byId("alerts").append(html("a", { href: "#?view=changes" }, `${counted(changes.length, "change")} since ${since}`));
+  if (rejected.count) byId("alerts").append(html("a", { href: "#?view=rejected", class: "alarm" }, `${counted(rejected.count, "row")} rejected`));
+  byId("marking").textContent = security.join(", ");
 }
 
 function start() {
-  const count = (/** @type {Thing["kind"]} */ kind) => {
-    const number = things.filter((thing) => thing.kind === kind && thing.change !== "removed").length;
-    return `${number.toLocaleString("en")} ${kind}${number === 1 ? "" : "s"}`;
-  };
-  byId("title").textContent = catalogue.title;
-  byId("totals").textContent = [count("part"), count("position"), count("port"), count("connection")].join(" · ") + (catalogue.since ? ` · changes since ${catalogue.since}` : "");
+  shown.tops = topAssemblies();
+  groupBy();
+  showHeader();
   const field = /** @type {HTMLInputElement} */ (byId("search"));
   field.addEventListener("input", () => showResults(field.value));
   field.addEventListener("keydown", (event) => event.key === "Enter" && byId("results").querySelector("a")?.click());
@@ -100,7 +145,13 @@ function start() {
   });
   byId("skip").addEventListener("click", () => byId("main").focus());
   window.addEventListener("hashchange", show);
-  drawTree(tops);
+  // A sheet keeps its order and its place when the window changes.
+  window.addEventListener("resize", () => byId("canvas") && !byId("paper").hasChildNodes() && show());
+  window.addEventListener("beforeprint", () => {
+    if (byId("canvas") && shown.assembly !== undefined) byId("paper").replaceChildren(...printedDiagram(addressed(), shown.assembly));
+  });
+  window.addEventListener("afterprint", () => byId("paper").replaceChildren());
+  drawTree(shown.tops);
   show();
 }
 

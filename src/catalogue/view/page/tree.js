@@ -1,18 +1,15 @@
 // The assembly tree, whose branches are made when they are opened, and the search.
 
 const MOST_RESULTS = 1000;
+/** An assembly that holds more starts closed in the tree. */
+const MOST_OPEN = 20;
 
-/** @param {number | undefined} part */
-function positionsIn(part) {
-  return part === undefined ? [] : naming(part, "on", "position");
-}
-
-/** The assemblies that nothing holds, and one of each circle. */
+/** The assemblies that nothing holds, and one of each circle. Those with the most links come first. */
 function topAssemblies() {
-  const assemblies = things.flatMap((thing, index) => (thing.kind === "part" && positionsIn(index).length ? [index] : []));
-  const isUnused = (/** @type {number} */ part) => !naming(part, "of", "position").length;
+  const assemblies = allThat((thing, index) => thing.kind === "part" && positionsIn(index).length);
+  const isUnused = (/** @type {number} */ part) => !usesOf(part).length;
   const reached = new Set();
-  return [...assemblies.filter(isUnused), ...assemblies].filter((top) => {
+  const tops = [...assemblies.filter(isUnused), ...assemblies].filter((top) => {
     if (reached.has(top)) return false;
     for (const pending = [top]; pending.length; ) {
       const part = /** @type {number} */ (pending.pop());
@@ -22,9 +19,11 @@ function topAssemblies() {
     }
     return true;
   });
+  const sizes = new Map(tops.map((top) => [top, tops.length > 1 ? linksUnder(top).length : 0]));
+  return tops.sort((a, b) => (sizes.get(b) ?? 0) - (sizes.get(a) ?? 0));
 }
 
-/** @param {(Node | string)[]} summary @param {() => Node} content @param {boolean} isOpen */
+/** @param {Content} summary @param {() => Node} content @param {boolean} isOpen */
 function branch(summary, content, isOpen) {
   const details = /** @type {HTMLDetailsElement} */ (html("details", {}, html("summary", {}, ...summary)));
   const fill = () => details.children.length === 1 && details.append(content());
@@ -34,30 +33,35 @@ function branch(summary, content, isOpen) {
   return details;
 }
 
-/** A position, or a part at the top. @param {number} index @param {boolean} isOpen @returns {(Node | string)[]} */
+/** A position, or a part at the top. One that holds others leads to their diagram. @param {number} index @returns {Content} */
 function treeEntry(index, isOpen = false) {
   const { kind, name, of } = things[index];
   const part = kind === "part" ? index : of;
-  const other = part !== undefined && things[part].name !== name ? [" ", html("small", {}, things[part].name)] : [];
-  const entry = [linkTo(index), ...other];
   const positions = positionsIn(part);
-  return positions.length ? [branch(entry, () => listOf(positions, (position) => treeEntry(position, isOpen && positions.length < 5 && kind === "part")), isOpen)] : entry;
+  const link = linkTo(index);
+  const remark = descriptionOf(index) ?? (part !== undefined && things[part].name !== name ? things[part].name : "");
+  const entry = [link, " ", html("small", {}, remark === name ? "" : remark)];
+  if (!positions.length) return entry;
+  if (kind === "position") link.setAttribute("href", addressOf(index, { view: "inside" }));
+  return [branch(entry, () => listOf(positions.sort(byName), (position) => treeEntry(position)), isOpen && positions.length <= MOST_OPEN)];
 }
 
 /** @param {number[]} tops */
 function drawTree(tops) {
   /** @param {string} title @param {(thing: Thing, index: number) => unknown} belongs */
   const group = (title, belongs) => {
-    const members = things.flatMap((thing, index) => (belongs(thing, index) ? [index] : []));
-    const entry = (/** @type {number} */ index) => [linkTo(index), " ", html("small", {}, things[index].kind)];
-    return members.length ? [branch([`${title} (${members.length.toLocaleString("en")})`], () => listOf(members, entry), false)] : [];
+    const members = allThat(belongs);
+    const entry = (/** @type {number} */ index) => [linkTo(index), " ", html("small", {}, descriptionOf(index) ?? nounOf(index))];
+    return members.length ? [branch([`${title} (${members.length.toLocaleString("en")})`], () => listOf(members.sort(byName), entry), false)] : [];
   };
-  byId("tree").append(
+  const lists = [
     ...group("To check", (thing) => thing.findings),
-    ...group("Changes", (thing) => thing.change),
-    html("h3", {}, "Assemblies"),
-    listOf(tops, (top) => treeEntry(top, tops.length < 5)),
-    ...group("Parts in no assembly", (thing, index) => thing.kind === "part" && !positionsIn(index).length && !naming(index, "of", "position").length));
+    ...group("Specifications", (thing) => thing.kind === "specification"),
+    ...group("Documents", (thing) => thing.kind === "document"),
+    ...group("Places", (thing) => thing.kind === "place"),
+    ...group("Messages", (thing) => thing.kind === "message"),
+    ...group("Parts in no assembly", (thing, index) => thing.kind === "part" && !positionsIn(index).length && !usesOf(index).length)];
+  byId("tree").append(html("h3", {}, "Assemblies"), listOf(tops, (top) => treeEntry(top, top === tops[0])), ...(lists.length ? [html("h3", {}, "Lists"), ...lists] : []));
 }
 
 /** @type {string[] | undefined} */
@@ -65,7 +69,10 @@ let searched;
 
 /** Things that have all the words, those with the query in their name first. @param {string} query */
 function search(query) {
-  searched ??= things.map(({ name, facts }) => `${name}\n${facts?.map(([, text]) => text).join("\n") ?? ""}`.toLowerCase());
+  searched ??= things.map(({ kind, name, label, facts = [] }, index) => {
+    const isUnknownPort = (kind === "port" || kind === "connector") && !label;
+    return isUnknownPort ? "" : [nameOf(index), name, ...facts.map(([, text]) => text)].join("\n").toLowerCase();
+  });
   const whole = query.trim().toLowerCase();
   const words = whole.split(/\s+/);
   /** @type {number[][]} */
@@ -82,7 +89,12 @@ function search(query) {
 function showResults(query) {
   byId("tree").hidden = query.trim() !== "";
   if (!byId("tree").hidden) return byId("results").replaceChildren();
-  const found = search(query);
-  const entry = (/** @type {number} */ index) => [linkTo(index), " ", html("small", {}, descriptionOf(index) ?? things[index].kind)];
-  byId("results").replaceChildren(found.length ? listOf(found, entry) : "Nothing has those words.");
+  const [found, rejected] = [search(query), rejectedWith(query)];
+  const entry = (/** @type {number} */ index) => [linkTo(index), " ", html("small", {}, descriptionOf(index) ?? nounOf(index))];
+  const href = `#?${new URLSearchParams({ view: "rejected", find: query.trim() })}`;
+  const missing = (/** @type {RejectedRow} */ row) => [html("a", { href }, `${row.tab}, row ${row.row}`), html("small", { class: "reason" }, reasonOf(row))];
+  const lists = [section("Found", found, entry), section("In rejected rows", rejected, missing)];
+  // Where nothing has that very name, the reason matters more than the near misses.
+  if (!found.length || nameOf(found[0]).toLowerCase() !== query.trim().toLowerCase()) lists.reverse();
+  byId("results").replaceChildren(...(found.length || rejected.length ? lists.flat() : ["Nothing has those words."]));
 }
