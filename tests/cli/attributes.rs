@@ -152,11 +152,9 @@ fn a_changed_fact_is_one_change() {
     work.convert("").is_clean();
     let run = work.run("diff old.p21 out.p21");
     for line in [
-        "P-1: Mass 12 kg -> 14 kg",
-        "P-1: Description Pump -> Big pump",
-        "P-1: Made 2026-01-02 -> 2026-01-03",
-        "P-2: Mass 3 g",
-        "1 added, 0 removed, 3 changed",
+        "P-1: Description Pump -> Big pump, Mass 12 kg -> 14 kg, Made 2026-01-02 -> 2026-01-03",
+        "P-2: Mass (blank) -> 3 g",
+        "0 added, 0 removed, 2 changed",
     ] {
         run.exits(1).says(line);
     }

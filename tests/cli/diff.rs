@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 use crate::support::book::Book;
 use crate::support::graph::file;
 use crate::support::{Work, connectors, parts};
+use crate::view::WIRING;
 
 fn publish(work: &Work, name: &str, part_names: &[&str], on: &[(&str, &str)]) {
     work.write("in/rep_part.csv", parts(part_names));
@@ -27,7 +28,7 @@ fn changes_are_told_in_the_owners_terms_in_each_form() {
     publish(&work, "old.p21", &["PUMP-1", "PUMP-2", "OLD"], &[("IC001", "PUMP-1")]);
     publish(&work, "new.p21", &["NEW", "PUMP-1", "PUMP-2"], &[("IC001", "PUMP-2")]);
     let text = work.run("diff old.p21 new.p21");
-    text.exits(1).says("changed IC001/A: connector_on PUMP-1 -> PUMP-2").says("added   NEW/A").says("removed OLD/A");
+    text.exits(1).says("changed port IC001: on PUMP-1 -> PUMP-2").says("added   part NEW/A").says("removed part OLD/A");
 
     let document: Value = serde_json::from_str(&work.run("diff old.p21 new.p21 --json").exits(1).stdout).unwrap();
     assert_eq!(document["counts"], json!({"added": 1, "removed": 1, "changed": 1}));
@@ -35,9 +36,10 @@ fn changes_are_told_in_the_owners_terms_in_each_form() {
         document["changes"][0]["fields"],
         json!([{"parameter": "connector_on", "old": "PUMP-1", "new": "PUMP-2"}])
     );
+    assert_eq!(document["things"][2]["names"], json!(["IC001"]));
 
     work.run("diff old.p21 new.p21 -o changes.xlsx").exits(1);
-    assert_eq!(Book::read(&work.bytes("changes.xlsx")).column("Changes", "Change"), ["changed", "added", "removed"]);
+    assert_eq!(Book::read(&work.bytes("changes.xlsx")).column("Changes", "Change"), ["removed", "added", "changed"]);
 }
 
 #[test]
@@ -50,4 +52,93 @@ fn what_no_template_explains_is_compared_too() {
     }
     work.run("diff a b").exits(0);
     work.run("diff a c").exits(1).says("CONTRACT, explained by no template: 1 added, 1 removed");
+}
+
+/// The lines of `--changes` after one tab of 30 valves in a row is edited.
+fn changes(tab: &str, edit: impl Fn(String) -> String) -> Vec<String> {
+    let equipment = (0..30)
+        .fold("system,tag,part_id,version,org_id,description:,part.property: Mass [kg]\n".to_string(), |table, n| {
+            table + &format!("S,V-{n},VLV,A,Y,Valve {n},6\n")
+        });
+    let links = (0..29)
+        .fold("link_id,from,from_port,to,to_port,org_id,property: Length [m]\n".to_string(), |table, n| {
+            table + &format!("W-{n},V-{n},Out,V-{},In,Y,4\n", n + 1)
+        });
+    let work = Work::with(&[("lst_equip", &equipment), ("lst_conx", &links)]);
+    work.convert("").is_clean();
+    let name = format!("in/{tab}.csv");
+    work.write(&name, edit(work.read(&name)));
+    work.convert("--changes changes.txt").exits(0);
+    work.read("changes.txt").lines().map(str::to_string).collect()
+}
+
+#[test]
+fn each_edit_is_one_change_in_the_engineers_words() {
+    for (tab, old, new, told) in [
+        ("lst_equip", ",VLV,A,", ",VLV,B,", "changed part VLV at 30 tags: revision VLV/A -> VLV/B"),
+        ("lst_equip", ",6\n", ",7\n", "changed part VLV: Mass 6 kg -> 7 kg"),
+        ("lst_equip", "S,V-3,VLV", "T,V-3,VLV", "changed tag V-3: in S -> T"),
+        ("lst_equip", "Valve 3,", "Drain,", "changed tag V-3: Description Valve 3 -> Drain"),
+        ("lst_conx", "V-7,Out,V-8,In", "V-7,Out,V-20,Aux", "changed link W-7: to V-8:In -> V-20:Aux"),
+        ("lst_conx", "V-7,Out,V-8,In", "V-7,Out,V-8,", "changed link W-7: to V-8:In -> V-8"),
+        ("lst_conx", "W-7,V-7,Out,V-8,In,Y,4\n", "", "removed link W-7: from V-7:Out, to V-8:In"),
+        (
+            "lst_conx",
+            "W-7,",
+            "W-99,V-1,Aux,V-9,Aux,Y,12\nW-7,",
+            "added   link W-99: from V-1:Aux, to V-9:Aux, Length 12 m",
+        ),
+    ] {
+        let lines = changes(tab, |text| text.replace(old, new));
+        assert_eq!(lines[..lines.len() - 1], [told]);
+    }
+}
+
+#[test]
+fn things_that_change_alike_are_one_change() {
+    let lines = changes("lst_equip", |text| {
+        (1..5).fold(text, |text, n| text.replace(&format!("V-{n},VLV,A"), &format!("V-{n},VLV,B")))
+    });
+    assert_eq!(
+        lines,
+        [
+            "added   part VLV/B: Mass 6 kg",
+            "changed 4 tags: part VLV/A -> VLV/B (V-1, V-2, V-3, V-4)",
+            "1 added, 0 removed, 1 changed."
+        ]
+    );
+}
+
+#[test]
+fn ranges_cores_papers_and_places_are_told_by_thing() {
+    let work = Work::new();
+    work.write("old.p21", file(WIRING));
+    for (old, new, told) in [
+        ("(32.)", "(36.)", "changed port PLC:X1-3: Supply 18 to 32 V -> 18 to 36 V"),
+        ("-44.,44.", "-20.,44.", "changed link K-1: Voltage 440 ±44 V -> 440 +44/-20 V"),
+        ("JB:1'", "JB:2'", "changed core K-1-1: from 1 -> 2"),
+        ("'Bridge'", "'Mast'", "changed tag PLC: Location Bridge -> Mast"),
+        (
+            "DOCUMENT_VERSION('B'",
+            "DOCUMENT_VERSION('C'",
+            "changed document DS-100: revision DS-100 rev B -> DS-100 rev C",
+        ),
+        ("'ICD-01'", "'ICD-02'", "changed link K-1: Specification ICD-01 -> ICD-02"),
+    ] {
+        work.write("new.p21", file(&WIRING.replace(old, new)));
+        work.run("diff old.p21 new.p21").exits(1).says(told).says("Security: Restricted");
+    }
+}
+
+#[test]
+fn a_new_date_of_the_message_alone_is_no_change() {
+    let work = Work::new();
+    let later = WIRING.replace("CALENDAR_DATE(2026,1,1)", "CALENDAR_DATE(2026,1,2)");
+    work.write("old.p21", file(WIRING));
+    work.write("later.p21", file(&later));
+    work.run("diff old.p21 later.p21").exits(0).says("0 added, 0 removed, 0 changed");
+    work.write("other.p21", file(&later.replace("MESSAGE('M-1'", "MESSAGE('M-2'")));
+    work.run("diff old.p21 other.p21").exits(1).says("added   message M-2");
+    work.write("unset.p21", file(&later.replace("'Bridge',$", "'Bridge','/IGNORE'")));
+    work.run("diff old.p21 unset.p21").exits(1);
 }

@@ -83,7 +83,10 @@ fn a_revision_is_one_change_and_a_set_shows_what_came_and_went() {
     work.write("in/rep_res_item.csv", kit("X;Z"));
     work.convert("").is_clean();
     let run = work.run("diff old.p21 out.p21");
-    run.exits(1).says("child Y/A -> Y/B").says("res_item_items (blank) -> Z").says("0 added, 0 removed, 3 changed");
+    run.exits(1)
+        .says("Y at 1 tag: revision Y/A -> Y/B")
+        .says("res_item_items (blank) -> Z")
+        .says("0 added, 0 removed, 2 changed");
 }
 
 /// Each instance names two others, or itself. No template explains them.

@@ -1,13 +1,32 @@
 //! What the page holds. `.ci/page` tests how it shows that.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
+use crate::support::graph::file;
 use crate::support::{Work, parts, project};
 
-fn things(work: &Work, page: &str) -> Vec<Value> {
+/// The instances of a cable with a core, a pin in a plug that is the ship's port too, and a link with an open end; with
+/// amounts, papers, a place and a message.
+pub const WIRING: &str = include_str!("../fixtures/wiring.txt");
+
+fn data(work: &Work, page: &str) -> Value {
     let page = work.read(page);
     let json = page.split_once("application/json\">").unwrap().1.split_once("</script>").unwrap().0;
-    serde_json::from_str::<Value>(json).unwrap()["things"].as_array().unwrap().clone()
+    serde_json::from_str(json).unwrap()
+}
+
+fn things(work: &Work, page: &str) -> Vec<Value> {
+    data(work, page)["things"].as_array().unwrap().clone()
+}
+
+/// Each as `Caption: text`, of all the things of that name.
+fn facts(data: &Value, name: &str) -> Vec<String> {
+    let things = data["things"].as_array().unwrap().iter().filter(|thing| thing["name"] == name);
+    let line = |fact: &Value| {
+        let caption = &data["captions"][fact[0].as_str().unwrap().parse::<usize>().unwrap()];
+        format!("{}: {}", caption.as_str().unwrap(), fact[1].as_str().unwrap())
+    };
+    things.filter_map(|thing| thing["facts"].as_array()).flatten().map(line).collect()
 }
 
 fn named<'a>(things: &'a [Value], name: &str) -> Option<&'a Value> {
@@ -59,4 +78,44 @@ fn a_page_that_cannot_be_made_does_not_withhold_the_file() {
         work.convert(&format!("{flags} --strict")).exits(0).says("The page is not made");
         assert_eq!((work.graph().identifiers("PART"), work.has("page.html")), (vec!["P"], false));
     }
+}
+
+#[test]
+fn pins_cores_amounts_papers_and_open_ends_show_as_such() {
+    let work = Work::new();
+    work.write("wiring.p21", file(WIRING));
+    work.run("view wiring.p21").exits(0).says("3 connections");
+    let (data, things) = (data(&work, "wiring.html"), things(&work, "wiring.html"));
+    for (inner, outer) in [("K-1-1", "K-1"), ("PLC:X1-3", "PLC:X1"), ("SHIP/PLC:X1-3", "SHIP:Shore")] {
+        let place = things.iter().position(|thing| thing["name"] == outer).unwrap();
+        assert_eq!(named(&things, inner).unwrap()["within"], json!([place]), "{inner}");
+    }
+    assert_eq!(facts(&data, "PLC:X1-3"), ["Supply: 18 to 32 V", "Surge: max 600 V"]);
+    assert_eq!(facts(&data, "K-1"), ["Voltage: 440 ±44 V", "Specification: ICD-01"]);
+    assert_eq!(facts(&data, "PLC"), ["Document: DS-100 rev B", "Location: Bridge"]);
+    assert_eq!(data["security"], json!(["Restricted"]));
+    assert_eq!(named(&things, "SHIP/JB:K-1").unwrap().get("label"), None);
+    assert_eq!((named(&things, "/NULL"), named(&things, "K-2").unwrap().get("of")), (None, None));
+}
+
+#[test]
+fn a_code_shows_under_the_name_of_its_kind() {
+    let work = Work::new();
+    work.copy(&project("samples/cooling-water"), "in");
+    work.convert("--page page.html").is_clean();
+    assert!(facts(&data(&work, "page.html"), "PUMP-SW150").contains(&"Criticality code: 1 (Vital)".to_string()));
+}
+
+#[test]
+fn rejected_rows_are_listed_with_their_cells_and_reasons() {
+    let work = Work::with(&[("lst_equip", "system,tag,org_id,property: Mass [kg]\nS,P-1,Y,4\nS,P-2,Y,heavy\n")]);
+    work.convert("--page page.html").exits(1);
+    let rejected = &data(&work, "page.html")["rejected"];
+    let row = &rejected["rows"][0];
+    assert_eq!(
+        json!([rejected["count"], row["tab"], row["row"], row["cells"], row["errors"][0][0]]),
+        json!([1, "lst_equip", 3, ["S", "P-2", "Y", "heavy"], "bad-value"])
+    );
+    work.convert("--page page.html --root S").exits(1);
+    assert_eq!(data(&work, "page.html")["rejected"], json!({"count": 1, "rows": []}));
 }

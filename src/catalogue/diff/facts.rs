@@ -64,6 +64,10 @@ impl Side<'_> {
             .names(&template.parameters[form.subject], fact.arguments[form.subject], 0, Detail::Short)
             .unwrap_or_default();
         let template = self.row(fact.rows[0]).template.name.clone();
-        (Change { template, key, change, fields: vec![Field { parameter, old, new }] }, self.number(fact.rows[0]))
+        (
+            Change { template, key, change, fields: vec![Field { parameter, old, new }] },
+            self.number(fact.rows[0]),
+            fact.rows[0],
+        )
     }
 }

@@ -1,29 +1,47 @@
-//! What was added, removed and changed between two Part 21 files, by template and key, whatever the numbering.
+//! What was added, removed and changed between two Part 21 files, whatever the numbering.
+//!
+//! Rows are compared by template and key, which misses nothing. People are told of things instead, and of only those
+//! rows that no change of a thing speaks for.
 
+mod by_thing;
 mod facts;
 mod graphs;
 mod identity;
 mod revisions;
 mod side;
+pub mod things;
 pub mod write;
 
 use std::cmp::Ordering;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use foldhash::HashMap;
 use serde::Serialize;
 
+use crate::catalogue::checks::{Catalogue, Instances};
 use crate::catalogue::packed::Packed;
 use crate::catalogue::recognize::{Cover, InvocationId, Scene};
 use crate::library::template::Kind;
 use crate::support::parallel;
+use by_thing::Spoken;
 use side::{Detail, Side};
+use things::told::Told;
+
+/// What the time of a message's run is made of.
+const TIME_ENTITIES: [&str; 4] = ["CALENDAR_DATE", "DATE_TIME", "LOCAL_TIME", "TIME_OFFSET"];
 
 #[derive(Default, Serialize)]
 pub struct Difference {
     pub changes: Vec<Change>,
     /// For each entity: how many of its instances that no template explains were added and removed.
     pub unexplained: BTreeMap<String, Tally>,
+    /// The changes as people are told them.
+    pub things: Vec<Told>,
+    /// The security levels of both files.
+    pub security: BTreeSet<String>,
+    /// The files differ in the time of their message, and in nothing else.
+    #[serde(skip)]
+    is_only_redated: bool,
 }
 
 #[derive(Default, Serialize)]
@@ -49,7 +67,7 @@ pub enum ChangeKind {
     Changed,
 }
 
-#[derive(PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 pub struct Field {
     pub parameter: String,
     pub old: Option<String>,
@@ -58,12 +76,12 @@ pub struct Field {
 
 impl Difference {
     pub fn is_empty(&self) -> bool {
-        self.changes.is_empty() && self.unexplained.is_empty()
+        self.changes.is_empty() && self.unexplained.is_empty() && self.things.is_empty()
     }
 }
 
-/// A change, with its instance's number to tell it from others that read the same.
-type NumberedChange = (Change, u32);
+/// A change, its instance's number to tell it from others that read the same, and its row. Only a removal's is an old row.
+type NumberedChange = (Change, u32, InvocationId);
 
 /// The rows that the two files do not share.
 #[derive(Default)]
@@ -74,8 +92,18 @@ struct Unmatched {
     revised: Vec<(InvocationId, InvocationId)>,
 }
 
+/// The levels that an output must bear if it shows anything of the catalogue.
+pub fn security<I: Instances>(catalogue: &Catalogue<I>) -> BTreeSet<String> {
+    things::security_levels(catalogue).into_values().collect()
+}
+
 /// Both files must have been read into the same texts.
 pub fn compare(old: Scene, new: Scene) -> Difference {
+    let levels = |scene: Scene| security(&Catalogue::new(&scene, &scene.library.schema, scene.texts, scene.sets));
+    Difference { security: levels(old).into_iter().chain(levels(new)).collect(), ..compare_data(old, new) }
+}
+
+fn compare_data(old: Scene, new: Scene) -> Difference {
     if graphs::are_numbered_alike(old, new) {
         return Difference::default();
     }
@@ -84,15 +112,21 @@ pub fn compare(old: Scene, new: Scene) -> Difference {
     if in_graphs.as_ref().is_some_and(BTreeMap::is_empty) {
         return Difference::default();
     }
-    let mut difference = compare_rows(old, new);
+    let (things, spoken) = by_thing::compare(old, new);
+    let mut difference = compare_rows(old, new, &spoken);
     // Rows do not tell `$` from `/IGNORE`, nor a shared assignment from several.
     if difference.is_empty() {
         difference.unexplained = in_graphs.unwrap_or_else(|| graphs::difference(old, new));
+        if spoken[1].has_stamps() {
+            difference.unexplained.retain(|entity, _| !TIME_ENTITIES.contains(&entity.as_str()));
+            difference.is_only_redated = difference.unexplained.is_empty() && things.is_empty();
+        }
     }
+    difference.things.splice(..0, things);
     difference
 }
 
-fn compare_rows(old: Scene, new: Scene) -> Difference {
+fn compare_rows(old: Scene, new: Scene, spoken: &[Spoken; 2]) -> Difference {
     let old_cover = Cover::new(old, None);
     let mut new_cover = Cover::new(new, None);
     let old_keys = old_cover.text_keys(old);
@@ -103,24 +137,42 @@ fn compare_rows(old: Scene, new: Scene) -> Difference {
     let (old, new) = parallel::join(|| Side::new(old, &old_cover), || Side::new(new, &new_cover));
 
     let mut rows = unmatched_rows(&old, &new);
+    rows.removed.retain(|&row| !spoken[0].is_stamp(old.row(row)));
+    rows.added.retain(|&row| !spoken[1].is_stamp(new.row(row)));
+    rows.revised.retain(|&(_, row)| !spoken[1].is_stamp(new.row(row)));
     let mut changes = facts::changes(&old, &new, &mut rows);
     revisions::pair(&old, &new, &mut rows);
     let revised: HashMap<InvocationId, InvocationId> = rows.revised.iter().copied().collect();
     for &(before, row) in &rows.revised {
-        changes.extend(changed_row(&old, &new, (before, row), &revised).map(|change| (change, new.number(row))));
+        changes.extend(changed_row(&old, &new, (before, row), &revised).map(|change| (change, new.number(row), row)));
     }
-    changes.extend(rows.removed.iter().map(|&row| (old.whole_row(row, ChangeKind::Removed), old.number(row))));
-    changes.extend(rows.added.iter().map(|&row| (new.whole_row(row, ChangeKind::Added), new.number(row))));
+    changes.extend(rows.removed.iter().map(|&row| (old.whole_row(row, ChangeKind::Removed), old.number(row), row)));
+    changes.extend(rows.added.iter().map(|&row| (new.whole_row(row, ChangeKind::Added), new.number(row), row)));
     changes.sort();
     for alike in changes.chunk_by_mut(|a, b| a.0 == b.0).filter(|alike| alike.len() > 1) {
-        for (change, number) in alike {
+        for (change, number, _) in alike {
             change.key += &format!(" (#{number})");
         }
     }
-    Difference {
-        changes: changes.into_iter().map(|(change, _)| change).collect(),
-        unexplained: unexplained(&old, &new),
+    let mut difference = Difference { unexplained: unexplained(&old, &new, spoken), ..Difference::default() };
+    for (change, _, row) in changes {
+        let is_told = match change.change {
+            ChangeKind::Removed => spoken[0].tells(old.row(row)),
+            _ => spoken[1].tells(new.row(row)),
+        };
+        if !is_told {
+            difference.things.push(Told {
+                kind: change.template.clone(),
+                change: change.change,
+                names: vec![change.key.clone()],
+                fields: change.fields.clone(),
+                extent: None,
+                things: Vec::new(),
+            });
+        }
+        difference.changes.push(change);
     }
+    difference
 }
 
 fn unmatched_rows(old: &Side, new: &Side) -> Unmatched {
@@ -193,10 +245,10 @@ fn changed_row(
     })
 }
 
-fn unexplained<'a>(old: &Side<'a>, new: &Side<'a>) -> BTreeMap<String, Tally> {
+fn unexplained<'a>(old: &Side<'a>, new: &Side<'a>, spoken: &[Spoken; 2]) -> BTreeMap<String, Tally> {
     let mut balance: HashMap<(String, u64), isize> = HashMap::default();
-    for (side, sign) in [(old, -1), (new, 1)] {
-        for (&id, &hash) in &side.identities.unexplained {
+    for (side, spoken, sign) in [(old, &spoken[0], -1), (new, &spoken[1], 1)] {
+        for (&id, &hash) in side.identities.unexplained.iter().filter(|(id, _)| !spoken.is_of_stamp(**id)) {
             *balance.entry((side.scene.file.type_name(id, side.scene.texts), hash)).or_default() += sign;
         }
     }

@@ -4,14 +4,15 @@ use std::io::{self, Write};
 
 use serde_json::json;
 
-use super::{Change, ChangeKind, Difference, Field};
+use super::things::told::Told;
+use super::{ChangeKind, Difference, Field};
 use crate::format::json::write_pretty;
 use crate::format::workbook_writer::{self, Book, MOST_ROWS, Written, style, write_text};
 use crate::support::harmless::printable;
 use crate::support::phrases::grouped;
 
 const COLUMNS: [(&str, f64); 6] =
-    [("Change", 11.0), ("Template", 38.0), ("Row", 36.0), ("Column", 22.0), ("Old", 50.0), ("New", 50.0)];
+    [("Change", 11.0), ("Kind", 18.0), ("Name", 36.0), ("What", 22.0), ("Old", 50.0), ("New", 50.0)];
 
 impl ChangeKind {
     fn name(self) -> &'static str {
@@ -19,16 +20,23 @@ impl ChangeKind {
     }
 }
 
+/// How many were added, removed and changed.
+fn counts(changes: impl Iterator<Item = ChangeKind> + Clone) -> [usize; 3] {
+    [ChangeKind::Added, ChangeKind::Removed, ChangeKind::Changed]
+        .map(|kind| changes.clone().filter(|&change| change == kind).count())
+}
+
 impl Difference {
-    fn count(&self, kind: ChangeKind) -> usize {
-        self.changes.iter().filter(|change| change.change == kind).count()
+    fn marking(&self) -> String {
+        self.security.iter().map(|level| printable(level)).collect::<Vec<_>>().join(", ")
     }
 
     pub fn summary(&self) -> String {
-        let [added, removed, changed] =
-            [ChangeKind::Added, ChangeKind::Removed, ChangeKind::Changed].map(|kind| grouped(self.count(kind)));
+        let [added, removed, changed] = counts(self.things.iter().map(|told| told.change)).map(grouped);
         let others = if self.unexplained.is_empty() { "" } else { "; instances that no template explains differ too" };
-        if self.is_empty() {
+        if self.is_only_redated {
+            "0 added, 0 removed, 0 changed; only the message's date is new.".to_string()
+        } else if self.is_empty() {
             "The files hold the same data.".to_string()
         } else {
             format!("{added} added, {removed} removed, {changed} changed{others}.")
@@ -36,11 +44,11 @@ impl Difference {
     }
 
     pub fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
-        for changes in self.changes.chunk_by(|a, b| a.template == b.template) {
-            writeln!(out, "{}", changes[0].template)?;
-            for change in changes {
-                writeln!(out, "  {:<7} {}", change.change.name(), printable(&line(change)))?;
-            }
+        if !self.security.is_empty() {
+            writeln!(out, "Security: {}", self.marking())?;
+        }
+        for told in &self.things {
+            writeln!(out, "{:<7} {}", told.change.name(), printable(&told.to_string()))?;
         }
         for (entity, tally) in &self.unexplained {
             writeln!(
@@ -62,18 +70,18 @@ impl Difference {
             #[serde(flatten)]
             difference: &'a Difference,
         }
-        let [added, removed, changed] =
-            [ChangeKind::Added, ChangeKind::Removed, ChangeKind::Changed].map(|kind| self.count(kind));
+        let [added, removed, changed] = counts(self.changes.iter().map(|change| change.change));
         let counts = json!({"added": added, "removed": removed, "changed": changed});
         write_pretty(&Document { diff_version: 1, same: self.is_empty(), counts, difference: self }, out)
     }
 
-    /// One line for each value that changed, and one for each row that came or went.
+    /// One line for each value that changed, and one for each thing that came or went.
     pub fn write_workbook(&self, book: &mut Book) -> Written {
         let mut lines: Vec<[String; 6]> = Vec::new();
-        for Change { template, key, change, fields } in &self.changes {
+        for Told { kind, change, names, fields, extent, .. } in &self.things {
+            let name = names.join(", ") + &extent.as_ref().map(|extent| format!(" {extent}")).unwrap_or_default();
             let mut push = |parameter: &str, old: String, new: String| {
-                lines.push([change.name().to_string(), template.clone(), key.clone(), parameter.to_string(), old, new])
+                lines.push([change.name().to_string(), kind.clone(), name.clone(), parameter.to_string(), old, new])
             };
             let all = |value: fn(&Field) -> &Option<String>| {
                 fields
@@ -110,6 +118,11 @@ impl Difference {
             let name = book.claim_name("Changes", "");
             let mut tab = book.start_tab(&name, lines.len())?;
             workbook_writer::write_header(&mut tab, &COLUMNS, lines.len() as u32)?;
+            if !self.security.is_empty() {
+                // In a print header `&` starts a code.
+                tab.set_header(format!("&C{}", self.marking().replace('&', "&&")));
+                write_text(&mut tab, 0, COLUMNS.len() as u16, &self.marking(), &style::heading())?;
+            }
             for (row, line) in (1..).zip(lines) {
                 for (column, text) in (0..).zip(line) {
                     write_text(&mut tab, row, column, text, &format)?;
@@ -124,15 +137,4 @@ impl Difference {
         }
         Ok(())
     }
-}
-
-/// `IC001/B: connector_on PUMP-1 -> PUMP-2`
-fn line(change: &Change) -> String {
-    let shown = |value: &Option<String>| value.clone().unwrap_or("(blank)".to_string());
-    let field = |Field { parameter, old, new }: &Field| match change.change {
-        ChangeKind::Changed => format!("{parameter} {} -> {}", shown(old), shown(new)),
-        _ => format!("{parameter} {}", shown(if old.is_some() { old } else { new })),
-    };
-    let fields = change.fields.iter().map(field).collect::<Vec<_>>().join(", ");
-    if fields == change.key { fields } else { format!("{}: {fields}", change.key) }
 }

@@ -1,34 +1,43 @@
-//! The catalogue as one page that needs nothing else. The things and the layouts are made here, and `page/` draws them.
+//! The catalogue as one page that needs nothing else. Its data is made here, and `page/` lays it out and draws it.
 
-mod diagram;
-mod facts;
-mod naming;
-mod since;
-mod things;
+mod addresses;
+mod narrow;
 
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use foldhash::HashMap;
 use serde::Serialize;
 
 use crate::catalogue::checks::{self, Catalogue, Instances, Settings};
+use crate::catalogue::diff::things::{Index, Kind, Thing, Things, since, told};
+use crate::catalogue::diff::{ChangeKind, security};
 use crate::catalogue::packed::Sets;
 use crate::catalogue::recognize::{File, Scene};
 use crate::library::template::Library;
 use crate::support::phrases::{grouped, quoted};
 use crate::support::problem::{Code, Finding, Problem, bad_usage};
 use crate::support::text::Texts;
-use things::{Kind, Thing, Things};
 
 /// Past these, a browser takes too long to open the page.
 const MOST_CONNECTIONS: usize = 200_000;
 const MOST_THINGS: usize = 1_500_000;
 
-const SCRIPTS: [&str; 6] = [
+const SCRIPTS: [&str; 15] = [
     include_str!("page/catalogue.js"),
+    include_str!("page/elements.js"),
+    include_str!("page/filter.js"),
+    include_str!("page/picture.js"),
+    include_str!("page/layout.js"),
+    include_str!("page/drawing.js"),
     include_str!("page/diagram.js"),
+    include_str!("page/viewport.js"),
     include_str!("page/matrix.js"),
+    include_str!("page/signal.js"),
+    include_str!("page/sheet.js"),
     include_str!("page/details.js"),
+    include_str!("page/reports.js"),
     include_str!("page/tree.js"),
     include_str!("page/main.js"),
 ];
@@ -48,10 +57,31 @@ pub struct Scope {
 pub struct Page {
     title: String,
     since: Option<String>,
+    security: BTreeSet<String>,
     /// A fact's caption is given by its place here, since a few are repeated very often.
     captions: Vec<String>,
     things: Vec<Thing>,
-    diagrams: Vec<diagram::Diagram>,
+    /// Each change in words, with the things that it is about.
+    changes: Vec<(ChangeKind, String, Vec<Index>)>,
+    /// Only a conversion knows of any.
+    pub rejected: Rejected,
+}
+
+#[derive(Default, Serialize)]
+pub struct Rejected {
+    pub count: usize,
+    /// The first of them.
+    pub rows: Vec<RejectedRow>,
+}
+
+#[derive(Serialize)]
+pub struct RejectedRow {
+    pub file: String,
+    pub tab: String,
+    pub row: u32,
+    pub cells: Vec<String>,
+    /// Each error's code and message.
+    pub errors: Vec<[String; 2]>,
 }
 
 impl Page {
@@ -70,34 +100,39 @@ impl Page {
         })?;
         for flaw in checks::flaws(catalogue, settings).into_iter().flatten() {
             let identified = catalogue.get(flaw.instance, &catalogue.identified);
-            if let Some(&index) =
-                found.by_instance.get(&flaw.instance).or(found.by_instance.get(&identified)).and_then(|own| own.first())
-            {
+            if let Some(index) = found.at(flaw.instance).or(found.at(identified)) {
                 found.things[index as usize]
                     .findings
                     .push([flaw.finding.code.name().to_string(), flaw.finding.message().into()]);
             }
         }
-        for thing in &mut found.things {
-            thing.source = catalogue.instances.source(thing.instance);
+        for (thing, &instance) in found.things.iter_mut().zip(&found.instances) {
+            thing.source = catalogue.instances.source(instance);
         }
+        let mut levels = security(catalogue);
         let mut things = found.things;
         if let Some(path) = &scope.since {
             let (mut texts, sets) = (Texts::default(), Sets::default());
             let file = File::read(path, &library.schema, &mut texts)?;
             let scene = Scene { file: &file, library, texts: &texts, sets: &sets };
-            let old = described(&Catalogue::new(&scene, &library.schema, &texts, &sets), scope.root.as_deref())?;
+            let earlier = Catalogue::new(&scene, &library.schema, &texts, &sets);
+            levels.extend(security(&earlier));
+            let old = described(&earlier, scope.root.as_deref())?;
             since::mark(&mut things, old.map(|old| old.things).unwrap_or_default());
         }
-        naming::give_addresses(&mut things);
-        let captions = facts::number_captions(&mut things);
+        let changes =
+            told::tell(&things).into_iter().map(|told| (told.change, told.to_string(), told.things)).collect();
+        addresses::give_addresses(&mut things);
+        let captions = number_captions(&mut things);
         let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         Ok(Page {
-            captions,
             title: name(title),
             since: scope.since.as_deref().map(name),
-            diagrams: diagram::all(&things),
+            security: levels,
+            captions,
             things,
+            changes,
+            rejected: Rejected::default(),
         })
     }
 
@@ -124,7 +159,7 @@ impl Page {
 /// Nothing where no part is called `root`.
 fn described<I: Instances>(catalogue: &Catalogue<I>, root: Option<&str>) -> Result<Option<Things>, Problem> {
     let mut found = Things::of(catalogue);
-    if root.is_some_and(|root| !found.narrow_to(catalogue, root)) {
+    if root.is_some_and(|root| !narrow::narrow_to(&mut found, catalogue, root)) {
         return Ok(None);
     }
     let connections = found.things.iter().filter(|thing| thing.kind == Kind::Connection).count();
@@ -136,8 +171,22 @@ fn described<I: Instances>(catalogue: &Catalogue<I>, root: Option<&str>) -> Resu
         );
         return Err(Finding::error(Code::LimitExceeded, message).into());
     }
-    found.index(catalogue);
-    naming::give_names(&mut found.things, catalogue);
-    facts::gather(&mut found, catalogue);
+    found.describe(catalogue);
+    let is_outside = |thing: &Thing| root.is_some() && thing.kind.is_cited() && !thing.is_named;
+    let is_kept: Vec<bool> = found.things.iter().map(|thing| !thing.is_open && !is_outside(thing)).collect();
+    found.retain(&is_kept);
     Ok(Some(found))
+}
+
+/// Puts a number in the place of each caption, and returns the captions in that order.
+fn number_captions(things: &mut [Thing]) -> Vec<String> {
+    let (mut captions, mut numbers) = (Vec::new(), HashMap::default());
+    for fact in things.iter_mut().flat_map(|thing| &mut thing.facts) {
+        let number = numbers.entry(std::mem::take(&mut fact.caption)).or_insert_with_key(|caption: &String| {
+            captions.push(caption.clone());
+            captions.len() - 1
+        });
+        fact.caption = number.to_string();
+    }
+    captions
 }

@@ -1,0 +1,29 @@
+//! Each thing's address on the page.
+
+use foldhash::{HashMap, HashSet};
+
+use crate::catalogue::diff::ChangeKind;
+use crate::catalogue::diff::things::{Index, Kind, Thing};
+
+/// A name that is taken gains its assembly's or its kind's, and then a number.
+pub fn give_addresses(things: &mut [Thing]) {
+    let mut order: Vec<Index> = (0..things.len() as Index).collect();
+    order.sort_by_key(|&index| {
+        (things[index as usize].change == Some(ChangeKind::Removed), things[index as usize].kind)
+    });
+    let mut taken: HashSet<String> = HashSet::default();
+    order.retain(|&index| !taken.insert(things[index as usize].name.clone()));
+    let mut counts: HashMap<String, usize> = HashMap::default();
+    for index in order {
+        let thing = &things[index as usize];
+        let holder =
+            thing.on.filter(|_| thing.kind == Kind::Position).map(|parent| things[parent as usize].name.clone());
+        let fuller = format!("{}/{}", holder.unwrap_or_else(|| format!("{:?}", thing.kind).to_lowercase()), thing.name);
+        let (mut address, count) = (fuller.clone(), counts.entry(fuller.clone()).or_insert(1));
+        while !taken.insert(address.clone()) {
+            *count += 1;
+            address = format!("{fuller}~{count}");
+        }
+        things[index as usize].address = Some(address);
+    }
+}
