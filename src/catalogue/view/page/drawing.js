@@ -25,6 +25,8 @@ const MOST_LARGE_BOXES = 12;
 const MOST_LINES_A_BOX = 4;
 /** Where a few boxes have so many lines each, columns only tangle them, and they stand in a ring. */
 const RING_LINES_A_BOX = 1.75;
+/** A busy diagram has fewer columns, so that its lines have wider gaps to cross. */
+const BUSY = { linesABox: 1.4, columns: 5 };
 /** How far a label would like to be from other lines. */
 const CLEAR = 20;
 
@@ -114,7 +116,9 @@ function inColumns(boxes, bundles, grid, size) {
   const looseRows = Math.ceil(loose.length / grid.columns);
   const rows = Math.max(Math.ceil(linked.length / grid.columns), grid.rows - looseRows);
   const edges = bundles.map(({ from, to }) => /** @type {Edge} */ ([linked.indexOf(from), linked.indexOf(to)]));
-  const layout = layOut(linked.length, edges, { ...grid, rows, height: rows * rowHeight });
+  const fewer = Math.max(BUSY.columns, Math.ceil(linked.length / rows / FULLEST));
+  const columns = edges.length > BUSY.linesABox * linked.length ? Math.min(grid.columns, fewer) : grid.columns;
+  const layout = layOut(linked.length, edges, { ...grid, columns, rows, height: rows * rowHeight });
 
   const heights = layout.lines.flat().map(({ y }) => y);
   const [highest, lowest] = heights.length ? [Math.min(...heights) - rowHeight / 2, Math.max(...heights) + rowHeight / 2] : [0, 0];
