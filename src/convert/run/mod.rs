@@ -242,7 +242,8 @@ impl Writer<'_> {
         let Some(publishing) = self.publishing else { return Ok(Status::Checked) };
         if publishing.page.is_some() {
             stages.begin("page", None);
-            problems.extend(outputs.write_page(resolution, publishing));
+            let warning = outputs.write_page(resolution, publishing, problems);
+            problems.extend(warning);
         }
         stages.begin("write", Some(write::pieces(resolution) as u64));
         outputs.write_part21(resolution, publishing, self.time, stages.progress)?;

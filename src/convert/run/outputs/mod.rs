@@ -85,12 +85,16 @@ impl Outputs {
     }
 
     /// Returns the warning, if it cannot be made.
-    pub fn write_page(&mut self, resolution: &Resolution, publishing: &Publishing) -> Option<Problem> {
+    pub fn write_page(
+        &mut self,
+        resolution: &Resolution,
+        publishing: &Publishing,
+        problems: &[Problem],
+    ) -> Option<Problem> {
         let title = self.part21_path()?.to_path_buf();
-        let written = self
-            .page
-            .take()?
-            .and_then(|mut staged| page::write(&mut staged, &title, &publishing.scope, resolution).map(|()| staged));
+        let written = self.page.take()?.and_then(|mut staged| {
+            page::write(&mut staged, &title, &publishing.scope, resolution, problems).map(|()| staged)
+        });
         written.map(|staged| self.page = Some(Ok(staged))).err().map(page::not_made)
     }
 
