@@ -114,7 +114,7 @@ fn ranges_cores_papers_and_places_are_told_by_thing() {
     let work = Work::new();
     work.write("old.p21", file(WIRING));
     for (old, new, told) in [
-        ("(32.)", "(36.)", "changed port PLC:X1-3: Supply 18 to 32 V -> 18 to 36 V"),
+        ("(32.)", "(36.)", "changed port PLC:X1-3: Supply 18..32 V -> 18..36 V"),
         ("-44.,44.", "-20.,44.", "changed link K-1: Voltage 440 ±44 V -> 440 +44/-20 V"),
         ("JB:1'", "JB:2'", "changed core K-1-1: from 1 -> 2"),
         ("'Bridge'", "'Mast'", "changed tag PLC: Location Bridge -> Mast"),

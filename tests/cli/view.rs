@@ -90,7 +90,7 @@ fn pins_cores_amounts_papers_and_open_ends_show_as_such() {
         let place = things.iter().position(|thing| thing["name"] == outer).unwrap();
         assert_eq!(named(&things, inner).unwrap()["within"], json!([place]), "{inner}");
     }
-    assert_eq!(facts(&data, "PLC:X1-3"), ["Supply: 18 to 32 V", "Surge: max 600 V"]);
+    assert_eq!(facts(&data, "PLC:X1-3"), ["Supply: 18..32 V", "Surge: max 600 V"]);
     assert_eq!(facts(&data, "K-1"), ["Voltage: 440 ±44 V", "Specification: ICD-01"]);
     assert_eq!(facts(&data, "PLC"), ["Document: DS-100 rev B", "Location: Bridge"]);
     assert_eq!(data["security"], json!(["Restricted"]));

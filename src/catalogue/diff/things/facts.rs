@@ -3,11 +3,11 @@
 use foldhash::{HashMap, HashSet};
 use serde::{Serialize, Serializer};
 
-use super::amounts::Amounts;
 use super::naming::UNKNOWN;
 use super::{Index, Kind, Things, pairs};
-use crate::catalogue::checks::{Catalogue, Instances};
+use crate::catalogue::checks::{Catalogue, Instances, Stated, stated};
 use crate::catalogue::packed::Packed;
+use crate::library::template::units;
 
 /// The caption of the organization whose identifier names the thing.
 pub const ISSUER: &str = "Issued by";
@@ -137,6 +137,9 @@ pub fn gather<I: Instances>(found: &mut Things, catalogue: &Catalogue<I>) {
     classified.extend([&organizations, &documents, &places, &dates].into_iter().flatten().map(|one| one.assignment));
     classified.extend(codes.iter().chain(&classes).map(|one| one.value));
     classified.extend(approvals.iter().map(|one| catalogue.get(one.value, &status)));
+    let [number, unit] = ["value_component", "unit"].map(|name| catalogue.attribute("Value_with_unit", name));
+    let quantities = pairs(catalogue, [&quantity, &quantity]);
+    classified.extend(quantities.iter().map(|&(_, [amount, _])| catalogue.get(amount, &unit)));
     let class_of = catalogue.classes(|instance| classified.contains(instance));
     let class = |instance: Packed| class_of.get(&instance).copied();
     let named: HashSet<Packed> =
@@ -184,14 +187,16 @@ pub fn gather<I: Instances>(found: &mut Things, catalogue: &Catalogue<I>) {
     for (instance, caption, text) in own_texts(catalogue) {
         found.add_fact(instance, Fact { caption: caption.to_string(), text: text.to_string(), cites: None });
     }
-    let amounts = Amounts::new(catalogue);
-    for (position, [amount, _]) in pairs(catalogue, [&quantity, &quantity]) {
-        let one = Assigned { assignment: amount, thing: position, value: amount };
-        found.state(&one, "Quantity", amounts.in_words(amount));
+    for (position, [amount, _]) in quantities {
+        let symbol = class(catalogue.get(amount, &unit)).map_or("", units::symbol);
+        let words = text(amount, &number).map(|number| format!("{} {symbol}", number.trim_end_matches('.')));
+        found.state(&Assigned { assignment: amount, thing: position, value: amount }, "Quantity", words);
     }
-    for property in amounts.properties() {
-        found.statements.extend(property.statements.map(|statement| [statement, property.bearer]));
-        found.add_fact(property.bearer, Fact { caption: spaced(property.class), text: property.text, cites: None });
+    let property = catalogue.attribute("Property_representation", "property");
+    let properties = stated(catalogue, |thing, _| found.shows(&thing));
+    for Stated { thing, class, amount, statement } in properties {
+        found.statements.push([catalogue.get(statement, &property), thing]);
+        found.state(&Assigned { assignment: statement, thing, value: statement }, class, Some(amount.in_words()));
     }
     for one in &classes {
         found.state(one, class(one.value).unwrap_or("Class"), text(one.value, &class_name).map(spaced));

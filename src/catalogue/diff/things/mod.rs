@@ -1,7 +1,6 @@
 //! A catalogue as an engineer sees it: parts, positions, ports, connections and papers. Changes are told by these, and
 //! the page shows them.
 
-mod amounts;
 mod facts;
 mod naming;
 pub mod since;
