@@ -44,7 +44,7 @@ impl View {
         let library = Library::load(&self.sources, &mut texts)?;
         bars.begin("read", None);
         let file = File::read(&self.file, &library.schema, &mut texts)?;
-        bars.begin("lay out", None);
+        bars.begin("page", None);
         let scene = Scene { file: &file, library: &library, texts: &texts, sets: &sets };
         let settings = Settings { must_match: &self.must_match, ..Settings::default() };
         let page = Page::new(

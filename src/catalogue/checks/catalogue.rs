@@ -35,7 +35,14 @@ pub type Identifiers<'a> = HashMap<Packed, &'a str>;
 impl<'a, I: Instances> Catalogue<'a, I> {
     pub fn new(instances: &'a I, schema: &'a Schema, texts: &'a Texts, sets: &'a Sets) -> Self {
         let attribute = |entity, name| Attribute::new(schema, entity, name);
-        let with_id = ["Product", "Product_version", "Interface_connector_occurrence", "Interface_connection"];
+        let with_id = [
+            "Product",
+            "Product_version",
+            "Interface_connector_occurrence",
+            "Interface_connection",
+            "Message",
+            "Contract",
+        ];
         Catalogue {
             instances,
             schema,

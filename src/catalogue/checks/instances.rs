@@ -1,7 +1,7 @@
 //! Instances as the checks see them, whether rows make them or a file holds them.
 
 use crate::catalogue::packed::{Packed, Unpacked};
-use crate::catalogue::recognize::{Scene, argument};
+use crate::catalogue::recognize::{File, Scene, argument};
 use crate::format::part21::InstanceId;
 use crate::library::schema::{EntityId, EntitySet, Schema};
 use crate::support::parallel;
@@ -30,6 +30,11 @@ impl Attribute {
     #[inline]
     pub fn position(&self, entity: EntityId) -> Option<usize> {
         self.positions[entity].map(usize::from)
+    }
+
+    #[inline]
+    pub fn is_of(&self, file: &File, id: InstanceId) -> bool {
+        file.is_among(id, &self.entities)
     }
 }
 
@@ -82,5 +87,32 @@ impl Instances for Scene<'_> {
 
     fn place(&self, instance: Packed) -> String {
         instance.existing().map(|id| format!("#{}", self.file.model.get(id).number)).unwrap_or_default()
+    }
+}
+
+/// Some instances of a file. A scan finds no others.
+pub struct Excerpt<'a> {
+    pub scene: Scene<'a>,
+    /// In file order.
+    pub ids: &'a [InstanceId],
+}
+
+impl Instances for Excerpt<'_> {
+    fn scan<T: Send, const N: usize>(
+        &self,
+        attributes: [&Attribute; N],
+        keep: &(dyn Fn(Packed, [Packed; N]) -> Option<T> + Sync),
+    ) -> Vec<T> {
+        let ids = self.ids.iter().filter(|&&id| attributes[0].is_of(self.scene.file, id));
+        let kept = |instance: Packed| keep(instance, attributes.map(|attribute| self.get(instance, attribute)));
+        ids.filter_map(|&id| kept(Unpacked::Existing(id).into())).collect()
+    }
+
+    fn get(&self, instance: Packed, attribute: &Attribute) -> Packed {
+        self.scene.get(instance, attribute)
+    }
+
+    fn place(&self, instance: Packed) -> String {
+        self.scene.place(instance)
     }
 }

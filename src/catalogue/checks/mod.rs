@@ -17,7 +17,7 @@ mod versions;
 
 pub use amount::{Stated, stated};
 pub use catalogue::Catalogue;
-pub use instances::{Attribute, Instances};
+pub use instances::{Attribute, Excerpt, Instances};
 
 use crate::catalogue::packed::Packed;
 use crate::catalogue::recognize::Scene;

@@ -2,11 +2,13 @@
 
 use foldhash::HashSet;
 
+use super::side::Side;
 use super::things::told::{self, Told};
 use super::things::{Index, Kind, Thing, Things, since};
-use crate::catalogue::checks::Catalogue;
+use super::{Unmatched, excerpts};
+use crate::catalogue::checks::{Catalogue, Excerpt};
 use crate::catalogue::packed::Packed;
-use crate::catalogue::recognize::{Invocation, Scene};
+use crate::catalogue::recognize::{Invocation, InvocationId, Scene};
 use crate::format::part21::InstanceId;
 use crate::support::parallel;
 
@@ -67,15 +69,27 @@ fn has_any(row: Invocation, instances: &HashSet<InstanceId>) -> bool {
     row.instances().flatten().chain([row.root()]).any(|instance| instances.contains(&instance))
 }
 
-fn things_of(scene: Scene) -> Things {
-    let catalogue = Catalogue::new(&scene, &scene.library.schema, scene.texts, scene.sets);
+/// The instances of the rows, and those that no template explains and the other file lacks.
+fn differing(side: &Side, rows: impl Iterator<Item = InvocationId>, other: &Side) -> Vec<InstanceId> {
+    let theirs: HashSet<u64> = other.identities.unexplained.values().copied().collect();
+    let loose = side.identities.unexplained.iter().filter(|(_, hash)| !theirs.contains(hash)).map(|(&id, _)| id);
+    rows.flat_map(|row| side.row(row).instances().flatten().chain([side.row(row).root()])).chain(loose).collect()
+}
+
+fn things_of(scene: Scene, ids: &[InstanceId]) -> Things {
+    let excerpt = Excerpt { scene, ids };
+    let catalogue = Catalogue::new(&excerpt, &scene.library.schema, scene.texts, scene.sets);
     let mut found = Things::of(&catalogue);
     found.describe(&catalogue);
     found
 }
 
-pub fn compare(old_scene: Scene, new_scene: Scene) -> (Vec<Told>, [Spoken; 2]) {
-    let (mut old, mut new) = parallel::join(|| things_of(old_scene), || things_of(new_scene));
+pub fn compare<'a>(old: &Side<'a>, new: &Side<'a>, rows: &Unmatched) -> (Vec<Told>, [Spoken; 2]) {
+    let went = differing(old, rows.revised.iter().map(|pair| pair.0).chain(rows.removed.iter().copied()), new);
+    let came = differing(new, rows.revised.iter().map(|pair| pair.1).chain(rows.added.iter().copied()), old);
+    let [old_ids, new_ids] = excerpts::around([old, new], [went, came]);
+    let (old_scene, new_scene) = (old.scene, new.scene);
+    let (mut old, mut new) = parallel::join(|| things_of(old_scene, &old_ids), || things_of(new_scene, &new_ids));
     if old.stamps.len() != new.stamps.len() {
         (old.stamps, new.stamps) = (Vec::new(), Vec::new());
     }

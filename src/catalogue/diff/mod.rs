@@ -4,6 +4,7 @@
 //! rows that no change of a thing speaks for.
 
 mod by_thing;
+mod excerpts;
 mod facts;
 mod graphs;
 mod identity;
@@ -112,21 +113,20 @@ fn compare_data(old: Scene, new: Scene) -> Difference {
     if in_graphs.as_ref().is_some_and(BTreeMap::is_empty) {
         return Difference::default();
     }
-    let (things, spoken) = by_thing::compare(old, new);
-    let mut difference = compare_rows(old, new, &spoken);
+    let (mut difference, is_redated) = compare_rows(old, new);
     // Rows do not tell `$` from `/IGNORE`, nor a shared assignment from several.
-    if difference.is_empty() {
+    if difference.changes.is_empty() && difference.unexplained.is_empty() {
         difference.unexplained = in_graphs.unwrap_or_else(|| graphs::difference(old, new));
-        if spoken[1].has_stamps() {
+        if is_redated {
             difference.unexplained.retain(|entity, _| !TIME_ENTITIES.contains(&entity.as_str()));
-            difference.is_only_redated = difference.unexplained.is_empty() && things.is_empty();
+            difference.is_only_redated = difference.is_empty();
         }
     }
-    difference.things.splice(..0, things);
     difference
 }
 
-fn compare_rows(old: Scene, new: Scene, spoken: &[Spoken; 2]) -> Difference {
+/// With whether a message's date is among what differs, and was left out.
+fn compare_rows(old: Scene, new: Scene) -> (Difference, bool) {
     let old_cover = Cover::new(old, None);
     let mut new_cover = Cover::new(new, None);
     let old_keys = old_cover.text_keys(old);
@@ -137,6 +137,7 @@ fn compare_rows(old: Scene, new: Scene, spoken: &[Spoken; 2]) -> Difference {
     let (old, new) = parallel::join(|| Side::new(old, &old_cover), || Side::new(new, &new_cover));
 
     let mut rows = unmatched_rows(&old, &new);
+    let (things, spoken) = by_thing::compare(&old, &new, &rows);
     rows.removed.retain(|&row| !spoken[0].is_stamp(old.row(row)));
     rows.added.retain(|&row| !spoken[1].is_stamp(new.row(row)));
     rows.revised.retain(|&(_, row)| !spoken[1].is_stamp(new.row(row)));
@@ -154,7 +155,7 @@ fn compare_rows(old: Scene, new: Scene, spoken: &[Spoken; 2]) -> Difference {
             change.key += &format!(" (#{number})");
         }
     }
-    let mut difference = Difference { unexplained: unexplained(&old, &new, spoken), ..Difference::default() };
+    let mut difference = Difference { things, unexplained: unexplained(&old, &new, &spoken), ..Difference::default() };
     for (change, _, row) in changes {
         let is_told = match change.change {
             ChangeKind::Removed => spoken[0].tells(old.row(row)),
@@ -172,7 +173,7 @@ fn compare_rows(old: Scene, new: Scene, spoken: &[Spoken; 2]) -> Difference {
         }
         difference.changes.push(change);
     }
-    difference
+    (difference, spoken[1].has_stamps())
 }
 
 fn unmatched_rows(old: &Side, new: &Side) -> Unmatched {

@@ -90,7 +90,7 @@ impl Things {
         let cited = &mut self.things[index as usize];
         cited.is_named = true;
         let fact = Fact { caption: spaced(caption), text: cited.name.clone(), cites: Some(cited.kind) };
-        self.statements.push([one.assignment, one.thing]);
+        self.statements.extend([[one.assignment, one.thing], [one.assignment, one.value]]);
         self.add_fact(one.thing, fact);
     }
 }

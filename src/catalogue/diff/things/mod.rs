@@ -15,6 +15,7 @@ use super::{ChangeKind, Field};
 use crate::catalogue::checks::{Attribute, Catalogue, Instances};
 use crate::catalogue::packed::Packed;
 pub use facts::{Fact, security_levels};
+pub use naming::UNKNOWN;
 
 /// A thing's place among all of them.
 pub type Index = u32;

@@ -87,8 +87,18 @@ fn pair(old: &[Thing], new: &[Thing]) -> Vec<Option<Index>> {
 pub fn mark(things: &mut Vec<Thing>, old: Vec<Thing>) -> Vec<Index> {
     let mut next = things.len() as Index..;
     let moved: Vec<Index> = pair(&old, things).into_iter().filter_map(|index| index.or_else(|| next.next())).collect();
+    // A revised document is one change, and none of each thing that cites it.
+    let cited = old.iter().zip(&moved).filter(|(thing, _)| thing.kind.is_cited());
+    let renamed: HashMap<(Kind, String), String> = cited
+        .filter_map(|(was, &index)| Some(((was.kind, was.name.clone()), things.get(index as usize)?.name.clone())))
+        .collect();
     let mut earlier: Vec<Option<Thing>> = things.iter().map(|_| None).collect();
     for (mut thing, &index) in old.into_iter().zip(&moved) {
+        for fact in &mut thing.facts {
+            if let Some(name) = fact.cites.and_then(|kind| renamed.get(&(kind, fact.text.clone()))) {
+                fact.text.clone_from(name);
+            }
+        }
         [thing.on, thing.of] = [thing.on, thing.of].map(|other| Some(moved[other? as usize]));
         thing.within = thing.within.iter().map(|&other| moved[other as usize]).collect();
         match earlier.get_mut(index as usize) {
@@ -150,11 +160,12 @@ impl<'a> Words<'a> {
         self.things.get(index? as usize)
     }
 
-    /// `V-8:In` for a port, `V-8` for an unknown one, and `SKID-2/10` for a tag that is not the only one.
+    /// `V-8:In` for a port, `V-8` for an unknown one, and `SKID-2/10` for a find number or a repeated tag.
     pub fn name(&self, thing: &Thing) -> String {
+        let is_unclear = || self.repeated.contains(thing.name.as_str()) || thing.name.parse::<u32>().is_ok();
         match (thing.kind, self.thing(thing.on)) {
             _ if thing.is_open => "open end".to_string(),
-            (Kind::Position, Some(assembly)) if self.repeated.contains(thing.name.as_str()) => {
+            (Kind::Position, Some(assembly)) if is_unclear() => {
                 format!("{}/{}", assembly.name, thing.name)
             }
             (Kind::Port, Some(position)) if position.kind == Kind::Position => match thing.label.as_str() {
