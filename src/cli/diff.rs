@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::{Ended, print, refuse_to_overwrite, say};
-use crate::catalogue::diff::compare;
+use crate::catalogue::diff::{Rows, compare};
 use crate::catalogue::packed::Sets;
 use crate::catalogue::recognize::{File, Scene};
 use crate::convert::options::time_stamp;
@@ -50,7 +50,8 @@ impl Diff {
         let scene = Scene { file: &old, library: &library, texts: &texts, sets: &Sets::default() };
         bars.begin("compare", None);
         let warnings = || [&old, &new].map(|file| super::verify::warning_of_faults(Scene { file, ..scene }));
-        let (difference, warnings) = parallel::join(|| compare(scene, Scene { file: &new, ..scene }), warnings);
+        let rows = if self.json { Rows::All } else { Rows::Untold };
+        let (difference, warnings) = parallel::join(|| compare(scene, Scene { file: &new, ..scene }, rows), warnings);
         drop(bars);
         for line in warnings.iter().flatten() {
             say(line);

@@ -4,6 +4,7 @@
 //! not what merely uses it: a changed cable brings its two tags and their names, and not their other cables. A thing is
 //! taken from both files at once, with all its facts. So the two excerpts differ only where the files do.
 
+use fixedbitset::FixedBitSet;
 use foldhash::HashSet;
 
 use super::side::Side;
@@ -12,6 +13,7 @@ use crate::catalogue::checks::{Attribute, Catalogue, Instances};
 use crate::catalogue::packed::{Packed, Unpacked};
 use crate::catalogue::recognize::Scene;
 use crate::format::part21::InstanceId;
+use crate::library::schema::EntitySet;
 use crate::support::parallel;
 
 /// The attributes by which an instance says something about another.
@@ -51,9 +53,11 @@ struct Search<'s, 'a> {
     about: [Attribute; ABOUT.len()],
     /// These make a link of a core or give it a specification, and name only its ends.
     of_ends: [Attribute; 2],
+    /// Those of [`THINGS`], and their subtypes.
+    entities: EntitySet,
     /// Each thing with its identity, in the order of those.
     things: Vec<(u64, InstanceId)>,
-    taken: HashSet<InstanceId>,
+    taken: FixedBitSet,
 }
 
 /// Takes the instances that differ, and gives each excerpt in file order.
@@ -62,11 +66,7 @@ pub fn around(sides: [&Side; 2], differing: [Vec<InstanceId>; 2]) -> [Vec<Instan
     spread(&mut old, &mut new, with_targets(sides, differing));
     let namesakes = parallel::join(|| old.namesakes(), || new.namesakes());
     spread(&mut old, &mut new, namesakes.into());
-    [old, new].map(|search| {
-        let mut taken: Vec<InstanceId> = search.taken.into_iter().collect();
-        parallel::sort(&mut taken);
-        taken
-    })
+    [old, new].map(|search| search.taken().collect())
 }
 
 /// With all that each names. An assignment that differs may do so in any of its items.
@@ -102,11 +102,24 @@ impl<'s, 'a> Search<'s, 'a> {
         ];
         let ancestors = THINGS.map(|name| schema.entity(name));
         let is_thing = |&entity: &usize| ancestors.iter().flatten().any(|&ancestor| schema.is_a(entity, ancestor));
-        let entities = (0..schema.entities.len()).filter(is_thing).collect();
+        let mut entities = EntitySet::with_capacity(schema.entities.len());
+        entities.extend((0..schema.entities.len()).filter(is_thing));
         let ids = scene.file.instances_among(&entities).into_iter();
         let mut things: Vec<_> = ids.map(|id| (side.identities.of_argument(packed(id)), id)).collect();
         parallel::sort(&mut things);
-        Search { side, catalogue, about, of_ends, things, taken: HashSet::default() }
+        Search {
+            side,
+            catalogue,
+            about,
+            of_ends,
+            entities,
+            things,
+            taken: FixedBitSet::with_capacity(scene.file.model.bound()),
+        }
+    }
+
+    fn taken(&self) -> impl Iterator<Item = InstanceId> {
+        self.taken.ones().map(|id| id as InstanceId)
     }
 
     /// The instances that it is about.
@@ -117,19 +130,23 @@ impl<'s, 'a> Search<'s, 'a> {
         self.catalogue.sets.members(subjects).into_iter().filter_map(Packed::existing)
     }
 
-    /// Returns the identities of what is new to the excerpt.
+    /// Returns the identities of the things that are new to the excerpt.
     fn take(&mut self, mut pending: Vec<InstanceId>) -> Vec<u64> {
         let file = self.side.scene.file;
         let mut identities = Vec::new();
         while let Some(id) = pending.pop() {
-            if !self.taken.insert(id) {
+            if self.taken[id as usize] {
                 continue;
             }
-            identities.push(self.side.identities.of_argument(packed(id)));
+            self.taken.insert(id as usize);
+            if file.is_among(id, &self.entities) {
+                identities.push(self.side.identities.of_argument(packed(id)));
+            }
             // An assignment that many things share is no reason to take the others.
-            let subjects: HashSet<InstanceId> = self.subjects(id).collect();
-            pending.extend(file.model.targets(id).filter(|target| subjects.len() == 1 || !subjects.contains(target)));
-            let others = file.all_users(id).iter().filter(|user| !self.taken.contains(user));
+            let is_shared = self.subjects(id).nth(1).is_some();
+            let sharers: HashSet<InstanceId> = if is_shared { self.subjects(id).collect() } else { HashSet::default() };
+            pending.extend(file.model.targets(id).filter(|target| !sharers.contains(target)));
+            let others = file.all_users(id).iter().filter(|&&user| !self.taken[user as usize]);
             pending.extend(others.filter(|&&user| self.subjects(user).any(|subject| subject == id)));
             if self.of_ends.iter().any(|attribute| attribute.is_of(file, id)) {
                 let users = file.model.targets(id).flat_map(|end| file.all_users(end));
@@ -145,7 +162,7 @@ impl<'s, 'a> Search<'s, 'a> {
         for &identity in identities {
             let from = self.things.partition_point(|&(own, _)| own < identity);
             let alike = self.things[from..].iter().take_while(|&&(own, _)| own == identity);
-            ids.extend(alike.map(|&(_, id)| id).filter(|id| !self.taken.contains(id)));
+            ids.extend(alike.map(|&(_, id)| id).filter(|&id| !self.taken[id as usize]));
         }
         ids
     }
@@ -156,8 +173,8 @@ impl<'s, 'a> Search<'s, 'a> {
         let attributes = [&catalogue.location, &catalogue.child];
         let name =
             |[tag, part]: [Packed; 2]| if catalogue.text(tag).is_some_and(|tag| tag != UNKNOWN) { tag } else { part };
-        let of_taken = |&id: &InstanceId| name(attributes.map(|attribute| catalogue.get(packed(id), attribute)));
-        let names: HashSet<Packed> = self.taken.iter().map(of_taken).collect();
+        let of_taken = |id: InstanceId| name(attributes.map(|attribute| catalogue.get(packed(id), attribute)));
+        let names: HashSet<Packed> = self.taken().map(of_taken).collect();
         catalogue
             .instances
             .scan(attributes, &|position, own| position.existing().filter(|_| names.contains(&name(own))))

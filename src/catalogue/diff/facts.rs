@@ -10,7 +10,12 @@ use crate::catalogue::recognize::{Fact, InvocationId};
 type Topic = (String, u64, Option<String>);
 
 /// Takes from the rows that went and came those that are told better as facts.
-pub fn changes<'a>(old: &Side<'a>, new: &Side<'a>, rows: &mut Unmatched) -> Vec<NumberedChange> {
+pub fn changes<'a>(
+    old: &Side<'a>,
+    new: &Side<'a>,
+    rows: &mut Unmatched,
+    is_wanted: impl Fn(ChangeKind, InvocationId) -> bool,
+) -> Vec<NumberedChange> {
     let Unmatched { removed, added, .. } = rows;
     let mut topics: HashMap<Topic, [Vec<Fact>; 2]> = HashMap::default();
     for (position, (side, rows)) in [(old, &*removed), (new, &*added)].into_iter().enumerate() {
@@ -31,20 +36,18 @@ pub fn changes<'a>(old: &Side<'a>, new: &Side<'a>, rows: &mut Unmatched) -> Vec<
         if let ([was], [is]) = (&went[..], &came[..])
             && was.value(old.scene) != is.value(new.scene)
         {
-            changes.push(new.fact_change(
-                is,
-                ChangeKind::Changed,
-                Some(was.value(old.scene)),
-                Some(is.value(new.scene)),
-            ));
+            if is_wanted(ChangeKind::Changed, is.rows[0]) {
+                let (old_value, new_value) = (was.value(old.scene), is.value(new.scene));
+                changes.push(new.fact_change(is, ChangeKind::Changed, Some(old_value), Some(new_value)));
+            }
         } else if went.iter().chain(&came).any(|fact| fact.rows.len() == 1) || !went.is_empty() && !came.is_empty() {
             // Its one row says it as well, or only the rows show what differs.
             continue;
         } else {
-            for fact in &went {
+            for fact in went.iter().filter(|fact| is_wanted(ChangeKind::Removed, fact.rows[0])) {
                 changes.push(old.fact_change(fact, ChangeKind::Removed, Some(fact.value(old.scene)), None));
             }
-            for fact in &came {
+            for fact in came.iter().filter(|fact| is_wanted(ChangeKind::Added, fact.rows[0])) {
                 changes.push(new.fact_change(fact, ChangeKind::Added, None, Some(fact.value(new.scene))));
             }
         }

@@ -33,6 +33,7 @@ const TIME_ENTITIES: [&str; 4] = ["CALENDAR_DATE", "DATE_TIME", "LOCAL_TIME", "T
 
 #[derive(Default, Serialize)]
 pub struct Difference {
+    /// All of them only with [`Rows::All`].
     pub changes: Vec<Change>,
     /// For each entity: how many of its instances that no template explains were added and removed.
     pub unexplained: BTreeMap<String, Tally>,
@@ -81,6 +82,14 @@ impl Difference {
     }
 }
 
+/// Which rows are put into words. That is slow where there are many, and only JSON lists them all.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Rows {
+    All,
+    /// Those that no change of a thing speaks for.
+    Untold,
+}
+
 /// A change, its instance's number to tell it from others that read the same, and its row. Only a removal's is an old row.
 type NumberedChange = (Change, u32, InvocationId);
 
@@ -99,12 +108,12 @@ pub fn security<I: Instances>(catalogue: &Catalogue<I>) -> BTreeSet<String> {
 }
 
 /// Both files must have been read into the same texts.
-pub fn compare(old: Scene, new: Scene) -> Difference {
+pub fn compare(old: Scene, new: Scene, wanted: Rows) -> Difference {
     let levels = |scene: Scene| security(&Catalogue::new(&scene, &scene.library.schema, scene.texts, scene.sets));
-    Difference { security: levels(old).into_iter().chain(levels(new)).collect(), ..compare_data(old, new) }
+    Difference { security: levels(old).into_iter().chain(levels(new)).collect(), ..compare_data(old, new, wanted) }
 }
 
-fn compare_data(old: Scene, new: Scene) -> Difference {
+fn compare_data(old: Scene, new: Scene, wanted: Rows) -> Difference {
     if graphs::are_numbered_alike(old, new) {
         return Difference::default();
     }
@@ -113,9 +122,9 @@ fn compare_data(old: Scene, new: Scene) -> Difference {
     if in_graphs.as_ref().is_some_and(BTreeMap::is_empty) {
         return Difference::default();
     }
-    let (mut difference, is_redated) = compare_rows(old, new);
+    let (mut difference, is_redated) = compare_rows(old, new, wanted);
     // Rows do not tell `$` from `/IGNORE`, nor a shared assignment from several.
-    if difference.changes.is_empty() && difference.unexplained.is_empty() {
+    if difference.is_empty() {
         difference.unexplained = in_graphs.unwrap_or_else(|| graphs::difference(old, new));
         if is_redated {
             difference.unexplained.retain(|entity, _| !TIME_ENTITIES.contains(&entity.as_str()));
@@ -126,7 +135,7 @@ fn compare_data(old: Scene, new: Scene) -> Difference {
 }
 
 /// With whether a message's date is among what differs, and was left out.
-fn compare_rows(old: Scene, new: Scene) -> (Difference, bool) {
+fn compare_rows(old: Scene, new: Scene, wanted: Rows) -> (Difference, bool) {
     let old_cover = Cover::new(old, None);
     let mut new_cover = Cover::new(new, None);
     let old_keys = old_cover.text_keys(old);
@@ -141,9 +150,17 @@ fn compare_rows(old: Scene, new: Scene) -> (Difference, bool) {
     rows.removed.retain(|&row| !spoken[0].is_stamp(old.row(row)));
     rows.added.retain(|&row| !spoken[1].is_stamp(new.row(row)));
     rows.revised.retain(|&(_, row)| !spoken[1].is_stamp(new.row(row)));
-    let mut changes = facts::changes(&old, &new, &mut rows);
+    let is_told = |change: ChangeKind, row: InvocationId| match change {
+        ChangeKind::Removed => spoken[0].tells(old.row(row)),
+        _ => spoken[1].tells(new.row(row)),
+    };
+    let is_wanted = |change: ChangeKind, row: InvocationId| wanted == Rows::All || !is_told(change, row);
+    let mut changes = facts::changes(&old, &new, &mut rows, is_wanted);
     revisions::pair(&old, &new, &mut rows);
     let revised: HashMap<InvocationId, InvocationId> = rows.revised.iter().copied().collect();
+    rows.removed.retain(|&row| is_wanted(ChangeKind::Removed, row));
+    rows.added.retain(|&row| is_wanted(ChangeKind::Added, row));
+    rows.revised.retain(|&(_, row)| is_wanted(ChangeKind::Changed, row));
     for &(before, row) in &rows.revised {
         changes.extend(changed_row(&old, &new, (before, row), &revised).map(|change| (change, new.number(row), row)));
     }
@@ -157,11 +174,7 @@ fn compare_rows(old: Scene, new: Scene) -> (Difference, bool) {
     }
     let mut difference = Difference { things, unexplained: unexplained(&old, &new, &spoken), ..Difference::default() };
     for (change, _, row) in changes {
-        let is_told = match change.change {
-            ChangeKind::Removed => spoken[0].tells(old.row(row)),
-            _ => spoken[1].tells(new.row(row)),
-        };
-        if !is_told {
+        if !is_told(change.change, row) {
             difference.things.push(Told {
                 kind: change.template.clone(),
                 change: change.change,

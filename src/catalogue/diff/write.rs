@@ -27,8 +27,9 @@ fn counts(changes: impl Iterator<Item = ChangeKind> + Clone) -> [usize; 3] {
 }
 
 impl Difference {
-    fn marking(&self) -> String {
-        self.security.iter().map(|level| printable(level)).collect::<Vec<_>>().join(", ")
+    fn marking(&self) -> Option<String> {
+        let levels: Vec<String> = self.security.iter().map(|level| printable(level)).collect();
+        (!levels.is_empty()).then(|| levels.join(", "))
     }
 
     pub fn summary(&self) -> String {
@@ -44,8 +45,8 @@ impl Difference {
     }
 
     pub fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
-        if !self.security.is_empty() {
-            writeln!(out, "Security: {}", self.marking())?;
+        if let Some(marking) = self.marking() {
+            writeln!(out, "Security: {marking}")?;
         }
         for told in &self.things {
             writeln!(out, "{:<7} {}", told.change.name(), printable(&told.to_string()))?;
@@ -114,15 +115,12 @@ impl Difference {
             ]);
         }
         let format = style::wrapped();
+        book.security = self.marking();
         for lines in lines.chunks(MOST_ROWS).chain(lines.is_empty().then_some(&[][..])) {
             let name = book.claim_name("Changes", "");
             let mut tab = book.start_tab(&name, lines.len())?;
             workbook_writer::write_header(&mut tab, &COLUMNS, lines.len() as u32)?;
-            if !self.security.is_empty() {
-                // In a print header `&` starts a code.
-                tab.set_header(format!("&C{}", self.marking().replace('&', "&&")));
-                write_text(&mut tab, 0, COLUMNS.len() as u16, &self.marking(), &style::heading())?;
-            }
+            book.mark(&mut tab, COLUMNS.len() as u16)?;
             for (row, line) in (1..).zip(lines) {
                 for (column, text) in (0..).zip(line) {
                     write_text(&mut tab, row, column, text, &format)?;

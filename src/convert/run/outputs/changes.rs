@@ -1,6 +1,6 @@
 //! What changed between the file that is replaced and the one that replaces it.
 
-use crate::catalogue::diff::compare;
+use crate::catalogue::diff::{Rows, compare};
 use crate::catalogue::packed::Sets;
 use crate::catalogue::recognize::{File, Scene};
 use crate::convert::report::Account;
@@ -29,8 +29,9 @@ pub fn write(part21: &Staged, changes: &mut Staged, account: &mut Account) -> Re
     let new = part21::read_open(written, path, texts)?;
     let [old, new] = [old, new].map(|model| File::new(path, model, &library.schema, texts));
     let scene = Scene { file: &old, library, texts, sets: &Sets::default() };
-    let difference = compare(scene, Scene { file: &new, ..scene });
     let extension = changes.path.extension().unwrap_or_default().to_ascii_lowercase();
+    let rows = if extension == "json" { Rows::All } else { Rows::Untold };
+    let difference = compare(scene, Scene { file: &new, ..scene }, rows);
     let written = changes.fill(|out| match extension.to_str() {
         Some("json") => difference.write_json(out),
         Some("xlsx") => Book::write(account.time, out, |book| difference.write_workbook(book)),

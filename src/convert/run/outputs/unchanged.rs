@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, BufReader, Seek};
 
-use crate::catalogue::diff::compare;
+use crate::catalogue::diff::{Rows, compare};
 use crate::catalogue::packed::Sets;
 use crate::catalogue::recognize::{File, Scene};
 use crate::convert::report::Account;
@@ -22,7 +22,7 @@ pub fn is_unchanged(part21: &Staged, account: &mut Account) -> bool {
     let (Ok(old), Ok(new)) = (part21::read(path, texts), part21::read_open(written, path, texts)) else { return false };
     let [old, new] = [old, new].map(|model| File::new(path, model, &library.schema, texts));
     let scene = Scene { file: &old, library, texts, sets: &Sets::default() };
-    compare(scene, Scene { file: &new, ..scene }).is_empty()
+    compare(scene, Scene { file: &new, ..scene }, Rows::Untold).is_empty()
 }
 
 /// The message's date may share its instances with a row's on one night, and not on the next.
