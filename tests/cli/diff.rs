@@ -81,6 +81,7 @@ fn each_edit_is_one_change_in_the_engineers_words() {
         ("lst_equip", "Valve 3,", "Drain,", "changed tag V-3: Description Valve 3 -> Drain"),
         ("lst_conx", "V-7,Out,V-8,In", "V-7,Out,V-20,Aux", "changed link W-7: to V-8:In -> V-20:Aux"),
         ("lst_conx", "V-7,Out,V-8,In", "V-7,Out,V-8,", "changed link W-7: to V-8:In -> V-8"),
+        ("lst_conx", "V-7,Out,V-8,In", "V-7,Out,/NULL,", "changed link W-7: to V-8:In -> open end"),
         ("lst_conx", "W-7,V-7,Out,V-8,In,Y,4\n", "", "removed link W-7: from V-7:Out, to V-8:In"),
         (
             "lst_conx",
@@ -141,4 +142,55 @@ fn a_new_date_of_the_message_alone_is_no_change() {
     work.run("diff old.p21 other.p21").exits(1).says("added   message M-2");
     work.write("unset.p21", file(&later.replace("'Bridge',$", "'Bridge','/IGNORE'")));
     work.run("diff old.p21 unset.p21").exits(1);
+}
+
+#[test]
+fn edits_of_an_interface_catalogue_are_told_by_thing_in_the_changes_and_on_the_page() {
+    let equipment = "system,tag,part_id,version,org_id,document: Datasheet,identifier: Maker no,issuer: Maker no\n\
+        S,a,a,A,Y,DS-1 rev B,M-1,Nord\nS,b,PLC,A,Y,DS-1 rev B,,\nS,10,PLC,A,Y,,,\n";
+    let ports = "part_id,connector,port,org_id,property: Supply [V]\nPLC,X1,1,Y,18..32\nPLC,X1,2,Y,\n";
+    let links = "link_id,core,from,from_port,to,to_port,org_id,specification:\n\
+        K,1,a,U,b,X1-1,Y,\nK,2,a,V,b,X1-2,Y,\nL,,a,,10,,Y,ICD-1 rev A\nM,,a,W,/NULL,,Y,\n";
+    for (tab, old, new, told) in [
+        ("lst_equip", "S,a,a,A", "S,a,a,B", "part a at 1 tag: revision a/A -> a/B"),
+        ("lst_equip", "rev B", "rev C", "document DS-1: revision DS-1 rev B -> DS-1 rev C"),
+        ("lst_equip", "Nord", "Sud", "tag a: Maker no M-1 (Nord) -> M-1 (Sud)"),
+        ("lst_equip", "10,PLC,A,Y,", "10,PLC,A,Y,DS-2", "tag S/10: Datasheet (blank) -> DS-2"),
+        ("lst_port", "18..32", "max 30", "port PLC:X1-1: Supply 18..32 V -> max 30 V"),
+        ("lst_conx", "K,2,a,V", "K,2,a,N", "core K-2: from V -> N"),
+        ("lst_conx", "rev A", "rev B", "specification ICD-1: revision ICD-1 rev A -> ICD-1 rev B"),
+        ("lst_conx", "/NULL,", "10,X1-1", "link M: to open end -> S/10:X1-1"),
+    ] {
+        let work = Work::with(&[("lst_equip", equipment), ("lst_port", ports), ("lst_conx", links)]);
+        work.convert("").exits(0);
+        work.write("old.p21", work.read("out.p21"));
+        let name = format!("in/{tab}.csv");
+        work.write(&name, work.read(&name).replace(old, new));
+        work.convert("--changes changes.txt --page page.html --since old.p21").exits(0);
+        assert_eq!(work.read("changes.txt"), format!("changed {told}\n0 added, 0 removed, 1 changed.\n"));
+        let page = crate::view::data(&work, "page.html");
+        assert_eq!((page["changes"].as_array().unwrap().len(), &page["changes"][0][1]), (1, &json!(told)));
+        let is_stand_in = |thing: &Value| thing["name"].as_str().unwrap().starts_with(['/']);
+        assert!(!page["things"].as_array().unwrap().iter().any(is_stand_in));
+    }
+}
+
+#[test]
+fn a_jobs_message_changes_with_what_it_says_and_not_with_the_night() {
+    let work = Work::with(&[("rep_part", &parts(&["FAN"]))]);
+    let night = |day: u64, receiver: &str| {
+        let message = format!("id = 'D-1'\nsender = 'Yard'\nreceiver = '{receiver}'\nsecurity = 'Restricted'");
+        work.write("job.toml", format!("format = 3\n[message]\n{message}\n"));
+        let mut command =
+            work.command("convert in -o out.p21 --report report.json --config job.toml --changes changes.txt");
+        command.env("SOURCE_DATE_EPOCH", (1_800_000_000 + day * 90_000).to_string());
+        work.reported(command).is_clean();
+        work.read("changes.txt")
+    };
+    night(0, "Fleet");
+    assert_eq!(
+        night(1, "Fleet"),
+        "Security: Restricted\n0 added, 0 removed, 0 changed; only the message's date is new.\n"
+    );
+    assert_eq!(night(2, "Navy").lines().nth(1), Some("changed message D-1: Receiver of Fleet -> Navy"));
 }

@@ -9,7 +9,7 @@ use crate::support::{Work, parts, project};
 /// amounts, papers, a place and a message.
 pub const WIRING: &str = include_str!("../fixtures/wiring.txt");
 
-fn data(work: &Work, page: &str) -> Value {
+pub fn data(work: &Work, page: &str) -> Value {
     let page = work.read(page);
     let json = page.split_once("application/json\">").unwrap().1.split_once("</script>").unwrap().0;
     serde_json::from_str(json).unwrap()

@@ -22,6 +22,8 @@ pub struct Spoken {
     told: HashSet<InstanceId>,
     /// The assignments that date a message with its run, and their classifications.
     stamps: HashSet<InstanceId>,
+    /// The messages that those date. A message's row has its date too.
+    messages: HashSet<InstanceId>,
     /// The dates and times that those assign. Other assignments may share them.
     times: HashSet<InstanceId>,
 }
@@ -38,6 +40,7 @@ impl Spoken {
             spoken.stamps.insert(stamp);
             spoken.stamps.extend(scene.file.all_users(stamp));
             // The date is the assignment's first attribute, and the message its last.
+            spoken.messages.extend(scene.file.model.targets(stamp).last());
             let mut parts: Vec<InstanceId> = scene.file.model.targets(stamp).take(1).collect();
             for _ in 0..DATE_DEPTH {
                 spoken.times.extend(&parts);
@@ -57,7 +60,7 @@ impl Spoken {
 
     /// Whether the row only dates a message.
     pub fn is_stamp(&self, row: Invocation) -> bool {
-        has_any(row, &self.stamps) && !self.tells(row)
+        (has_any(row, &self.stamps) || self.messages.contains(&row.root())) && !self.tells(row)
     }
 
     pub fn tells(&self, row: Invocation) -> bool {

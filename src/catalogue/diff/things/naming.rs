@@ -10,6 +10,9 @@ use crate::support::harmless::printable;
 /// What a file has in the place of a name that is not known.
 pub const UNKNOWN: &str = "/NULL";
 
+/// The assembly that holds the position of all open ends.
+const OPEN: &str = "/OPEN";
+
 pub fn give_names<I: Instances>(found: &mut Things, catalogue: &Catalogue<I>) {
     let Things { things, instances, .. } = found;
     let product_of = |instance: Packed| catalogue.get(catalogue.version_of(instance), &catalogue.product);
@@ -43,9 +46,10 @@ pub fn give_names<I: Instances>(found: &mut Things, catalogue: &Catalogue<I>) {
             Kind::Connector => label_on(on, if stem.is_empty() { &name } else { &stem }),
             _ => String::new(),
         };
+        let stands_in = stem == UNKNOWN || stem == OPEN;
         let is_open = match kind {
-            Kind::Part => stem == UNKNOWN,
-            Kind::Position => stem == UNKNOWN && of.is_some_and(|part| part.is_open),
+            Kind::Part => stands_in,
+            Kind::Position => stands_in && of.is_some_and(|part| part.is_open),
             Kind::Port | Kind::Connector => on.is_some_and(|holder| holder.is_open),
             _ => false,
         };

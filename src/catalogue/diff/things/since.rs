@@ -14,6 +14,7 @@ use crate::catalogue::recognize::hash_of;
 
 /// The caption of a change from one version of a product to another.
 pub const REVISION: &str = "revision";
+const OPEN_END: &str = "open end";
 
 const KINDS_IN_ORDER: [Kind; 9] = [
     Kind::Part,
@@ -164,7 +165,7 @@ impl<'a> Words<'a> {
     pub fn name(&self, thing: &Thing) -> String {
         let is_unclear = || self.repeated.contains(thing.name.as_str()) || thing.name.parse::<u32>().is_ok();
         match (thing.kind, self.thing(thing.on)) {
-            _ if thing.is_open => "open end".to_string(),
+            _ if thing.is_open => OPEN_END.to_string(),
             (Kind::Position, Some(assembly)) if is_unclear() => {
                 format!("{}/{}", assembly.name, thing.name)
             }
@@ -183,7 +184,10 @@ impl<'a> Words<'a> {
             Kind::Position => vec![("in", on.map(name)), ("part", of.map(Thing::full_name))],
             // A core goes where its cable goes.
             Kind::Connection if !thing.within.is_empty() => vec![("from", on.map(label)), ("to", of.map(label))],
-            Kind::Connection => vec![("from", on.map(name)), ("to", of.map(name))],
+            // The page has dropped what stands in for an open end.
+            Kind::Connection => [("from", on), ("to", of)]
+                .map(|(caption, end)| (caption, Some(end.map_or(OPEN_END.to_string(), name))))
+                .into(),
             Kind::Port => vec![("at", on.map(name)), ("connector", of.map(label))],
             Kind::Connector => vec![("on", on.map(|part| part.stem.clone()))],
             _ => Vec::new(),
