@@ -132,6 +132,14 @@ test("one line stands for the links between two boxes, and ports show at what is
   assert.match(await text(page, "a.tag"), /^X\d+ [›‹] W-\d+ [›‹] X\d+$/);
 }));
 
+test("pointing at a box brings out its lines", () => visit("ship.html", "#PROP?view=inside", async (page) => {
+  await page.hover('.box[href="#V-101"]');
+  const lit = await texts(page, ".line.lit title");
+  assert.ok(lit.length > 0 && lit.every((title) => title.includes("V-101")));
+  await page.mouse.move(0, 0);
+  assert.equal(await count(page, ".line.lit"), 0);
+}));
+
 test("zoom, pan and fit", () => visit("ship.html", "#SW?view=inside", async (page) => {
   const box = () => page.$eval(".box rect", (own) => [own.getBoundingClientRect().x, own.getBoundingClientRect().width].map(Math.round));
   const whole = await box();

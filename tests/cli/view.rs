@@ -99,6 +99,15 @@ fn pins_cores_amounts_papers_and_open_ends_show_as_such() {
 }
 
 #[test]
+fn a_value_outside_its_specification_is_a_finding_of_its_link() {
+    let work = Work::new();
+    work.copy(&project("samples/lists"), "in");
+    work.run("init in --organization Acme --system SHIP").exits(0);
+    work.run("convert --config sheet21.toml -o out.p21 --page page.html").exits(0);
+    assert_eq!(named(&things(&work, "page.html"), "IF-03").unwrap()["findings"][0][0], "outside-specification");
+}
+
+#[test]
 fn a_code_shows_under_the_name_of_its_kind() {
     let work = Work::new();
     work.copy(&project("samples/cooling-water"), "in");

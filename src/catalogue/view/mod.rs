@@ -98,9 +98,12 @@ impl Page {
                 quoted(scope.root.as_deref().unwrap_or(""))
             ))
         })?;
+        let property = catalogue.attribute("Property_representation", "property");
+        let bearer = catalogue.attribute("Assigned_property", "described_element");
         for flaw in checks::flaws(catalogue, settings).into_iter().flatten() {
             let identified = catalogue.get(flaw.instance, &catalogue.identified);
-            if let Some(index) = found.at(flaw.instance).or(found.at(identified)) {
+            let bearer = catalogue.get(catalogue.get(flaw.instance, &property), &bearer);
+            if let Some(index) = [flaw.instance, identified, bearer].into_iter().find_map(|own| found.at(own)) {
                 found.things[index as usize]
                     .findings
                     .push([flaw.finding.code.name().to_string(), flaw.finding.message().into()]);

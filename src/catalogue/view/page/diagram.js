@@ -3,6 +3,8 @@
 const FONT = 'system-ui, "Segoe UI", sans-serif';
 const TAG_FONT = "600 12px";
 const SIGNS = { added: "+ ", removed: "− ", changed: "Δ " };
+/** In a busy diagram a box with more lines, such as a switchboard, has them paler, so that the others show through its fan. */
+const MOST_FULL_LINES = 12;
 // Inside the drawing, so that a saved one keeps it.
 const DRAWING_STYLE = `
   text { font: 11px ${FONT}; fill: #1b2430; text-anchor: middle; dominant-baseline: central; }
@@ -15,8 +17,9 @@ const DRAWING_STYLE = `
   .box.removed rect { stroke: #9c0006; stroke-dasharray: 6 3; } .box.removed text { text-decoration: line-through; }
   .box.chosen rect { fill: #ffefb0; stroke: #1b2430; stroke-width: 2.5; }
   .line path { fill: none; } .line .reach { stroke: transparent; stroke-width: 9; } .line.removed .wire { stroke-dasharray: 6 3; }
-  .line.near .wire, .line:hover .wire { stroke-width: 2.5; }
-  .line.far { opacity: .16; } .box.far rect { fill: #f8fafc; stroke: #c5cdd8; } .box.far text { fill: #66717f; font-weight: 400; }
+  .line.fan { opacity: .45; } .line.lit, .line.fan:hover { opacity: 1; }
+  .line.lit .wire, .line.near .wire, .line:hover .wire { stroke-width: 2.5; }
+  .line.far:not(.lit) { opacity: .16; } .box.far rect { fill: #f8fafc; stroke: #c5cdd8; } .box.far text { fill: #66717f; font-weight: 400; }
   .tag rect { fill: #fff; } .tag.leaving rect { stroke: #c5cdd8; } .tag.leaving text { fill: #4b5563; }`;
 
 /** @param {string} tag @param {Record<string, string | number>} attributes @param {Content} children */
@@ -43,6 +46,14 @@ function fitted(text, width, font = "11px") {
     shown = `${letters.slice(0, half).join("")}…${letters.slice(letters.length - half + 1).join("")}`;
   }
   return shown;
+}
+
+/** A description is cut after a word. @param {string} text @param {number} width */
+function fittedWords(text, width) {
+  const words = text.split(" ", 30);
+  const shown = () => (words.join(" ") === text ? text : `${words.join(" ")}…`);
+  while (words.length > 1 && widthOf(shown(), "11px") > width) words.pop();
+  return fitted(shown(), width);
 }
 
 /** Signs for what the things have to be checked for, and for how they changed. @param {number[]} indexes */
@@ -136,12 +147,19 @@ function drawDiagram(drawing, chosen) {
   const classes = (/** @type {unknown[]} */ ...names) => names.filter(Boolean).join(" ");
   const title = (/** @type {string} */ text) => drawn("title", {}, fitted(text, 1200));
 
+  const isBusy = lines.length > BUSY.linesABox * boxes.size;
+  /** @type {Map<number, number[]>} */
+  const linesAt = new Map();
+  lines.forEach(({ bundle }, at) => [bundle.from, bundle.to].forEach((box) => addTo(linesAt, box, at)));
+
   const wires = lines.map(({ bundle, path }) => {
-    const { links } = bundle;
+    const { from, to, links } = bundle;
+    const isFan = isBusy && [from, to].some((box) => (linesAt.get(box) ?? []).length > MOST_FULL_LINES) && !signsOf(links);
+    const weight = chosen.length ? (isNear(bundle, chosen) ? "near" : "far") : isFan && "fan";
     const isRemoved = links.every((link) => things[link].change === "removed");
     const stroke = { stroke: colourOf(links), "stroke-width": Math.min(3, 1.1 + Math.log2(links.length) / 3) };
-    return drawn("a", { href: addressOfLine(bundle), tabindex: -1, class: classes("line", isRemoved && "removed", chosen.length && (isNear(bundle, chosen) ? "near" : "far")) },
-      title(`${nameOf(bundle.from)} – ${nameOf(bundle.to)}: ${links.slice(0, 8).map(nameOf).join(", ")}${links.length > 8 ? ", …" : ""}`),
+    return drawn("a", { href: addressOfLine(bundle), tabindex: -1, class: classes("line", isRemoved && "removed", weight) },
+      title(`${nameOf(from)} – ${nameOf(to)}: ${links.slice(0, 8).map(nameOf).join(", ")}${links.length > 8 ? ", …" : ""}`),
       drawn("path", { class: "reach", d: path }), drawn("path", { class: "wire", d: path, ...stroke }));
   });
   const blocks = [...boxes].sort(([, a], [, b]) => a.x - b.x || a.y - b.y).map(([box, area]) => {
@@ -149,9 +167,13 @@ function drawDiagram(drawing, chosen) {
     const kind = classes("box", change, isOutside(box, assembly) && "outside", positionsIn(of).length && "holder", chosen.includes(box) && "chosen", isFar(box) && "far");
     const [signs, description] = [signsOf([box]), descriptionOf(box)];
     const [shape, name] = labelled(area, signs + fitted(nameOf(box), area.width - 8 - widthOf(signs, TAG_FONT), TAG_FONT), { rx: 4 });
-    const below = description && area.height === BOXES.large.height ? [drawn("text", { x: area.x, y: area.y + 9 }, fitted(description, area.width - 8))] : [];
+    const below = description && area.height === BOXES.large.height ? [drawn("text", { x: area.x, y: area.y + 9 }, fittedWords(description, area.width - 8))] : [];
     if (below.length) name.setAttribute("y", String(area.y - 8));
-    return drawn("a", { href: addressOf(box), "data-thing": box, class: kind }, title([nameOf(box), description].filter(Boolean).join(": ")), shape, name, ...below);
+    const block = drawn("a", { href: addressOf(box), "data-thing": box, class: kind }, title([nameOf(box), description].filter(Boolean).join(": ")), shape, name, ...below);
+    const light = (/** @type {boolean} */ isLit) => linesAt.get(box)?.forEach((at) => wires[at].classList.toggle("lit", isLit));
+    block.addEventListener("pointerenter", () => light(true));
+    block.addEventListener("pointerleave", () => light(false));
+    return block;
   });
 
   const frame = { viewBox: `0 0 ${size.width} ${size.height}`, ...size, role: "group", "aria-label": fitted(`Block diagram of ${nameOf(assembly)}`, 1200) };

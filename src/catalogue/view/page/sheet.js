@@ -44,7 +44,9 @@ function sparePorts(box) {
   const used = new Set(ports.map((port) => things[port].of));
   const listed = naming(things[box].kind === "part" ? box : things[box].of, "on", "connector").filter((connector) => !used.has(connector));
   const isSpare = (/** @type {number} */ end) => things[end].label && linksAt(end).every((link) => things[link].change === "removed");
-  return [...ports, ...listed].filter(isSpare).sort(byName);
+  // A plug's pins speak for it, unless it has facts of its own.
+  const isBarePlug = (/** @type {number} */ end) => naming(end, "within", "connector").length && !hasFacts(end);
+  return [...ports, ...listed.filter((connector) => !isBarePlug(connector))].filter(isSpare).sort(byName);
 }
 
 /** @param {number[]} ports */
@@ -56,7 +58,12 @@ function portsInLine(ports) {
 function hasMoreThanAName(port) {
   const connector = things[port].of ?? port;
   const isTied = things[connector].within || referrers.within[connector];
-  return isTied || [port, connector].flatMap(factsOf).some((fact) => captionOf(fact) !== "Issued by");
+  return isTied || [port, connector].some(hasFacts);
+}
+
+/** @param {number} index */
+function hasFacts(index) {
+  return factsOf(index).some((fact) => captionOf(fact) !== "Issued by");
 }
 
 /** @param {Join} join @param {number} box @returns {Content[]} */
