@@ -33,7 +33,7 @@ fn the_tutorial_prints_what_it_shows() {
             }
         }
     }
-    assert_holds(&work.read("changes.txt"), "link K-106: from PLC-1:DO1, to MS-1:X1, Length 31 m");
+    assert_holds(&work.read("changes.txt"), "link K-106: from PLC-1:DO1, to MS-1:X1, Type Control, Length 31 m");
 }
 
 #[test]
