@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{Ended, refuse_to_overwrite, say};
+use crate::catalogue::diff;
 use crate::catalogue::export;
 use crate::catalogue::packed::Sets;
 use crate::catalogue::recognize::{Cover, File, Scene};
@@ -61,6 +62,7 @@ impl Export {
             let (time, _) = time_stamp()?;
             write_file(&self.output, |out| {
                 Book::write(time, out, |book| {
+                    book.security = diff::marking(scene);
                     blank_workbook::Form { library: &library, texts: &texts, is_plain: false }
                         .write(book, &filled, &remarks)
                 })

@@ -137,6 +137,7 @@ fn the_message_is_valid_marks_the_workbook_and_comes_back_in_an_export() {
         );
     }
     work.run("export out.p21 -o back.xlsx").exits(0);
+    assert_holds(&Book::read(&work.bytes("back.xlsx")).text("rep_part"), "_security: R&D only");
     work.run("convert back.xlsx -o back.p21").exits(0);
     assert_eq!(crate::support::graph::Graph::parse(&work.read("back.p21")), work.graph());
     work.write("in/rep_part.csv", parts(&["FAN"]).replace("FAN", ""));

@@ -69,5 +69,5 @@ fn numbers_are_kept_checked_and_never_reused() {
     work.write("base.p21", file("#40=CONTRACT('a','b','c');\n#7=TIME_OFFSET(1,$,.AHEAD.);"));
     work.convert("--base base.p21").finds(&["wrong-type-reference asg_descr B3", "unknown-reference asg_descr B4"]);
     assert_holds(&work.read("out.p21"), "#40=CONTRACT('a','b','c');\n#7=TIME_OFFSET(1,$,.AHEAD.);\n#41=");
-    work.convert("").says("--base");
+    work.convert("").says("no such base");
 }

@@ -64,3 +64,12 @@ fn a_format_3_error_workbook_blank_workbook_and_header_still_serve() {
         .says("Material");
     work.run("check blank.xlsx --config job.toml --errors errors.xlsx").exits(0).says("1 converted");
 }
+
+#[test]
+fn a_heading_does_not_take_on_a_parameter_that_came_after_its_job_file() {
+    let work = Work::with(&[("lst_net", "Cable,Core,Cores,from,to\nW1,a,2,A,B\n")]);
+    let rule = "constants = { system = 'S', org_id = 'Yard' }\n[[tab]]\nname = 'lst_net'\nvalues = { link_id = '{Cable}.{Core}' }";
+    work.write("job.toml", format!("format = 2\n{rule}"));
+    work.convert("--config job.toml").exits(0).finds(&["unknown-column lst_net C1"]);
+    assert_eq!(work.graph().identifiers("INTERFACE_CONNECTION"), ["W1.a"]);
+}

@@ -107,6 +107,12 @@ pub fn security<I: Instances>(catalogue: &Catalogue<I>) -> BTreeSet<String> {
     things::security_levels(catalogue).into_values().collect()
 }
 
+/// The same in one line, for a file.
+pub fn marking(scene: Scene) -> Option<String> {
+    let levels = security(&Catalogue::new(&scene, &scene.library.schema, scene.texts, scene.sets));
+    (!levels.is_empty()).then(|| Vec::from_iter(levels).join(", "))
+}
+
 /// Both files must have been read into the same texts.
 pub fn compare(old: Scene, new: Scene, wanted: Rows) -> Difference {
     let levels = |scene: Scene| security(&Catalogue::new(&scene, &scene.library.schema, scene.texts, scene.sets));

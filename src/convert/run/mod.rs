@@ -14,8 +14,9 @@ mod stages;
 mod tables;
 mod targets;
 
+use crate::catalogue::diff;
 use crate::catalogue::packed::Sets;
-use crate::catalogue::recognize::File;
+use crate::catalogue::recognize::{File, Scene};
 use crate::convert::bind::{Binder, Tab, open_end_row};
 use crate::convert::options::{Options, Publishing, time_stamp};
 use crate::convert::report::{Account, Input, Status, news};
@@ -164,6 +165,9 @@ impl Run<'_> {
         let Some(path) = &self.options.base else { return Ok(None) };
         let (file, input) = base::read(path, self.options.report.is_some(), library, &mut self.account.texts)?;
         self.account.inputs.push(input);
+        // Rows that build on a marked file speak of what is in it.
+        let scene = Scene { file: &file, library, texts: &self.account.texts, sets: &Sets::default() };
+        self.account.security = self.account.security.take().or_else(|| diff::marking(scene));
         Ok(Some(file))
     }
 

@@ -38,6 +38,11 @@ impl<'a> Rules<'a> {
         self.named_headings().next().is_none()
     }
 
+    /// Whether a heading can mean the parameter by itself. With no job file it always can.
+    pub fn knows(&self, parameter: &Parameter) -> bool {
+        self.format == 0 || self.format >= parameter.since
+    }
+
     pub fn ignores_tab(&self) -> bool {
         self.all.iter().find(|rule| rule.ignore || rule.template.is_some()).is_some_and(|rule| rule.ignore)
     }

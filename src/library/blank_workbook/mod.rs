@@ -135,6 +135,7 @@ impl Form<'_> {
             }
         }
         let mut guide = book.start_tab(&guide_name, 0)?;
+        book.mark(&mut guide, 2)?;
         self.write_guide(&mut guide, &parts, remarks)?;
         book.add(guide);
         for part in &parts {
@@ -226,6 +227,7 @@ impl Form<'_> {
             )?;
         }
         let last = fields.len() as u16 - 1;
+        book.mark(&mut tab, last + 1)?;
         if let Some(first) = fields.iter().position(|field| field.is_rare) {
             // Values must not be hidden from whoever reads an export.
             let has_values = rows.iter().any(|row| row[first..].iter().any(|value| !value.is_empty()));

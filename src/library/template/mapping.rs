@@ -126,6 +126,8 @@ pub struct ParameterEntry {
     #[serde(default, skip_serializing)]
     pub one_value: bool,
     #[serde(default, skip_serializing)]
+    pub since: u32,
+    #[serde(default, skip_serializing)]
     pub pieces: Vec<String>,
     pub inside: Option<String>,
 }
@@ -190,6 +192,7 @@ impl ParameterEntry {
             facts_on: None,
             end: false,
             one_value: false,
+            since: 0,
             pieces: Vec::new(),
             inside: None,
         }

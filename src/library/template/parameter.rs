@@ -61,6 +61,8 @@ pub struct Parameter {
     pub is_end: bool,
     /// A cell that looks like a list gets a warning.
     pub takes_one_value: bool,
+    /// The job format that it came with, or 0. Under an earlier one, a column of its name stays what it was.
+    pub since: u32,
     /// For a text: the patterns by which its cell is cut into itself and hidden parameters.
     pub pieces: Vec<Pattern>,
     /// For a reference: the parameter whose text, with a `/`, goes before its cell.

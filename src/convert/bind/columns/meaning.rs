@@ -29,6 +29,11 @@ impl Meaning {
 
 /// Empty for an unknown heading. The job file may give a heading several meanings.
 pub fn meanings(library: &Library, template: &Template, heading: &str, rules: &Rules) -> Vec<Meaning> {
+    let is_known = |meaning: &Meaning| {
+        let parameter = meaning.parameter().and_then(|index| template.parameters.get(index));
+        parameter.is_none_or(|parameter| rules.knows(parameter))
+    };
+    let own = || by_name(library, template, heading).filter(is_known);
     match rules.targets(heading) {
         Some(targets) => targets.iter().filter_map(|target| by_name(library, template, target)).collect(),
         None if rules.takes_apart(heading) || rules.only_uses(heading) => vec![Meaning::Used],
@@ -36,14 +41,14 @@ pub fn meanings(library: &Library, template: &Template, heading: &str, rules: &R
             let is_made = |meaning: &Meaning| {
                 rules.values().iter().any(|(target, _)| by_name(library, template, target).as_ref() == Some(meaning))
             };
-            let own = by_name(library, template, heading)
-                .filter(|own| !heading.starts_with('_') && !is_made(own) && !matches!(own, Meaning::Attribute(_)));
+            let own =
+                own().filter(|own| !heading.starts_with('_') && !is_made(own) && !matches!(own, Meaning::Attribute(_)));
             own.into_iter().chain([Meaning::Used]).collect()
         }
         None if heading.starts_with('_') || heading == OVERFLOW_COLUMN || rules.ignores_column(heading) => {
             vec![Meaning::Ignored]
         }
-        None => by_name(library, template, heading).into_iter().collect(),
+        None => own().into_iter().collect(),
     }
 }
 

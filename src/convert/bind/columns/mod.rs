@@ -232,7 +232,10 @@ impl<'a> Matcher<'a> {
         let absent = self
             .template
             .typed_parameters()
-            .filter(|(index, parameter)| !parameter.is_attribute && !self.found.contains_key(index));
+            // A column such as `Cores` was there before the parameter `core` was, and is no slip.
+            .filter(|(index, parameter)| {
+                !parameter.is_attribute && parameter.since == 0 && !self.found.contains_key(index)
+            });
         let names: Vec<(usize, &str)> =
             absent.flat_map(|(index, _)| [(index, self.expected_heading(index)), (index, self.name(index))]).collect();
         let near = closest(heading, names.iter().map(|(_, name)| *name))

@@ -103,6 +103,7 @@ impl Compiler<'_> {
             facts_on: None,
             is_end: entry.end,
             takes_one_value: entry.one_value,
+            since: entry.since,
             pieces: entry
                 .pieces
                 .iter()
