@@ -6,6 +6,7 @@
 mod access;
 pub mod archive;
 pub mod signals;
+mod syncer;
 
 use std::fs::{self, File, TryLockError};
 use std::io::{self, ErrorKind, Seek, Write};
@@ -51,9 +52,11 @@ impl Staged {
     /// Writes the content, in place of any earlier, and syncs it.
     pub fn fill(&mut self, write: impl FnOnce(&mut (dyn Write + Send)) -> io::Result<()>) -> io::Result<()> {
         self.clear()?;
+        let syncer = self.written().and_then(syncer::start);
         let mut buffered = io::BufWriter::with_capacity(64 << 10, &mut *self);
         let result = write(&mut buffered).and_then(|()| buffered.flush());
         drop(buffered.into_parts());
+        let result = result.and(syncer.map_or(Ok(()), syncer::Syncer::stop));
         let result =
             result.and_then(|()| if let Sink::Temporary { file, .. } = &self.sink { file.sync_all() } else { Ok(()) });
         // On a full disk, the room is needed for the report.
