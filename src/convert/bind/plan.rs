@@ -13,7 +13,7 @@ use crate::library::template::attribute::{Extender, Heading};
 use crate::library::template::{Shape, Template, TemplateId};
 use crate::library::values::Spread;
 use crate::support::parallel;
-use crate::support::problem::Finding;
+use crate::support::problem::{Code, Finding};
 use crate::support::text::Texts;
 
 const PIECE_ROWS: usize = 16_384;
@@ -84,8 +84,11 @@ impl Binder<'_> {
             let (mut template, mut refused) = (as_named.into_owned(), Vec::new());
             let mut extender = Extender { library: self.library, texts, headings, constant: &constant };
             for (heading, shapes) in headings.iter().zip(shapes) {
-                if let Err(finding) = extender.add(&mut template, heading, shapes) {
-                    refused.push((heading.to_string(), *finding));
+                let Err(finding) = extender.add(&mut template, heading, shapes) else { continue };
+                let is_full = finding.code == Code::LimitExceeded;
+                refused.push((heading.to_string(), *finding));
+                if is_full {
+                    break;
                 }
             }
             Plan { template: Arc::new(template), refused }

@@ -37,8 +37,12 @@ impl CopiedTab<'_> {
         }
         workbook_writer::write_header(tab, &headings, rows.len() as u32)?;
         book.mark(tab, headings.len() as u16)?;
+        let mut by_column: Vec<Vec<&Problem>> = vec![Vec::new(); self.columns.len() + 2];
+        for &problem in problems {
+            by_column[usize::from(self.column_of(problem))].push(problem);
+        }
         for (position, &(heading, _)) in (0..).zip(&headings) {
-            let here = || problems.iter().copied().filter(|problem| self.column_of(problem) == position);
+            let here = || by_column[usize::from(position)].iter().copied();
             if let Some(urgency) = here().map(Urgency::of).min() {
                 write_text(tab, 0, position, heading, &style::marked(style::text(), urgency))?;
             }
