@@ -258,6 +258,22 @@ fn many_blank_ends_are_open_and_a_lone_one_is_a_fault() {
 }
 
 #[test]
+fn parts_that_share_a_name_or_a_stand_in_number_stay_apart() {
+    let numbered: String = (1..7).map(|number| format!("N-{number},Nut M{number},2\n")).collect();
+    let work = drafted(&[("List", &format!("Part no.,Description,Qty\nANY,Oil,1\nANY,Grease,1\n{numbered}"))]);
+    assert_eq!(structure(&work)[..3], ["SHIP>Oil", "SHIP>Grease", "SHIP>N-1"]);
+
+    let work = drafted(&[("List", "Part,Size,Qty\nBearing,small,2\nBearing,large,4\nBelt,long,1\n")]);
+    assert_eq!(structure(&work), ["SHIP>Bearing small", "SHIP>Bearing large", "SHIP>Belt long"]);
+}
+
+#[test]
+fn an_id_that_counts_the_lines_of_a_bill_is_no_tag() {
+    let work = drafted(&[("List", "Id,Description,Qty\n1,Cable,3\n2,Ferrule,2\n3,Plug,2\n4,Socket,1\n")]);
+    assert_eq!(structure(&work), ["SHIP>Cable", "SHIP>Ferrule", "SHIP>Plug", "SHIP>Socket"]);
+}
+
+#[test]
 fn a_symbol_or_a_rate_is_no_unit() {
     let work = drafted(&[(
         "List",

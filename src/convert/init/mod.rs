@@ -14,6 +14,7 @@ mod keys;
 mod links;
 mod matching;
 mod matrix;
+mod parts;
 mod readings;
 mod rows;
 mod rule;

@@ -223,7 +223,12 @@ impl<'a> Reader<'a, '_> {
         if let Some([from, to]) = links::ends_by_cells(survey) {
             readings.extend(self.settled(survey, LINKS, &[("from", from), ("to", to)], &[], SHARED_NAMES).map(
                 |mut choice| {
-                    choice.doubt("to", "it is taken for an end because it shares names with the other");
+                    if [(from, 0), (to, 1)]
+                        .iter()
+                        .any(|&(end, side)| links::side_word(&survey.columns[end], side).is_none())
+                    {
+                        choice.doubt("to", "it is taken for an end because it shares names with the other");
+                    }
                     Choice { is_sure: false, ..choice }
                 },
             ));

@@ -10,7 +10,6 @@ use super::thresholds::{MANY, MOST, NEARLY_ALL, share};
 use super::values::is_designator;
 use crate::convert::reshape::{depths_of, values_of};
 use crate::library::template::units;
-use crate::library::template::wording::is_in_group;
 
 const DEPTHS: [&str; 12] = ["0", "1", "2", "3", "4", "5", "6", "7", "8", "9", "10", "11"];
 
@@ -211,60 +210,6 @@ impl<'a> Choice<'a> {
         self.remove("system");
     }
 
-    /// A name such as `10k` needs its footprint to be a part. Parts with no number go by their name.
-    fn name_parts(&mut self) {
-        let Some(pick) = self.named("part_id").filter(|pick| pick.fit != Fit::Given).cloned() else { return };
-        let own = pick.columns[0];
-        let is_name = |column: &Column| {
-            column
-                .words()
-                .iter()
-                .any(|word| ["item", "about"].iter().any(|group| is_in_group(group, word)) || word == "wert")
-                && column.content().numbers < MOST
-        };
-        let names_a_kind = |column: &Column| {
-            ["value", "val", "wert", "valor", "valeur", "footprint", "package", "size", "type"]
-                .iter()
-                .any(|word| column.words() == [*word])
-        };
-        if pick.fit > Fit::Sure {
-            let conflicts = |other: usize| self.conflicts(&self.survey.identities(&[own]), other);
-            let further: Vec<usize> = self
-                .free_columns()
-                .filter(|&(at, column)| names_a_kind(column) && conflicts(at) > 0)
-                .map(|(at, _)| at)
-                .take(2)
-                .collect();
-            if !further.is_empty() {
-                let columns = [vec![own], further].concat();
-                self.set("part_id", columns.iter().rev().copied().collect(), self.joined(&columns, " "));
-            }
-        }
-        let number = &self.survey.columns[own];
-        let covers = |column: &Column| {
-            (0..self.survey.rows()).filter(|&row| is_blank(number.cells[row]) && !is_blank(column.cells[row])).count()
-        };
-        let described = |column: &Column| {
-            ["description", "name", "value", "comment"]
-                .iter()
-                .position(|word| column.words().iter().any(|own| own == word))
-        };
-        let names = self.survey.open_columns().filter(|&(at, column)| {
-            !self.uses(at) && is_name(column) && (described(column).is_some() || column.has_word_of("item"))
-        });
-        let best = names.min_by_key(|(at, column)| {
-            (std::cmp::Reverse(covers(column)), std::cmp::Reverse(column.distinct().len()), *at)
-        });
-        if let Some((name, column)) =
-            best.filter(|(_, column)| covers(column) > 1 && share(covers(column), self.survey.rows()) >= MANY / 2.0)
-        {
-            let current = self.named("part_id").cloned().unwrap_or(pick);
-            let mut patterns = if current.patterns.is_empty() { vec![number.braced()] } else { current.patterns };
-            patterns.push(column.braced());
-            self.set("part_id", [vec![name], current.columns].concat(), patterns);
-        }
-    }
-
     /// How many rows differ in the column from an earlier row with the same identity.
     pub fn conflicts(&self, identities: &[u32], column: usize) -> usize {
         let mut first: HashMap<u32, &str> = HashMap::default();
@@ -297,8 +242,4 @@ impl<'a> Choice<'a> {
             }
         }
     }
-}
-
-fn is_blank(text: &str) -> bool {
-    text.is_empty() || super::survey::is_placeholder(text)
 }
