@@ -268,9 +268,9 @@ fn parts_that_share_a_name_or_a_stand_in_number_stay_apart() {
 }
 
 #[test]
-fn an_id_that_counts_the_lines_of_a_bill_is_no_tag() {
-    let work = drafted(&[("List", "Id,Description,Qty\n1,Cable,3\n2,Ferrule,2\n3,Plug,2\n4,Socket,1\n")]);
-    assert_eq!(structure(&work), ["SHIP>Cable", "SHIP>Ferrule", "SHIP>Plug", "SHIP>Socket"]);
+fn designators_that_recur_in_one_assembly_are_no_positions() {
+    let rows = "Id,Description,Qty,Designators\n1,Red,3,W1 W2\n2,Blue,5,W1 W2\n3,Black,3,W1\n4,Plug,1,X1\n";
+    assert_eq!(structure(&drafted(&[("List", rows)])), ["SHIP>Red", "SHIP>Blue", "SHIP>Black", "SHIP>Plug"]);
 }
 
 #[test]

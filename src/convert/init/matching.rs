@@ -50,7 +50,6 @@ impl<'a> Matcher<'a, '_> {
     /// Gives out the columns, the best matches first. Nothing says yet whether the draft fits.
     pub fn columns(&self, survey: &Survey<'a>) -> Choice<'a> {
         let mut matches = Vec::new();
-        let has_quantity = survey.open_columns().any(|(_, column)| column.has_word_of("quantity"));
         for (parameter, definition) in
             self.template.typed_parameters().filter(|(index, _)| !self.draft.without.contains(index))
         {
@@ -63,8 +62,11 @@ impl<'a> Matcher<'a, '_> {
                 // 1, 2, 3 number the rows, and name a part or a tag only for want of anything else.
                 let is_name = ["part_id", "tag"].contains(&definition.name.as_str());
                 let found = found.map(|(fit, rank)| {
-                    let is_vague = fit == Fit::Doubtful || fit == Fit::Sure && has_quantity && column.words() == ["id"];
-                    if is_name && is_vague && column.counts_rows() { (Fit::Loose, usize::MAX) } else { (fit, rank) }
+                    if is_name && fit == Fit::Doubtful && column.counts_rows() {
+                        (Fit::Loose, usize::MAX)
+                    } else {
+                        (fit, rank)
+                    }
                 });
                 let is_optional = !definition.is_required() || is_given_by_flag(definition);
                 matches.extend(found.map(|(fit, rank)| Match {

@@ -1,7 +1,7 @@
 //! What a list of parts, equipment or ports needs beyond its headings: its levels, its groups and parents, its
 //! designators, and what tells its parts apart.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::choice::{Choice, Fit};
 use super::matching::is_count;
@@ -33,6 +33,11 @@ impl<'a> Choice<'a> {
                 }
             }
             self.expand_pins();
+        }
+        if self.named("tag").is_some_and(|pick| pick.fit == Fit::Loose)
+            && self.column("tag").is_some_and(Column::counts_rows)
+        {
+            self.doubt("tag", "1, 2, 3 may only number the rows, but no other column is like tags");
         }
         self.count_in_pieces();
     }
@@ -133,6 +138,13 @@ impl<'a> Choice<'a> {
         else {
             return;
         };
+        // In one assembly, a designator in several rows says where a thing is used, and is no position.
+        let listed: Vec<String> =
+            column.values().flat_map(|(_, text)| values_of(text, None).unwrap_or_default()).collect();
+        let is_one_assembly = self.named("system").is_none() && self.named("level").is_none();
+        if is_one_assembly && share(listed.iter().collect::<HashSet<_>>().len(), listed.len()) < NEARLY_ALL {
+            return;
+        }
         let quantities = self.column("quantity");
         let agrees = |row: usize, text: &str| {
             let count = quantities
