@@ -85,7 +85,7 @@ pub fn fingerprint<'a>(cells: impl Iterator<Item = (&'a str, &'a str)>) -> u64 {
             hasher.chain_update(heading).chain_update([0]).chain_update(text).chain_update([0])
         })
         .finalize();
-    digest[..6].iter().fold(0, |print, &byte| print << 8 | u64::from(byte))
+    digest[..6].iter().fold(0, |bits, &byte| bits << 8 | u64::from(byte))
 }
 
 /// Of a row's texts, whichever way a spreadsheet groups the digits of its numbers.

@@ -1,4 +1,9 @@
-//! Dependency order without recursion, since a chain can be a million rows long.
+//! Strongly connected components in topological order, by Tarjan's algorithm. It keeps its own stack, since a chain can be
+//! a million rows long.
+//!
+//! With the edges 0 → 1, 1 → 2, 2 → 1 and 2 → 3, the components are `[3]`, `[1, 2]` and `[0]`: each after all that it
+//! reaches. A vertex stays on the stack `open` until its component is complete, which is when the search leaves a vertex
+//! that reaches nothing below it on that stack. Each vertex is entered once, so the time is linear.
 
 /// A directed graph whose vertices are added in order, each with all its edges.
 #[derive(Default)]

@@ -12,11 +12,11 @@ const PIECE_OCCURRENCES: usize = 8192;
 pub fn find<I: Instances>(catalogue: &Catalogue<I>) -> Vec<Flaw> {
     let on =
         |connector: &Packed| Some(catalogue.get(*connector, &catalogue.connector_on)).filter(|view| !view.is_blank());
-    let (bearers, children) =
+    let (holders, children) =
         parallel::join(|| catalogue.values(&catalogue.connector_on), || catalogue.values(&catalogue.child));
     let suspects =
         catalogue.instances.scan([&catalogue.connector, &catalogue.position], &|occurrence, [connector, position]| {
-            (bearers.get(connector) != children.get(position)).then_some((occurrence, [connector, position]))
+            (holders.get(connector) != children.get(position)).then_some((occurrence, [connector, position]))
         });
     let if_misplaced = |(occurrence, [connector, position]): (Packed, [Packed; 2])| {
         let (own, child) = (on(&connector)?, catalogue.get(position, &catalogue.child));
@@ -26,8 +26,8 @@ pub fn find<I: Instances>(catalogue: &Catalogue<I>) -> Vec<Flaw> {
             false => [child, catalogue.get(position, &catalogue.parent)],
         };
         let versions = there.map(|view| catalogue.version_of(view));
-        let mut bearers = std::iter::successors(Some(own), on).take(MOST_NESTING);
-        (!bearers.any(|view| versions.contains(&catalogue.version_of(view))))
+        let mut holders = std::iter::successors(Some(own), on).take(MOST_NESTING);
+        (!holders.any(|view| versions.contains(&catalogue.version_of(view))))
             .then_some((occurrence, [connector, own, there[0], there[1]]))
     };
     let misplaced = parallel::flat_map(suspects.chunks(PIECE_OCCURRENCES), |piece| {

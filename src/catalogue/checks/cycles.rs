@@ -1,4 +1,14 @@
-//! Parts that contain themselves.
+//! Finds parts that contain themselves: cycle detection in the graph whose edges are usages, from parent to child.
+//!
+//! 1. Strongly connected components leave only the usages that lie on a cycle. A sound catalogue has none, and ends here.
+//! 2. Those are added to an empty graph in order. A breadth-first search from the child tells whether one would close a
+//!    cycle. If so it is reported with that shortest path, and left out.
+//!
+//! Of `A > B`, `B > C`, `C > A` and `C > D`, step 1 drops the last, and step 2 reports the third: `C > A > B > C`.
+//!
+//! **Invariant.** The usages that were added have no cycle, so mending the reported ones mends all. **It ends** in linear
+//! time, since the searches share a budget of steps. Past that a usage is reported with no path; by step 1, it does lie
+//! on a cycle.
 
 use std::collections::VecDeque;
 
@@ -10,7 +20,7 @@ use crate::catalogue::packed::Packed;
 use crate::support::graph::Graph;
 use crate::support::problem::Code;
 
-/// Steps of search for each usage that lies on a circle. Past that, the check names all that are left, and stays linear.
+/// Steps of search for each usage that lies on a cycle. Past that, the check names all that are left, and stays linear.
 const STEPS_EACH: usize = 200;
 const PARTS_NAMED: usize = 12;
 
@@ -31,9 +41,9 @@ pub fn find<I: Instances>(catalogue: &Catalogue<I>) -> Vec<Flaw> {
     let usages = catalogue.instances.scan([&catalogue.parent, &catalogue.child], &|instance, views| {
         (!views.contains(&Packed::BLANK)).then(|| Usage { instance, views, versions: views.map(version_of) })
     });
-    let circles = closing(&on_circles(usages));
+    let cycles = closing(&on_cycles(usages));
     let identifiers =
-        catalogue.identifiers(circles.iter().flat_map(|(_, views)| views.iter().take(PARTS_NAMED)).copied());
+        catalogue.identifiers(cycles.iter().flat_map(|(_, views)| views.iter().take(PARTS_NAMED)).copied());
     let flaw = |(usage, views): (Packed, Vec<Packed>)| {
         let mut names: Vec<String> =
             views.iter().take(PARTS_NAMED).map(|&view| catalogue.name(view, &identifiers)).collect();
@@ -47,10 +57,10 @@ pub fn find<I: Instances>(catalogue: &Catalogue<I>) -> Vec<Flaw> {
         );
         Flaw::new(usage, &catalogue.child, Code::AssemblyCycle, message)
     };
-    circles.into_iter().map(flaw).collect()
+    cycles.into_iter().map(flaw).collect()
 }
 
-fn on_circles(mut usages: Vec<Usage>) -> Vec<Usage> {
+fn on_cycles(mut usages: Vec<Usage>) -> Vec<Usage> {
     let mut vertices: HashMap<Packed, u32> = HashMap::default();
     for usage in &usages {
         let next = vertices.len() as u32;
@@ -73,7 +83,7 @@ fn on_circles(mut usages: Vec<Usage>) -> Vec<Usage> {
     usages
 }
 
-/// Takes the usages in order, but for each that would close a circle. Returns those, with the views on the way round.
+/// Takes the usages in order, but for each that would close a cycle. Returns those, with the views on the way round.
 fn closing(usages: &[Usage]) -> Vec<(Packed, Vec<Packed>)> {
     let mut children: HashMap<Packed, Vec<Usage>> = HashMap::default();
     let mut contained = HashSet::default();

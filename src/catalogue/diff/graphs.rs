@@ -1,6 +1,23 @@
-//! Whether two files are one graph, whatever their numbering and whatever the templates make of them.
+//! Decides whether two files hold one graph, whatever their numbering, by colour refinement (Weisfeiler-Leman).
 //!
-//! Each instance gets a colour from its content, and then from its neighbours' colours, until no more are told apart.
+//! An instance's first colour is a hash of its entity and its plain values. A round mixes into it the colours of what it
+//! refers to and of what refers to it. So `#1=PART('/IGNORE',..)` and `#20=PART('/IGNORE',..)` start alike, and part in
+//! the round in which their identifiers `PUMP` and `VALVE` reach them. If the other file has `PUMP` and `FAN`, the counts
+//! of some colour differ, and so do the files.
+//!
+//! **Invariant.** A colour never depends on an instance number, or on the order of a set. So unequal counts prove a
+//! difference. What is to count as equal content is decided in one place, [`Colouring::each_value`].
+//!
+//! **Why it ends.** Colours only ever split, so the rounds end when their number stops growing, or after [`MOST_ROUNDS`].
+//!
+//! A round has three forms:
+//!
+//! - [`Colouring::take_in_neighbours`] goes one step, on all threads. [`surely_differ`] needs no more for most changes.
+//! - [`Colouring::refine`] sweeps in topological order and back, so one round crosses a chain of any length.
+//! - [`shape`] works on a group that is still tied at the end. It gives one member a colour of its own and refines
+//!   again (individualization), which tells two rings of three from one of six.
+//!
+//! Equal counts are strong evidence and no proof. `docs/limits.md` has the odds.
 
 use std::collections::BTreeMap;
 

@@ -1,4 +1,10 @@
 //! What an instance is, apart from its number: a hash of its key, with references replaced by their own.
+//!
+//! These are Merkle hashes. A usage's key holds two views, so its identity is made of theirs, and theirs of `PUMP`, `A`
+//! and `Acme`. One thing thus has one identity in both files, however they are numbered.
+//!
+//! One pass in topological order works them out, so what a row names is known before the row. Within a cycle, all see
+//! [`NOT_YET_KNOWN`] for each other, so that the result does not depend on which comes first.
 
 use foldhash::HashMap;
 use prefetch_index::prefetch_index;

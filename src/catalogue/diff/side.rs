@@ -123,15 +123,15 @@ impl<'a> Side<'a> {
         {
             return name;
         }
-        match cover.giver(id) {
-            Some(giver)
+        match cover.naming_row(id) {
+            Some(naming_row)
                 if detail == Detail::FullName
-                    && let Some(name) = self.row(giver).fullest_name(scene.texts) =>
+                    && let Some(name) = self.row(naming_row).fullest_name(scene.texts) =>
             {
                 name
             }
-            Some(giver) if depth < DESCRIPTION_DEPTH => {
-                format!("{}({})", self.row(giver).template.short_name, self.description(giver, depth + 1))
+            Some(naming_row) if depth < DESCRIPTION_DEPTH => {
+                format!("{}({})", self.row(naming_row).template.short_name, self.description(naming_row, depth + 1))
             }
             _ => format!("#{} {}", scene.file.model.get(id).number, scene.file.type_name(id, scene.texts)),
         }

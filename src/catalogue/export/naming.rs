@@ -11,8 +11,8 @@ use crate::library::template::Parameter;
 use crate::support::hash_index::HashIndex;
 use crate::support::parallel::{self, lock};
 
-/// What a name with more bearers than this gives is worked out only once.
-const FEW_BEARERS: usize = 8;
+/// What a name of more rows than this gives is worked out only once.
+const FEW_NAMESAKES: usize = 8;
 const PIECE_ROWS: usize = 4096;
 
 /// How an instance is named.
@@ -28,7 +28,7 @@ pub struct Namer<'a> {
     scene: Scene<'a>,
     cover: &'a Cover<'a>,
     /// By the hash of a name. Two names with one hash would only be taken for ambiguous, and give way to fuller ones.
-    bearers: HashIndex<InvocationId>,
+    rows_by_name: HashIndex<InvocationId>,
     /// By cell and the parameter's address.
     verdicts: Mutex<HashMap<(String, usize), Option<InstanceId>>>,
 }
@@ -42,17 +42,17 @@ impl<'a> Namer<'a> {
             }
             hashed
         };
-        let bearers = HashIndex::new(parallel::flat_map(rows.chunks(PIECE_ROWS), hash_names));
-        Namer { scene, cover, bearers, verdicts: Mutex::default() }
+        let rows_by_name = HashIndex::new(parallel::flat_map(rows.chunks(PIECE_ROWS), hash_names));
+        Namer { scene, cover, rows_by_name, verdicts: Mutex::default() }
     }
 
     pub fn is_a_name(&self, text: &str) -> bool {
-        self.bearers.contains(hash_of([text]))
+        self.rows_by_name.contains(hash_of([text]))
     }
 
     /// The shortest name that is not ambiguous.
     pub fn name(&self, id: InstanceId, parameter: &Parameter) -> Name {
-        let Some(row) = self.cover.giver(id) else { return Name::Numbered(self.scene.file.model.get(id).number) };
+        let Some(row) = self.cover.naming_row(id) else { return Name::Numbered(self.scene.file.model.get(id).number) };
         let invocation = self.cover.rows.get(row);
         let template = invocation.template;
         let is_subject =
@@ -80,12 +80,12 @@ impl<'a> Namer<'a> {
         Name::Labelled(row, suffix)
     }
 
-    /// The one instance that all the bearers of a name give, if they agree.
+    /// The one instance that all the rows of a name give, if they agree.
     fn gives(&self, name: u64, reference: Option<&str>, cell: &str, parameter: &Parameter) -> Option<InstanceId> {
-        let bearers = self.bearers.get(name);
-        let has_few = bearers.len() <= FEW_BEARERS;
+        let namesakes = self.rows_by_name.get(name);
+        let has_few = namesakes.len() <= FEW_NAMESAKES;
         let verdict = || {
-            let mut instances = bearers.filter_map(|&row| {
+            let mut instances = namesakes.filter_map(|&row| {
                 let invocation = self.cover.rows.get(row);
                 step_for(invocation, reference, parameter).map(|step| invocation.instance(step))
             });

@@ -22,8 +22,8 @@ pub struct Columns {
 pub fn fold(scene: Scene, cover: &Cover, rows: &mut Vec<InvocationId>) -> Columns {
     let mut namers: HashMap<InvocationId, usize> = HashMap::default();
     for id in rows.iter().flat_map(|&row| cover.rows.get(row).named_instances(scene.sets)) {
-        if let Some(giver) = cover.giver(id) {
-            *namers.entry(giver).or_default() += 1;
+        if let Some(naming_row) = cover.naming_row(id) {
+            *namers.entry(naming_row).or_default() += 1;
         }
     }
     let mut facts: Vec<Fact> = rows.iter().filter_map(|&row| Fact::of_row(scene, cover, row)).collect();
@@ -49,7 +49,7 @@ impl Columns {
     fn add(&mut self, scene: Scene, cover: &Cover, fact: &Fact) -> Option<()> {
         let (_, form) = fact.form(scene);
         let subject = fact.arguments[form.subject].existing()?;
-        let row = cover.giver(subject)?;
+        let row = cover.naming_row(subject)?;
         let invocation = cover.rows.get(row);
         let reference = invocation.instances().position(|instance| instance == Some(subject))?;
         let mut heading = heading_of(scene, fact, invocation.template_id(), reference)

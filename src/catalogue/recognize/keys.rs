@@ -1,4 +1,8 @@
 //! The keys that a file's instances have under the templates' uniqueness constraints.
+//!
+//! Duplicates are found by filter and verify. A cheap search hashes each instance's identifier alone, so the parts `PUMP`
+//! of Acme and `PUMP` of Bolt are both suspects, and `VALVE` is none. The suspects' whole keys are then compared as
+//! values, which clears these two. Equal keys have equal hashes, so the filter loses no duplicate.
 
 use foldhash::{HashMap, HashSet};
 use smallvec::SmallVec;

@@ -1,4 +1,9 @@
 //! The order in which a template's steps are looked for, starting from one of them.
+//!
+//! It is a greedy query plan. A step that a visited one refers to comes next, since it needs no search. Failing that, a
+//! step is looked for among the users of the visited instance that depends on the most parameters: an identifier's
+//! classification among the users of the identifier, which are few, and not among those of the class. Each move visits
+//! a new step, so it ends.
 
 use std::sync::OnceLock;
 

@@ -99,11 +99,11 @@ impl Page {
             ))
         })?;
         let property = catalogue.attribute("Property_representation", "property");
-        let bearer = catalogue.attribute("Assigned_property", "described_element");
+        let element = catalogue.attribute("Assigned_property", "described_element");
         for flaw in checks::flaws(catalogue, settings).into_iter().flatten() {
             let identified = catalogue.get(flaw.instance, &catalogue.identified);
-            let bearer = catalogue.get(catalogue.get(flaw.instance, &property), &bearer);
-            if let Some(index) = [flaw.instance, identified, bearer].into_iter().find_map(|own| found.at(own)) {
+            let subject = catalogue.get(catalogue.get(flaw.instance, &property), &element);
+            if let Some(index) = [flaw.instance, identified, subject].into_iter().find_map(|own| found.at(own)) {
                 found.things[index as usize]
                     .findings
                     .push([flaw.finding.code.name().to_string(), flaw.finding.message().into()]);

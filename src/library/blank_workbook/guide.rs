@@ -86,12 +86,12 @@ impl Form<'_> {
         let mut rows: Vec<Vec<Vec<&str>>> = parts.iter().map(first_row).collect();
         for (index, part) in parts.iter().enumerate() {
             for (position, field) in part.fields.iter().enumerate() {
-                let Some((giver, column)) = self.named_by(part, field, parts) else { continue };
+                let Some((target, column)) = self.named_by(part, field, parts) else { continue };
                 let name = rows[index][0][position].split(['/', ';']).next().unwrap_or("");
-                if !name.is_empty() && rows[giver].iter().all(|cells| cells[column] != name) {
-                    let mut cells = rows[giver][0].clone();
+                if !name.is_empty() && rows[target].iter().all(|cells| cells[column] != name) {
+                    let mut cells = rows[target][0].clone();
                     cells[column] = name;
-                    rows[giver].push(cells);
+                    rows[target].push(cells);
                 }
             }
         }

@@ -160,9 +160,9 @@ impl Form<'_> {
         let (_, parameter) =
             field.parameter(part.template).filter(|(_, parameter)| parameter.kind == Kind::Reference)?;
         let present: Vec<TemplateId> = parts.iter().map(|part| part.id).collect();
-        let giver = order::giver_for(self.library, part.id, parameter, &present)?;
-        let giver = present.iter().position(|&id| id == giver)?;
-        Some((giver, parts[giver].name_field()?))
+        let target = order::target_of(self.library, part.id, parameter, &present)?;
+        let target = present.iter().position(|&id| id == target)?;
+        Some((target, parts[target].name_field()?))
     }
 
     fn help(&self, part: &Part, field: &Field, parts: &[Part]) -> String {
@@ -199,13 +199,13 @@ impl Form<'_> {
                 &if field.is_required { style::heading() } else { style::lesser_heading() },
             )?;
             tab.insert_note(0, column, &note(&self.help(part, field, parts)))?;
-            if let Some((giver, names)) = self.named_by(part, field, parts) {
+            if let Some((target, names)) = self.named_by(part, field, parts) {
                 tab.add_data_validation(
                     1,
                     column,
                     MOST_ROWS as u32,
                     column,
-                    &lists::drawn_from(&parts[giver].name, names as u16),
+                    &lists::drawn_from(&parts[target].name, names as u16),
                 )?;
             }
             tab.set_column_width(

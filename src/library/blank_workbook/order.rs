@@ -29,21 +29,21 @@ fn add_after_prerequisites(
     for (_, parameter) in
         library.templates[id].typed_parameters().filter(|(_, parameter)| parameter.kind == Kind::Reference)
     {
-        if let Some(giver) = giver_for(library, id, parameter, wanted) {
-            add_after_prerequisites(library, giver, wanted, open, ordered);
+        if let Some(target) = target_of(library, id, parameter, wanted) {
+            add_after_prerequisites(library, target, wanted, open, ordered);
         }
     }
     ordered.push(id);
 }
 
 /// The template whose rows a reference most likely names.
-pub fn giver_for(
+pub fn target_of(
     library: &Library,
     id: TemplateId,
     parameter: &Parameter,
     wanted: &[TemplateId],
 ) -> Option<TemplateId> {
-    let givers = library
+    let targets = library
         .templates
         .iter()
         .enumerate()
@@ -59,5 +59,5 @@ pub fn giver_for(
             template.parameters_of_kind(Kind::Reference).count(),
         )
     };
-    givers.min_by_key(rank).map(|(giver, _)| giver)
+    targets.min_by_key(rank).map(|(target, _)| target)
 }

@@ -129,9 +129,9 @@ impl ReferenceData {
         }
         for ((library, name), label) in labels {
             let Some(class) = self.by_name(&library, &name) else { continue };
-            let bearers = self.labels.entry(library).or_default().entry(loose(&label)).or_default();
-            if !bearers.contains(&class) {
-                bearers.push(class);
+            let labelled = self.labels.entry(library).or_default().entry(loose(&label)).or_default();
+            if !labelled.contains(&class) {
+                labelled.push(class);
             }
         }
     }

@@ -43,16 +43,16 @@ pub fn default(template: &Template, parameter: &Parameter, texts: &Texts) -> Opt
 
 /// What a reference takes, in the owner's words: `a part (Parts)`. What has a tab comes first, and then the most basic.
 pub fn targets(library: &Library, parameter: &Parameter, tab_of: TabOf) -> String {
-    let mut givers = sorted(library);
-    givers.retain(|template| !template.only_calls() && template.subject_for(&parameter.accepts).is_some());
-    givers.sort_by_key(|template| {
+    let mut targets = sorted(library);
+    targets.retain(|template| !template.only_calls() && template.subject_for(&parameter.accepts).is_some());
+    targets.sort_by_key(|template| {
         (tab_of(template).is_none(), !template.in_blank_workbook, template.parameters_of_kind(Kind::Reference).count())
     });
-    let named = givers.iter().map(|template| match tab_of(template) {
+    let named = targets.iter().map(|template| match tab_of(template) {
         Some(tab) => format!("{} ({tab})", with_article(&template.noun)),
         None => with_article(&template.noun),
     });
-    match givers.len() {
+    match targets.len() {
         0 => format!("an instance of {}", parameter.type_name),
         1..=3 => listed(named, "or"),
         _ => format!("a fitting row, such as {}", listed(named.take(2), "or")),

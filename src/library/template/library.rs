@@ -132,7 +132,7 @@ impl Library {
     /// Whether a parameter could name any row of the template, plainly or as `NAME.reference`.
     pub fn can_give(&self, template: &Template, parameter: &Parameter) -> bool {
         let called = template.named_calls().iter().map(|call| &self.templates[call.template]);
-        called.chain([template]).any(|giver| giver.can_give(&parameter.accepts))
+        called.chain([template]).any(|target| target.can_give(&parameter.accepts))
     }
 
     /// The classes that a parameter allows, in the order of their libraries' files.

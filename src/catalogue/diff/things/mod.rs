@@ -120,11 +120,11 @@ impl Things {
         let used: HashSet<Packed> = positions.iter().flat_map(|(_, views)| *views).collect();
         let of_part = catalogue.attribute("Part_view_definition", "defined_version");
         let mut views = pairs(catalogue, [&catalogue.version, &catalogue.connector_on]);
-        let bearers: HashSet<Packed> = views.iter().map(|(_, [_, on])| *on).collect();
+        let with_connectors: HashSet<Packed> = views.iter().map(|(_, [_, on])| *on).collect();
         views.retain(|(view, [_, on])| {
             !on.is_blank()
                 || used.contains(view)
-                || bearers.contains(view)
+                || with_connectors.contains(view)
                 || !catalogue.get(*view, &of_part).is_blank()
         });
         views.sort_by_key(|(_, [_, on])| !on.is_blank());

@@ -50,7 +50,7 @@ impl Found {
     }
 }
 
-/// The hash, the rest of the print, and the group.
+/// The hash, the rest of the fingerprint, and the group.
 type Entry = (u64, (u32, BaseGroupId));
 
 #[derive(Default)]

@@ -62,9 +62,9 @@ impl<'a> Base<'a> {
 
     #[inline]
     pub fn named(&self, name: Sym) -> impl ExactSizeIterator<Item = InvocationId> {
-        let Names { starts, bearers } = &self.names;
+        let Names { starts, holders } = &self.names;
         match starts.get(name.index()..=name.index() + 1) {
-            Some(&[start, end]) => bearers[start as usize..end as usize].iter().copied(),
+            Some(&[start, end]) => holders[start as usize..end as usize].iter().copied(),
             _ => [].iter().copied(),
         }
     }
@@ -80,27 +80,27 @@ impl<'a> Base<'a> {
 }
 
 struct Names {
-    /// By text, and once more for the end: where its bearers start.
+    /// By text, and once more for the end: where the invocations of that name start.
     starts: Vec<u32>,
-    bearers: Vec<InvocationId>,
+    holders: Vec<InvocationId>,
 }
 
 fn index_names(invocations: &Invocations, texts: &mut Texts) -> Names {
     let ids: Vec<InvocationId> = invocations.ids().collect();
     let write_names = |ids: &[InvocationId]| {
-        let (mut batch, mut bearers, mut text) = (Batch::default(), Vec::new(), String::new());
+        let (mut batch, mut holders, mut text) = (Batch::default(), Vec::new(), String::new());
         for &id in ids {
             invocations.get(id).each_name(texts, &mut text, |name| {
                 batch.push(name);
-                bearers.push(id);
+                holders.push(id);
             });
         }
-        (batch, bearers)
+        (batch, holders)
     };
     let pieces: Vec<(Batch, Vec<InvocationId>)> = parallel::map(ids.chunks(PIECE_INVOCATIONS), write_names);
     let interner = texts.interner();
-    let mut named = parallel::flat_map(pieces, |(batch, bearers)| {
-        interner.intern(&batch).into_iter().map(|name| name.index() as u32).zip(bearers).collect()
+    let mut named = parallel::flat_map(pieces, |(batch, holders)| {
+        interner.intern(&batch).into_iter().map(|name| name.index() as u32).zip(holders).collect()
     });
     drop(interner);
     parallel::sort(&mut named);
@@ -111,5 +111,5 @@ fn index_names(invocations: &Invocations, texts: &mut Texts) -> Names {
     for index in 1..starts.len() {
         starts[index] += starts[index - 1];
     }
-    Names { starts, bearers: named.into_iter().map(|(_, bearer)| bearer).collect() }
+    Names { starts, holders: named.into_iter().map(|(_, holder)| holder).collect() }
 }

@@ -7,8 +7,8 @@ use crate::catalogue::recognize::search::{Rigour, Search};
 use crate::format::part21::InstanceId;
 use crate::library::template::Template;
 
-/// An instance's key space, key and place in its group, hashed. Converting would merge two instances with one print.
-pub type Print = std::num::NonZeroU64;
+/// An instance's key space, key and place in its group, hashed. Converting would merge two instances with one key hash.
+pub type KeyHash = std::num::NonZeroU64;
 
 pub struct Match<'a> {
     pub template: &'a Template,
@@ -30,7 +30,7 @@ pub struct MatchedInstance {
     pub is_nested: bool,
     /// Under a new instance nothing can repeat, so only the others need looking up.
     pub may_repeat: bool,
-    pub print: Print,
+    pub key_hash: KeyHash,
 }
 
 impl<'a> Match<'a> {
@@ -47,7 +47,7 @@ impl<'a> Match<'a> {
                     step: step as u16,
                     is_nested,
                     may_repeat: group.is_constraint || !is_nested,
-                    print: Print::MIN | key.wrapping_add(2 * offset as u64),
+                    key_hash: KeyHash::MIN | key.wrapping_add(2 * offset as u64),
                 });
             }
         }

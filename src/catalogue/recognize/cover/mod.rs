@@ -1,7 +1,20 @@
-//! Explains a file as rows: the invocations which, converted, would give its instances again.
+//! Explains a file as rows: the uses of templates which, converted, would give its instances again.
+//!
+//! This is a set cover, found greedily. Each match of a template covers some instances, and matches may overlap where
+//! converting would share an instance. A part's match covers its PART, its identifier and the ORGANIZATION that issued
+//! it. A second part's covers that ORGANIZATION again. The template for an organization would match there too, but large
+//! templates go first, so it finds nothing left and gives no row.
+//!
+//! 1. For each [`Rigour`] from the strictest, and each template from the largest, [`take`] takes the matches that agree
+//!    with those before them.
+//! 2. [`naming_rows`] settles by which row's name a cell refers to each instance.
+//!
+//! **Invariant.** Each explained instance has one [`Owner`]: the first row that makes it. What has none is *unexplained*,
+//! and is reported, never dropped. **It ends** because each pass visits each instance once. The cover need not be the
+//! smallest, but it is the same on any number of threads.
 
-mod givers;
 mod matched;
+mod naming_rows;
 mod take;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -27,7 +40,7 @@ pub struct Cover<'a> {
     /// By instance.
     owners: Vec<Option<Owner>>,
     /// For the instances that rows name through another row than their owner.
-    other_givers: HashMap<InstanceId, InvocationId>,
+    other_naming_rows: HashMap<InstanceId, InvocationId>,
     /// The attributes, by instance and position, whose values the rows have no place for.
     pub uncarried: BTreeSet<(InstanceId, usize)>,
 }
@@ -38,7 +51,7 @@ pub struct Owner {
     pub row: InvocationId,
     step: u16,
     /// Other rows name the instance through this one.
-    is_giver: bool,
+    is_naming_row: bool,
 }
 
 impl Owner {
@@ -71,7 +84,7 @@ impl<'a> Cover<'a> {
             }
         }
         builder.settle_rows();
-        builder.find_givers();
+        builder.find_naming_rows();
         builder.cover
     }
 
@@ -115,10 +128,10 @@ impl<'a> Cover<'a> {
 
     /// The row through which other rows can name an instance.
     #[inline]
-    pub fn giver(&self, id: InstanceId) -> Option<InvocationId> {
+    pub fn naming_row(&self, id: InstanceId) -> Option<InvocationId> {
         match self.owner(id)? {
-            Owner { row, is_giver: true, .. } => Some(row),
-            _ => self.other_givers.get(&id).copied(),
+            Owner { row, is_naming_row: true, .. } => Some(row),
+            _ => self.other_naming_rows.get(&id).copied(),
         }
     }
 
@@ -130,12 +143,12 @@ impl<'a> Cover<'a> {
         while followed < rows.len() && rows.len() < self.rows.len() {
             let further = parallel::flat_map(rows[followed..].chunks(PIECE_ROWS), |rows| {
                 let named = rows.iter().flat_map(|&row| self.rows.get(row).named_instances(scene.sets));
-                named.filter_map(|id| self.giver(id)).filter(|giver| !is_needed[giver.index()]).collect()
+                named.filter_map(|id| self.naming_row(id)).filter(|naming_row| !is_needed[naming_row.index()]).collect()
             });
             followed = rows.len();
-            for giver in further {
-                if !std::mem::replace(&mut is_needed[giver.index()], true) {
-                    rows.push(giver);
+            for naming_row in further {
+                if !std::mem::replace(&mut is_needed[naming_row.index()], true) {
+                    rows.push(naming_row);
                 }
             }
         }

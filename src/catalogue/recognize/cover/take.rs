@@ -1,10 +1,28 @@
-//! Takes matches as rows, in file order, so long as each agrees with the rows before it.
+//! The greedy step of the cover: takes matches as rows, in file order, so long as each agrees with the rows before it.
+//!
+//! A match gives each of its instances a key, of which a [`KeyHash`] is kept. Converting makes one instance for each key,
+//! so the rows give the file again only if keys and instances pair off one to one. That is the **invariant**, and
+//! [`Builder::agrees`] tests it. Say that a row has read `#17=ORGANIZATION` with the key `Acme`:
+//!
+//! | a later match reads | it is | since converting would |
+//! |---|---|---|
+//! | #17 as `Acme` | taken | share #17, as the file does |
+//! | #17 as `Bolt` | refused | make two instances of one |
+//! | #40 as `Acme` | refused | make one instance of two |
+//!
+//! A tolerant match is let off the last rule in its nested calls, since other systems repeat what we share.
+//!
+//! Two things can happen to a row once it is taken. It is *absorbed* when a larger row turns out to call its template for
+//! the same instances, and is then kept only for its name. It is *displaced* when a larger row reads its root otherwise
+//! ([`Builder::gives_way`]), and is then never written.
+//!
+//! **Why it ends.** A pass tries each unexplained root once, and each search is bounded.
 
 use std::collections::BTreeSet;
 
 use foldhash::{HashMap, HashSet};
 
-use super::matched::{Match, MatchedInstance, Print};
+use super::matched::{KeyHash, Match, MatchedInstance};
 use super::{Cover, Owner, TextKeys, parameters_in_key};
 use crate::catalogue::recognize::invocations::Invocations;
 use crate::catalogue::recognize::search::Search;
@@ -22,10 +40,10 @@ const PIECE_ROOTS: usize = 512;
 pub struct Builder<'a> {
     pub scene: Scene<'a>,
     pub cover: Cover<'a>,
-    /// By instance, once a row explains it. Half is enough to tell that a later row reads it differently.
-    half_prints: Vec<u32>,
-    /// The prints of the instances taken so far that could repeat.
-    taken: HashSet<Print>,
+    /// By instance, once a row explains it: half of its key hash. `docs/limits.md` has the odds of a false agreement.
+    half_hashes: Vec<u32>,
+    /// The key hashes of the instances taken so far that could repeat.
+    taken: HashSet<KeyHash>,
     /// Rows whose work a later, larger row turned out to do.
     absorbed: HashSet<InvocationId>,
     /// Those of them that read their instances otherwise, and so must never be written.
@@ -43,13 +61,13 @@ impl<'a> Builder<'a> {
             rows: Invocations::new(scene.library),
             found_count: 0,
             owners: written_zeros(bound),
-            other_givers: HashMap::default(),
+            other_naming_rows: HashMap::default(),
             uncarried: BTreeSet::new(),
         };
         Builder {
             scene,
             cover,
-            half_prints: written_zeros(bound),
+            half_hashes: written_zeros(bound),
             taken: HashSet::default(),
             absorbed: HashSet::default(),
             displaced: HashSet::default(),
@@ -110,10 +128,10 @@ impl<'a> Builder<'a> {
             let id = instance.id as usize;
             match self.cover.owners[id] {
                 None => {
-                    self.half_prints[id] = half(instance.print);
-                    self.cover.owners[id] = Some(Owner { row, step: instance.step, is_giver: false });
+                    self.half_hashes[id] = half(instance.key_hash);
+                    self.cover.owners[id] = Some(Owner { row, step: instance.step, is_naming_row: false });
                     if instance.may_repeat {
-                        self.taken.insert(instance.print);
+                        self.taken.insert(instance.key_hash);
                     }
                 }
                 Some(owner) if !is_nested && instance.is_nested && owner.row != row => {
@@ -131,6 +149,7 @@ impl<'a> Builder<'a> {
         true
     }
 
+    /// Whether instances and keys still pair off if the match reads `own` as it does.
     #[inline]
     fn agrees(&self, own: &MatchedInstance, found: &Match) -> bool {
         if found.shared.iter().any(|&(shared, ..)| shared == own.id) {
@@ -139,14 +158,14 @@ impl<'a> Builder<'a> {
         let mut others = found.instances.iter();
         match self.cover.owner(own.id) {
             Some(owner) => {
-                self.half_prints[own.id as usize] == half(own.print) || self.gives_way(owner.row, own, found)
+                self.half_hashes[own.id as usize] == half(own.key_hash) || self.gives_way(owner.row, own, found)
             }
             // Other systems repeat a class or a library wherever they use it.
             None if found.is_tolerant && own.is_nested => {
-                others.all(|other| other.id != own.id || other.print == own.print)
+                others.all(|other| other.id != own.id || other.key_hash == own.key_hash)
             }
-            None if own.may_repeat && self.taken.contains(&own.print) => false,
-            None => others.all(|other| (other.id == own.id) == (other.print == own.print)),
+            None if own.may_repeat && self.taken.contains(&own.key_hash) => false,
+            None => others.all(|other| (other.id == own.id) == (other.key_hash == own.key_hash)),
         }
     }
 
@@ -168,7 +187,7 @@ impl<'a> Builder<'a> {
     fn displace_rows(&mut self, found: &Match) {
         for own in &found.instances {
             let Some(Owner { row, .. }) = self.cover.owner(own.id) else { continue };
-            if self.half_prints[own.id as usize] != half(own.print) && self.gives_way(row, own, found) {
+            if self.half_hashes[own.id as usize] != half(own.key_hash) && self.gives_way(row, own, found) {
                 self.cover.owners[own.id as usize] = None;
                 self.absorbed.insert(row);
                 self.displaced.insert(row);
@@ -190,6 +209,7 @@ impl<'a> Builder<'a> {
     }
 }
 
+/// Each root that has a wanted match, with the first.
 fn first_matches<'a>(
     search: &Search<'a>,
     roots: &[InstanceId],
@@ -206,10 +226,11 @@ fn first_matches<'a>(
 }
 
 /// The lower half tells the steps of one group apart.
-fn half(print: Print) -> u32 {
-    print.get() as u32
+fn half(key_hash: KeyHash) -> u32 {
+    key_hash.get() as u32
 }
 
+/// Whether all that `called` makes is among what `caller` makes.
 fn calls(caller: &Template, called: &Template) -> bool {
     called.groups.iter().all(|group| caller.groups.iter().any(|other| other.space == group.space))
 }

@@ -1,4 +1,21 @@
-//! Matches a template's steps with a file's instances, backtracking where an instance has several fitting users.
+//! Matches one template with a file's instances: subgraph matching by backtracking, with unification as in Prolog.
+//!
+//! A template is a pattern whose variables are its steps and its parameters. The search binds one step to a given
+//! instance, the *root*, and takes the others in the order of a [`Route`]. For a part, from `#1=PART(..)`:
+//!
+//! 1. Nothing bound so far names the identification, so each IDENTIFICATION_ASSIGNMENT that uses #1 is a candidate.
+//! 2. `#2=IDENTIFICATION_ASSIGNMENT('PUMP',..,(#1))` fits the step's attributes ([`fit`]), which binds `part_id` to `PUMP`.
+//! 3. Its classification is found among the users of #2 in the same way. That names its class, so there is no choice.
+//! 4. If the class does not fit, all since 2 is undone, and the next user of #1 is tried.
+//!
+//! [`Rigour`] says how closely an instance must fit. To allow another way of writing an attribute, add an arm to
+//! `fits_attribute` in [`fit`]; [`usual`] is only a short cut, and needs no change.
+//!
+//! **Invariant.** A variable is bound at most once, and `trail` lists the bound ones in order. So cutting the trail back
+//! restores an earlier state exactly.
+//!
+//! **Why it ends.** Each level of recursion takes a step of the route, so the depth is the template's and not the file's.
+//! After [`MOST_TRIES`] candidates it gives up, which [`Search::gave_up`] tells apart from finding no match.
 
 mod fit;
 mod leftovers;
@@ -24,6 +41,7 @@ const FEW_USERS: usize = 16;
 /// How many instances are tried from one root, so that no file can make a search take long.
 const MOST_TRIES: usize = 20_000;
 
+/// How closely instances must fit their steps, from the strictest.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub enum Rigour {
     /// Converting the arguments gives these very instances.
@@ -36,6 +54,7 @@ pub enum Rigour {
     KeyOnly,
 }
 
+/// Why a search found no match.
 #[derive(Clone, Copy)]
 pub struct Obstacle {
     /// How much had been matched.
@@ -151,6 +170,7 @@ impl<'a> Search<'a> {
         self.fits_as_usual(step, id) || self.fits_somehow(step, id)
     }
 
+    /// Matches the rest of the route. Steps that are bound already are checked in a loop; the first choice recurses.
     fn advance(&mut self, mut moves: &[Move], accept: &mut dyn FnMut(&Search) -> bool) -> bool {
         let (step, anchor) = loop {
             let Some(&Move { step, among_users_of }) = moves.split_off_first() else {
@@ -236,6 +256,7 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// Unifies: a free variable takes the value if its type allows, and anything else must equal it.
     #[inline(always)]
     fn bind(&mut self, operand: Operand, held: Packed) -> bool {
         let file = self.scene.file;

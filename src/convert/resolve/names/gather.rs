@@ -1,14 +1,24 @@
-//! Works out the names that rows go by, and the texts that they read from each other, while texts can still be added.
+//! Works out the names that rows go by, and the texts that they read from each other: a fixed-point iteration.
 //!
-//! The two depend on each other, so they are made in turns. Take a tag `P-1` with the part `PUMP`, and a link from `P-1`:
+//! A name may be made of a text that is read through a reference, and a reference is followed by its name. So the two are
+//! made in turns. Take a tag `P-1` in the system `SW` with the part `PUMP`, and a link from the port `Out` of `P-1`:
 //!
-//! 1. The local texts, and the names that cells and local texts give: the position goes by `P-1`.
-//! 2. Further names, which follow a reference by such a name: the position goes by `SW/P-1` too.
-//! 3. The texts that follow a reference: the link's connector is `PUMP:Out`.
-//! 4. The names that are made of those: the connector goes by `PUMP:Out`.
+//! | turn | makes | here |
+//! |---|---|---|
+//! | [`Turn::Local`] | The texts and names that a row's own cells give. | The position goes by `P-1`. |
+//! | [`Turn::Further`] | Further names, which follow a reference by a local name. | It goes by `SW/P-1` too. |
+//! | [`Turn::Followed`] | The texts that follow a reference, and the names made of those. | The link finds `P-1`, reads its part, and calls its connector `PUMP:Out`. |
 //!
-//! Another template may follow a name of step 4, so steps 3 and 4 run once for each template that follows any. No chain
-//! of templates is longer than that. All is done again where a made-up name turns out to fit two things.
+//! Each turn goes the same way. A [`Naming`] says that a tab's rows go by some template's names. `cases` restates those
+//! names in the tab's own parameters, `planned` keeps the ones that are due in this turn, `make` writes them for every
+//! row, and [`Names::new`] indexes the result by text. Which names a template has is said in its mapping file, not here.
+//!
+//! **Invariant.** A turn reads only cells, and what earlier turns have made. No row is accepted or rejected yet, so no
+//! name depends on the order of the rows.
+//!
+//! **Why it ends.** Another template may follow a name of the last turn, so that turn is repeated, once for each template
+//! that follows any: no chain of templates is longer. Where a made-up name fits two things, [`clashes`] lengthens it and
+//! all turns run again, at most [`MOST_ROUNDS`] times.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -18,7 +28,7 @@ use foldhash::{HashMap, HashSet};
 use super::compose::{self, Asked, Composed, PIECE_ROWS, Recipe};
 use super::derive::{derived_texts, folded, is_derived};
 use super::reading::Follower;
-use super::{BearerId, Names, Naming, Piece, Rank, clashes};
+use super::{NamedRowId, Names, Naming, Piece, Rank, clashes};
 use crate::catalogue::packed::Sets;
 use crate::catalogue::recognize::{Base, InvocationId};
 use crate::convert::bind::{Storage, Tab};
@@ -45,14 +55,14 @@ pub struct Gatherer<'a> {
     pub lengthened: HashSet<(usize, usize)>,
 }
 
-/// Names to be made, each with its naming's first bearer.
+/// Names to be made, each with the id of its naming's first row.
 #[derive(Default)]
 struct Planned {
     recipes: Vec<Recipe>,
-    first_bearers: Vec<BearerId>,
+    first_ids: Vec<NamedRowId>,
 }
 
-/// The step above in which a name is made.
+/// When a name is made. The table above has an example of each.
 #[derive(Clone, Copy, PartialEq)]
 enum Turn {
     Local,
@@ -76,6 +86,7 @@ impl Gatherer<'_> {
         }
     }
 
+    /// Puts the lengthened names into their columns.
     fn rename(&mut self, renamed: clashes::Renamed) {
         for ((index, parameter), rows) in renamed {
             let tab = &mut self.tabs[index];
@@ -88,6 +99,7 @@ impl Gatherer<'_> {
         }
     }
 
+    /// One round of all the turns.
     fn names(&mut self) -> Names {
         let (namings, needs_names) = (self.namings(), self.needs_names());
         self.derive(&needs_names, None);
@@ -140,6 +152,7 @@ impl Gatherer<'_> {
         })
     }
 
+    /// Whether some reference column could name a row of the template.
     fn is_wanted(&self, template: &Template) -> bool {
         self.reference_columns().any(|(_, _, parameter)| template.can_give(&parameter.accepts))
     }
@@ -161,6 +174,7 @@ impl Gatherer<'_> {
         })
     }
 
+    /// Every way in which some tab's rows are named, by rank. With no reference column, only labels matter.
     fn namings(&self) -> Vec<Naming> {
         let has_references = self.reference_columns().next().is_some();
         let mut wants_further: HashMap<usize, bool> = HashMap::default();
@@ -173,7 +187,7 @@ impl Gatherer<'_> {
                 template,
                 call: None,
                 first_step: 0,
-                first_bearer: BearerId::new(0),
+                first_id: NamedRowId::new(0),
             };
             if matches!(tab.storage[tab.label()], Storage::Varying(_)) {
                 namings.push(Naming { rank: Rank::Label, ..own });
@@ -201,7 +215,7 @@ impl Gatherer<'_> {
         namings.sort_by_key(|naming| naming.rank);
         let mut next = 0;
         for naming in &mut namings {
-            naming.first_bearer = BearerId::new(next);
+            naming.first_id = NamedRowId::new(next);
             next += self.tabs[naming.tab].fates.len();
         }
         namings
@@ -245,13 +259,14 @@ impl Gatherer<'_> {
                     && !self.is_wanted(&self.library.templates[naming.template]);
                 if let Some(case) = folded(tab, &case).filter(|_| own_turn == turn && !is_unused) {
                     planned.recipes.push(Recipe { tab: naming.tab, cases: vec![case] });
-                    planned.first_bearers.push(naming.first_bearer);
+                    planned.first_ids.push(naming.first_id);
                 }
             }
         }
         planned
     }
 
+    /// Makes the names of one turn. `names` are those by which it may follow references.
     fn pieces(
         &mut self,
         turn: Turn,
@@ -259,10 +274,10 @@ impl Gatherer<'_> {
         needs_names: &[Vec<bool>],
         names: Option<&Names>,
     ) -> Vec<Piece> {
-        let Planned { recipes, first_bearers } = self.planned(turn, namings, needs_names);
+        let Planned { recipes, first_ids } = self.planned(turn, namings, needs_names);
         let mut pieces = Vec::new();
         for Composed { recipe, first_row, texts, .. } in self.make(&recipes, names, &HashMap::default()) {
-            pieces.push(Piece { first_bearer: BearerId::new(first_bearers[recipe].index() + first_row), texts });
+            pieces.push(Piece { first_id: NamedRowId::new(first_ids[recipe].index() + first_row), texts });
         }
         pieces
     }
@@ -278,6 +293,7 @@ impl Gatherer<'_> {
         composed
     }
 
+    /// The further names of the things in the `--base` file.
     fn further_in_base(&mut self, names: &Names) -> HashMap<Sym, Vec<InvocationId>> {
         let mut further: HashMap<Sym, Vec<InvocationId>> = HashMap::default();
         let Some(base) = self.base else { return further };
@@ -326,6 +342,7 @@ impl Gatherer<'_> {
     }
 }
 
+/// It has no early exit, so that the compiler compares many bytes at a time.
 #[inline(always)]
 fn has_all(text: &[u8], marks: &[u8]) -> bool {
     let mut has_all = true;

@@ -1,4 +1,7 @@
-//! Which rows go by which labels and names.
+//! An inverted index: from a text to the rows that go by it, as a label or a name. [`gather`] fills it.
+//!
+//! Texts are small integers, so it is an array with one [`Entry`] for each. If rows 2 and 3 are revisions A and B of
+//! `PUMP`, the entry of `PUMP/A` holds row 2 itself, and that of `PUMP` points to a sorted list of both.
 
 mod clashes;
 mod compose;
@@ -23,8 +26,8 @@ use crate::support::text::Sym;
 pub use gather::Gatherer;
 
 id_type! {
-    /// One row under one naming.
-    BearerId
+    /// One row under one naming. The rows of a naming have neighbouring ids.
+    NamedRowId
 }
 
 /// Which of several things with one name a cell means.
@@ -47,12 +50,12 @@ pub struct Naming {
     pub call: Option<usize>,
     /// Where that template's steps start in the plan.
     pub first_step: usize,
-    first_bearer: BearerId,
+    first_id: NamedRowId,
 }
 
 /// A row that goes by some text.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Bearer {
+pub struct NamedRow {
     /// Its position among the namings.
     pub naming: usize,
     pub row: RowId,
@@ -64,7 +67,7 @@ pub struct Names {
     /// By text: the bits of an [`Entry`].
     entries: Vec<AtomicU32>,
     /// The indexes of the texts that several rows go by, each with one of them. Sorted.
-    shared: Vec<(u32, BearerId)>,
+    shared: Vec<(u32, NamedRowId)>,
     /// The further names of what a base holds.
     pub further_in_base: HashMap<Sym, Vec<InvocationId>>,
 }
@@ -73,20 +76,20 @@ pub struct Names {
 #[derive(Clone, Copy)]
 enum Entry {
     Nobody,
-    One(BearerId),
+    One(NamedRowId),
     /// Where they start in `shared`.
     Several(usize),
 }
 
 impl Entry {
-    /// The limits of a run keep the bearers below this.
+    /// The limits of a run keep the ids below this.
     const FIRST_OF_SEVERAL: u32 = 1 << 31;
 
     #[inline(always)]
     fn from_bits(bits: u32) -> Entry {
         match bits {
             0 => Entry::Nobody,
-            1..Entry::FIRST_OF_SEVERAL => Entry::One(BearerId::new(bits as usize - 1)),
+            1..Entry::FIRST_OF_SEVERAL => Entry::One(NamedRowId::new(bits as usize - 1)),
             _ => Entry::Several((bits - Entry::FIRST_OF_SEVERAL) as usize),
         }
     }
@@ -95,7 +98,7 @@ impl Entry {
     fn bits(self) -> u32 {
         match self {
             Entry::Nobody => 0,
-            Entry::One(bearer) => bearer.index() as u32 + 1,
+            Entry::One(named_row) => named_row.index() as u32 + 1,
             Entry::Several(start) => Entry::FIRST_OF_SEVERAL + start as u32,
         }
     }
@@ -103,7 +106,7 @@ impl Entry {
 
 /// One name for each of some neighbouring rows; blank where a row has none.
 struct Piece {
-    first_bearer: BearerId,
+    first_id: NamedRowId,
     texts: Vec<Sym>,
 }
 
@@ -126,21 +129,21 @@ impl Names {
     }
 
     #[inline]
-    fn bearer(&self, id: BearerId) -> Bearer {
-        let naming = self.namings.partition_point(|naming| naming.first_bearer <= id) - 1;
-        let Naming { tab, first_bearer, .. } = self.namings[naming];
-        Bearer { naming, row: RowId { tab, index: id.index() - first_bearer.index() } }
+    fn named_row(&self, id: NamedRowId) -> NamedRow {
+        let naming = self.namings.partition_point(|naming| naming.first_id <= id) - 1;
+        let Naming { tab, first_id, .. } = self.namings[naming];
+        NamedRow { naming, row: RowId { tab, index: id.index() - first_id.index() } }
     }
 
     #[inline]
-    pub fn naming(&self, bearer: Bearer) -> &Naming {
-        &self.namings[bearer.naming]
+    pub fn naming(&self, named_row: NamedRow) -> &Naming {
+        &self.namings[named_row.naming]
     }
 
     /// The row, when exactly one goes by the text.
     #[inline]
-    pub fn only(&self, text: Sym) -> Option<Bearer> {
-        if let Entry::One(id) = self.entry(text) { Some(self.bearer(id)) } else { None }
+    pub fn only(&self, text: Sym) -> Option<NamedRow> {
+        if let Entry::One(id) = self.entry(text) { Some(self.named_row(id)) } else { None }
     }
 
     #[inline]
@@ -149,15 +152,15 @@ impl Names {
     }
 
     /// By rank, then by tab.
-    pub fn bearers(&self, text: Sym) -> impl Iterator<Item = Bearer> {
+    pub fn rows_named(&self, text: Sym) -> impl Iterator<Item = NamedRow> {
         let shared = if let Entry::Several(start) = self.entry(text) { &self.shared[start..] } else { &[] };
         let several = shared.iter().take_while(move |(other, _)| *other as usize == text.index());
-        self.only(text).into_iter().chain(several.map(|&(_, id)| self.bearer(id)))
+        self.only(text).into_iter().chain(several.map(|&(_, id)| self.named_row(id)))
     }
 
     /// The first row that has the text as its label.
     pub fn labelled(&self, text: Sym) -> Option<RowId> {
-        let first = self.bearers(text).next()?;
+        let first = self.rows_named(text).next()?;
         (self.naming(first).rank == Rank::Label).then_some(first.row)
     }
 
@@ -168,19 +171,19 @@ impl Names {
 }
 
 impl Piece {
-    /// Enters the rows, and returns the bearers of every text that was taken already.
-    fn enter(&self, entries: &[AtomicU32]) -> Vec<(u32, BearerId)> {
+    /// Enters the rows, and returns those that go by a text that was taken already.
+    fn enter(&self, entries: &[AtomicU32]) -> Vec<(u32, NamedRowId)> {
         let mut shared = Vec::new();
         for (offset, text) in self.texts.iter().enumerate() {
             if let Some(later) = self.texts.get(offset + AHEAD) {
                 prefetch_index(entries, later.index());
             }
-            let own = BearerId::new(self.first_bearer.index() + offset);
+            let own = NamedRowId::new(self.first_id.index() + offset);
             if !text.is_blank()
                 && let Entry::One(earlier) =
                     Entry::from_bits(entries[text.index()].swap(Entry::One(own).bits(), Relaxed))
             {
-                shared.extend([earlier, own].map(|bearer| (text.index() as u32, bearer)));
+                shared.extend([earlier, own].map(|named_row| (text.index() as u32, named_row)));
             }
         }
         shared

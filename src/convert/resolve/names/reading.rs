@@ -138,9 +138,9 @@ fn follow_column(finder: &Finder, tab: usize, parameter: usize) -> Vec<Value> {
         let found = (!text.is_blank()).then(|| finder.look_up(input.texts.get(text), definition));
         let Some([(_, Found::Candidates(candidates))]) = found.as_deref() else { return NOTHING };
         match candidates[0].holder {
-            Holder::Row(bearer) => Value::Made {
-                tab: bearer.row.tab as u32,
-                row: bearer.row.index as u32,
+            Holder::Row(named_row) => Value::Made {
+                tab: named_row.row.tab as u32,
+                row: named_row.row.index as u32,
                 step: candidates[0].step as u32,
             },
             _ => finder.existing(candidates[0]).map_or(NOTHING, Value::Existing),

@@ -1,4 +1,10 @@
 //! Decides tabs whose rows can refer to each other: one row at a time, each after the rows that it needs.
+//!
+//! The rows are the vertices of a graph, with an edge from each to what it names, and are taken in topological order. If
+//! row 2 names row 5 and row 5 names row 3, the order is 3, 5, 2. If row 3 names row 2 as well, the three are one strongly
+//! connected component, and each gets `circular-reference`.
+//!
+//! A text is *plain* when just one row goes by it. Any other has candidates, and a row that holds it waits for them all.
 
 use std::sync::Arc;
 
@@ -22,7 +28,7 @@ type Vertex = u32;
 
 /// Which earlier rows with its key a row waits for.
 #[derive(Clone, Copy)]
-enum Patience {
+enum WaitScope {
     AllTabs,
     OwnTab,
     None,
@@ -119,22 +125,22 @@ impl<'a> Linker<'a> {
         self.links.get_mut(&key).expect("each linked parameter was added with its tab")
     }
 
-    /// A row also waits for the one before it with its key, so that the first valid row stands. That is only a wish, and
-    /// must make no circle: a link may share a port with a later row that makes its position. So the rows of a circle
-    /// wait within their own tabs, and failing that for no rival at all.
+    /// A row also waits for the one before it with its key, so that the first valid row stands. Such an edge is
+    /// optional, and must make no cycle: a link may share a port with a later row that makes its position. So the rows of
+    /// a cycle keep only the optional edges within their own tabs, and failing that none.
     fn components(&mut self, tabs: &[usize]) -> Components {
         let needs = self.needs(tabs);
-        let mut patience = vec![Patience::AllTabs; self.row_count as usize];
-        let mut components = self.with_rivals(&needs, tabs, &patience).components();
-        for less in [Patience::OwnTab, Patience::None] {
+        let mut scopes = vec![WaitScope::AllTabs; self.row_count as usize];
+        let mut components = self.with_key_order(&needs, tabs, &scopes).components();
+        for narrower in [WaitScope::OwnTab, WaitScope::None] {
             let circles: Vec<&[Vertex]> = components.each().filter(|component| component.len() > 1).collect();
             if circles.is_empty() {
                 break;
             }
             for &vertex in circles.into_iter().flatten().filter(|&&vertex| vertex < self.row_count) {
-                patience[vertex as usize] = less;
+                scopes[vertex as usize] = narrower;
             }
-            components = self.with_rivals(&needs, tabs, &patience).components();
+            components = self.with_key_order(&needs, tabs, &scopes).components();
         }
         components
     }
@@ -165,7 +171,7 @@ impl<'a> Linker<'a> {
         graph
     }
 
-    fn with_rivals(&self, needs: &Graph, tabs: &[usize], patience: &[Patience]) -> Graph {
+    fn with_key_order(&self, needs: &Graph, tabs: &[usize], scopes: &[WaitScope]) -> Graph {
         let dataset = self.resolver.dataset;
         let mut graph = Graph::default();
         let mut last_with_key: HashMap<(Sym, SmallVec<[Packed; 6]>), Vertex> = HashMap::default();
@@ -178,10 +184,10 @@ impl<'a> Linker<'a> {
             let (tab, first_of_tab) = (&dataset.input.tabs[index], own);
             let contested: Vec<&TabGroup> = dataset.groups(index).iter().filter(is_contested).collect();
             for row in 0..tab.fates.len() {
-                let awaited = match patience[own as usize] {
-                    Patience::AllTabs => 0..own,
-                    Patience::OwnTab => first_of_tab..own,
-                    Patience::None => 0..0,
+                let awaited = match scopes[own as usize] {
+                    WaitScope::AllTabs => 0..own,
+                    WaitScope::OwnTab => first_of_tab..own,
+                    WaitScope::None => 0..0,
                 };
                 let mut edges: SmallVec<[Vertex; 8]> = needs.edges(own).into();
                 for group in &contested {
@@ -221,8 +227,8 @@ impl<'a> Linker<'a> {
         for (_, found) in resolver.finder.look_up(resolver.dataset.input.texts.get(text), link.wanted.parameter) {
             let Found::Candidates(found) = found else { continue };
             for candidate in found {
-                if let Holder::Row(bearer) = candidate.holder {
-                    edges.extend(self.vertex(bearer.row));
+                if let Holder::Row(named_row) = candidate.holder {
+                    edges.extend(self.vertex(named_row.row));
                 }
             }
         }

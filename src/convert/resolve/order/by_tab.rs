@@ -1,4 +1,7 @@
 //! Decides the tabs of one template whose rows cannot refer to each other, so nearly all is done in parallel.
+//!
+//! It is a pipeline. All references are linked first. Then the rows go in waves: while one thread admits wave 1 in row
+//! order, the others look up the keys of wave 2. Only admitting gives numbers, so the output is the same on any threads.
 
 use std::ops::Range;
 

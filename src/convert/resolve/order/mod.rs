@@ -1,4 +1,12 @@
-//! The order in which rows are decided: template by template, each after those that it can refer to.
+//! The order in which rows are decided: a topological sort, so that each row comes after the rows that it can name.
+//!
+//! It is first done on templates, by strongly connected components. With tabs of usages, parts and organizations, usages
+//! can name parts, so the parts come first wherever their tab stands. A component of one template that cannot name itself
+//! is decided in bulk, by [`by_tab`]. In any other, such as classifications that may classify each other, [`by_row`]
+//! sorts the single rows.
+//!
+//! **Invariant.** When a row is decided, each row that it names is accepted or rejected already, or the two lie on a
+//! cycle, which is an error. So no decision is revisited, and **it ends** after one pass.
 
 mod by_row;
 mod by_tab;

@@ -9,7 +9,7 @@ use smallvec::{SmallVec, smallvec};
 
 use crate::catalogue::recognize::InvocationId;
 use crate::convert::resolve::Input;
-use crate::convert::resolve::names::{Bearer, Names, Rank};
+use crate::convert::resolve::names::{NamedRow, Names, Rank};
 use crate::format::part21::InstanceId;
 use crate::format::sheet_reader::clean;
 use crate::library::template::{Parameter, Template};
@@ -18,7 +18,7 @@ use crate::support::text::Sym;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Holder {
-    Row(Bearer),
+    Row(NamedRow),
     /// What the base file holds under a name.
     Named(InvocationId),
     /// `#12`
@@ -153,12 +153,12 @@ impl<'a> Finder<'a> {
             if how.in_any_case { self.spellings(name) } else { self.input.texts.find(name).into_iter().collect() };
         let mut holders = SmallVec::new();
         for spelling in spellings {
-            for bearer in self.names.bearers(spelling) {
-                let rank = self.names.naming(bearer).rank;
+            for named_row in self.names.rows_named(spelling) {
+                let rank = self.names.naming(named_row).rank;
                 if (rank == Rank::Further) == how.among_further {
                     holders.push((
                         if rank == Rank::Label { Precedence::Label } else { Precedence::Name },
-                        Holder::Row(bearer),
+                        Holder::Row(named_row),
                     ));
                 }
             }
@@ -203,7 +203,7 @@ impl<'a> Finder<'a> {
             match step.filter(is_held) {
                 Some(step) => {
                     let first_step =
-                        if let Holder::Row(bearer) = holder { self.names.naming(bearer).first_step } else { 0 };
+                        if let Holder::Row(named_row) = holder { self.names.naming(named_row).first_step } else { 0 };
                     ranked.push((rank, Candidate { holder, step: first_step + step }));
                 }
                 None => wrong_type = wrong_type.or(Some(holder)),
@@ -220,7 +220,7 @@ impl<'a> Finder<'a> {
     pub(super) fn template_of(&self, holder: Holder) -> Option<&'a Template> {
         let input = self.input;
         match holder {
-            Holder::Row(bearer) => Some(&input.library.templates[self.names.naming(bearer).template]),
+            Holder::Row(named_row) => Some(&input.library.templates[self.names.naming(named_row).template]),
             Holder::Named(index) => Some(input.base?.invocations.get(index).template),
             Holder::Instance(_) => None,
         }
@@ -230,7 +230,7 @@ impl<'a> Finder<'a> {
     /// be built from inside a parallel loop.
     pub fn prepare_for(&self, mut texts: impl Iterator<Item = Sym>) {
         let is_unnamed = |text: Sym| {
-            self.names.bearers(text).next().is_none_or(|first| self.names.naming(first).rank == Rank::Further)
+            self.names.rows_named(text).next().is_none_or(|first| self.names.naming(first).rank == Rank::Further)
         };
         if self.by_letter_case.get().is_none() && texts.any(is_unnamed) {
             self.case_index();
@@ -245,7 +245,7 @@ impl<'a> Finder<'a> {
         let mut names: Vec<Sym> = self.names.all().collect();
         if let Some(base) = input.base {
             let further = self.names.further_in_base.keys().copied().filter(|&name| !base.has_name(name));
-            names.extend(base.names().chain(further).filter(|&name| self.names.bearers(name).next().is_none()));
+            names.extend(base.names().chain(further).filter(|&name| self.names.rows_named(name).next().is_none()));
         }
         let hashed: Vec<_> = parallel::flat_map(names.chunks(PIECE_NAMES), |names| {
             names.iter().map(|&name| (caseless_hash(input.texts.get(name)), name)).collect()

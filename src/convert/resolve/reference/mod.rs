@@ -111,8 +111,8 @@ impl<'a> Resolver<'a> {
 
     #[inline(always)]
     fn only_row(&self, text: Sym, shortcuts: &Shortcuts) -> Option<(RowId, Shortcut)> {
-        let bearer = self.names.only(text)?;
-        Some((bearer.row, shortcuts.0[bearer.naming]?))
+        let named_row = self.names.only(text)?;
+        Some((named_row.row, shortcuts.0[named_row.naming]?))
     }
 
     /// The one row that the text can mean, where that is plain to see.

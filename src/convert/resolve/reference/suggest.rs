@@ -51,10 +51,10 @@ impl<'a> Suggester<'a> {
 
     /// The names of the templates that can give the parameter something. The first call sorts them.
     fn sorted_for(&self, parameter: &Parameter) -> impl Iterator<Item = &Sorted<'a>> {
-        self.givers(parameter).map(|template| self.sorted(template))
+        self.targets(parameter).map(|template| self.sorted(template))
     }
 
-    fn givers(&self, parameter: &Parameter) -> impl Iterator<Item = TemplateId> {
+    fn targets(&self, parameter: &Parameter) -> impl Iterator<Item = TemplateId> {
         let templates = &self.dataset.input.library.templates;
         (0..templates.len()).filter(|&template| templates[template].subject_for(&parameter.accepts).is_some())
     }
@@ -69,7 +69,7 @@ impl<'a> Suggester<'a> {
 
     /// Sorts the names before the threads that search them start.
     pub fn prepare(&self, parameter: &Parameter) {
-        for template in self.givers(parameter) {
+        for template in self.targets(parameter) {
             self.sorted(template);
         }
     }
@@ -78,8 +78,9 @@ impl<'a> Suggester<'a> {
         let input = self.dataset.input;
         let mut names: Vec<&str> = Vec::new();
         if self.names.namings.iter().any(|naming| naming.template == template) {
-            let is_ours =
-                |&&name: &&Sym| self.names.bearers(name).any(|bearer| self.names.naming(bearer).template == template);
+            let is_ours = |&&name: &&Sym| {
+                self.names.rows_named(name).any(|named_row| self.names.naming(named_row).template == template)
+            };
             let all: Vec<Sym> = self.names.all().collect();
             names = parallel::flat_map(all.chunks(PIECE_NAMES), |all| {
                 all.iter().filter(is_ours).map(|&name| input.texts.get(name)).collect()

@@ -61,8 +61,8 @@ impl<'a> Resolver<'a> {
         let (dataset, namings) = (self.dataset, &self.names.namings);
         let mut counts = vec![0; namings.len()];
         for row in dataset.rows(tab).take(SAMPLED_ROWS) {
-            for bearer in self.names.bearers(dataset.cell(row, parameter)).take(LISTED) {
-                counts[bearer.naming] += 1;
+            for named_row in self.names.rows_named(dataset.cell(row, parameter)).take(LISTED) {
+                counts[named_row.naming] += 1;
             }
         }
         let accepts = &dataset.plan(tab).parameters[parameter].accepts;
@@ -137,11 +137,13 @@ impl<'a> Resolver<'a> {
             return (None, Some(self.ambiguous(name, candidates)));
         }
         let is_alive = |candidate: &Candidate| match candidate.holder {
-            Holder::Row(bearer) => ledger.fate(bearer.row).is_accepted(),
+            Holder::Row(named_row) => ledger.fate(named_row.row).is_accepted(),
             Holder::Named(_) | Holder::Instance(_) => true,
         };
         let finding = match first.holder {
-            Holder::Row(bearer) if !candidates.iter().any(is_alive) => Some(self.rejected(name, bearer.row, ledger)),
+            Holder::Row(named_row) if !candidates.iter().any(is_alive) => {
+                Some(self.rejected(name, named_row.row, ledger))
+            }
             _ if instance.is_blank() => Some(self.wrong_type(name, first.holder, wanted)),
             _ => self.outside_schema(name, first, wanted),
         };
@@ -152,7 +154,7 @@ impl<'a> Resolver<'a> {
         let (outside, advice) = wanted.parameter.outside_schema.as_ref()?;
         let is_outside = match holder {
             Holder::Instance(id) => self.dataset.input.base?.file.is_among(id, outside),
-            Holder::Row(bearer) => outside.contains(self.dataset.plan(bearer.row.tab).steps[step].entity),
+            Holder::Row(named_row) => outside.contains(self.dataset.plan(named_row.row.tab).steps[step].entity),
             Holder::Named(_) => outside.contains(self.finder.template_of(holder)?.steps[step].entity),
         };
         let reason = "which the standard does not allow here, so a strict receiver will refuse the file";
@@ -162,7 +164,7 @@ impl<'a> Resolver<'a> {
 
     fn instance(&self, candidate: Candidate) -> Packed {
         match candidate.holder {
-            Holder::Row(bearer) => self.dataset.argument(bearer.row, Operand::Step(candidate.step)),
+            Holder::Row(named_row) => self.dataset.argument(named_row.row, Operand::Step(candidate.step)),
             _ => self.finder.existing(candidate).map_or(Packed::BLANK, |id| Unpacked::Existing(id).into()),
         }
     }
@@ -229,9 +231,9 @@ impl<'a> Resolver<'a> {
     /// For `NAME.word` where only the word is wrong.
     fn reference_advice(&self, text: &str) -> Option<String> {
         let (name, _) = text.rsplit_once('.')?;
-        let bearer = self.names.bearers(self.dataset.input.texts.find(name)?).next()?;
+        let named_row = self.names.rows_named(self.dataset.input.texts.find(name)?).next()?;
         let references =
-            self.finder.template_of(Holder::Row(bearer))?.references.iter().map(|reference| &reference.name);
+            self.finder.template_of(Holder::Row(named_row))?.references.iter().map(|reference| &reference.name);
         Some(format!("After {name}. may come {}.", listed(references, "or")))
     }
 
@@ -281,19 +283,18 @@ impl<'a> Resolver<'a> {
     /// Such as `SW/P-201`.
     fn further_name(&self, Candidate { holder, .. }: Candidate) -> Option<String> {
         let (dataset, template) = (self.dataset, self.finder.template_of(holder)?);
-        let argument =
-            |parameter: usize| match holder {
-                Holder::Row(bearer) => {
-                    let naming = self.names.naming(bearer);
-                    let call = naming.call.map(|call| &dataset.plan(naming.tab).calls[call]);
-                    Some(dataset.argument(
-                        bearer.row,
-                        call.map_or(Operand::Parameter(parameter), |call| call.arguments[parameter]),
-                    ))
-                }
-                Holder::Named(id) => Some(dataset.input.base?.invocations.get(id).argument(parameter)),
-                Holder::Instance(_) => None,
-            };
+        let argument = |parameter: usize| match holder {
+            Holder::Row(named_row) => {
+                let naming = self.names.naming(named_row);
+                let call = naming.call.map(|call| &dataset.plan(naming.tab).calls[call]);
+                Some(dataset.argument(
+                    named_row.row,
+                    call.map_or(Operand::Parameter(parameter), |call| call.arguments[parameter]),
+                ))
+            }
+            Holder::Named(id) => Some(dataset.input.base?.invocations.get(id).argument(parameter)),
+            Holder::Instance(_) => None,
+        };
         let read = |reading: &Reading| {
             let start = reading.start.parameter().and_then(argument).unwrap_or(Packed::BLANK);
             dataset
@@ -329,8 +330,8 @@ impl<'a> Resolver<'a> {
     }
 
     fn where_is(&self, holder: Holder) -> String {
-        let Holder::Row(bearer) = holder else { return "in the base file".to_string() };
-        self.place(bearer.row)
+        let Holder::Row(named_row) = holder else { return "in the base file".to_string() };
+        self.place(named_row.row)
     }
 
     /// ` with Maker "Acme"`, or `, a connector` where the other is another kind of thing.
@@ -347,8 +348,8 @@ impl<'a> Resolver<'a> {
             return String::new();
         };
         let heading = match holder {
-            Holder::Row(bearer) if self.names.naming(bearer).call.is_none() => {
-                self.dataset.input.tabs[self.names.naming(bearer).tab].columns[index].heading.clone()
+            Holder::Row(named_row) if self.names.naming(named_row).call.is_none() => {
+                self.dataset.input.tabs[self.names.naming(named_row).tab].columns[index].heading.clone()
             }
             _ => parameter.plain_name(),
         };
@@ -359,12 +360,12 @@ impl<'a> Resolver<'a> {
     fn value(&self, holder: Holder, parameter: usize) -> Sym {
         let input = self.dataset.input;
         match holder {
-            Holder::Row(bearer) => {
-                let naming = self.names.naming(bearer);
+            Holder::Row(named_row) => {
+                let naming = self.names.naming(named_row);
                 let call = naming.call.map(|call| &self.dataset.plan(naming.tab).calls[call]);
                 let operand = call.map_or(Operand::Parameter(parameter), |call| call.arguments[parameter]);
-                match (self.dataset.argument(bearer.row, operand).text(), operand) {
-                    (text, Operand::Parameter(own)) if text.is_blank() => self.dataset.cell(bearer.row, own),
+                match (self.dataset.argument(named_row.row, operand).text(), operand) {
+                    (text, Operand::Parameter(own)) if text.is_blank() => self.dataset.cell(named_row.row, own),
                     (text, _) => text,
                 }
             }

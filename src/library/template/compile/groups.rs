@@ -65,6 +65,8 @@ impl Compiler<'_> {
     }
 
     /// For each step, the optional parameters that it needs, itself or through other steps.
+    ///
+    /// A least fixed point: a step takes over the needs of those that it names, until no set grows. The sets are finite.
     fn guards(&self) -> Vec<Vec<Operand>> {
         // `None` stands for an argument that the caller left out, so that the step is never made.
         let mut guards: Vec<BTreeSet<Option<usize>>> = vec![BTreeSet::new(); self.drafts.len()];

@@ -1,4 +1,8 @@
-//! Settles through which row each instance is named.
+//! Settles each instance's *naming row*: the row whose name a cell gives in order to refer to the instance.
+//!
+//! That is mostly its owner: a view is named through its part's row, as `PUMP/A`. But a template offers only some of its
+//! instances to references. For any other that a row refers to, a further, nested row is searched for. That row may
+//! refer to more, so this is a worklist. It ends because each instance is searched from once.
 
 use foldhash::HashSet;
 
@@ -12,11 +16,11 @@ use crate::library::template::{Library, TemplateId};
 
 impl Builder<'_> {
     /// A row may name what only a nested call made, such as an approving organization. That call then needs a row.
-    pub fn find_givers(&mut self) {
+    pub fn find_naming_rows(&mut self) {
         for is_nested in [false, true] {
             for row in self.cover.rows.ids() {
                 if self.cover.rows.get(row).is_nested() == is_nested && !self.displaced.contains(&row) {
-                    self.let_give(row);
+                    self.name_through(row);
                 }
             }
         }
@@ -26,27 +30,27 @@ impl Builder<'_> {
         let mut tried = HashSet::default();
         let mut followed = 0;
         while followed < self.cover.rows.len() {
-            let wanted = self.named_with_no_giver(followed);
+            let wanted = self.without_naming_row(followed);
             followed = self.cover.rows.len();
             for id in wanted {
-                if self.cover.giver(id).is_none() && tried.insert(id) {
-                    self.take_giver(id, &mut searches);
+                if self.cover.naming_row(id).is_none() && tried.insert(id) {
+                    self.take_naming_row(id, &mut searches);
                 }
             }
         }
     }
 
-    fn named_with_no_giver(&self, first_row: usize) -> Vec<InstanceId> {
+    fn without_naming_row(&self, first_row: usize) -> Vec<InstanceId> {
         let (cover, sets) = (&self.cover, self.scene.sets);
         cover.rows.gather(first_row..cover.rows.len(), |row, wanted| {
-            wanted.extend(cover.rows.get(row).named_instances(sets).filter(|&id| cover.giver(id).is_none()));
+            wanted.extend(cover.rows.get(row).named_instances(sets).filter(|&id| cover.naming_row(id).is_none()));
         })
     }
 
-    fn take_giver(&mut self, id: InstanceId, searches: &mut [Search]) {
+    fn take_naming_row(&mut self, id: InstanceId, searches: &mut [Search]) {
         for search in searches {
             if search.from(id, &mut |found| self.is_explained(found) && self.take(&Match::new(found), true)) {
-                return self.let_give(InvocationId::new(self.cover.rows.len() - 1));
+                return self.name_through(InvocationId::new(self.cover.rows.len() - 1));
             }
         }
     }
@@ -55,15 +59,15 @@ impl Builder<'_> {
         found.instances.iter().flatten().all(|&id| self.cover.owner(id).is_some())
     }
 
-    /// Makes the row the giver of each instance of its reference parameters that has none yet.
-    fn let_give(&mut self, row: InvocationId) {
+    /// Makes the row the naming row of each instance of its reference parameters that has none yet.
+    fn name_through(&mut self, row: InvocationId) {
         let cover = &mut self.cover;
         for id in cover.rows.get(row).instances().flatten() {
             let owner = cover.owners[id as usize].as_mut().expect("a row's instances are explained");
-            if owner.row == row && !cover.other_givers.contains_key(&id) {
-                owner.is_giver = true;
-            } else if !owner.is_giver {
-                cover.other_givers.entry(id).or_insert(row);
+            if owner.row == row && !cover.other_naming_rows.contains_key(&id) {
+                owner.is_naming_row = true;
+            } else if !owner.is_naming_row {
+                cover.other_naming_rows.entry(id).or_insert(row);
             }
         }
     }
