@@ -77,9 +77,9 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> 
         }
     };
     signals::install();
-    // Libraries panic on some damaged files. That is caught and told as a problem, so it must not print too.
+    // Every panic is caught and told in a line, so it must not print too.
     if std::env::var_os("RUST_BACKTRACE").is_none() {
-        std::panic::set_hook(Box::new(|_| {}));
+        crate::support::panics::silence();
     }
     let ended = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| match command {
         Command::Init(command) => command.run(),

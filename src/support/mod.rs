@@ -6,6 +6,7 @@ pub mod hash_index;
 pub mod ids;
 pub mod likeness;
 pub mod memory;
+pub mod panics;
 pub mod parallel;
 pub mod phrases;
 pub mod problem;

@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::io::{self, ErrorKind};
 
+use crate::support::panics::Panic;
 use crate::support::problem::{Code, Finding, Problem};
 
 #[derive(Debug)]
@@ -48,5 +49,31 @@ impl From<io::Error> for Fault {
             }
             _ => format!("It cannot be read: {error}. If another program holds it open, close that and run again."),
         })
+    }
+}
+
+/// calamine panics on some damaged files. Our own readers must not, whatever they are given.
+impl From<Panic> for Fault {
+    fn from(panic: Panic) -> Fault {
+        if panic.own_place.is_none() {
+            return Fault::damaged("its structure makes no sense");
+        }
+        Fault::unreadable(format!(
+            "Reading it stopped at {panic}. The file may be sound. Report this; until it is mended, try saving the file anew."
+        ))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Fault, Panic};
+
+    #[test]
+    fn only_a_panic_in_a_library_is_blamed_on_the_file() {
+        let told = |place: Option<&str>| {
+            Fault::from(Panic { message: "why".into(), own_place: place.map(Into::into) }).message
+        };
+        assert!(told(None).contains("damaged"));
+        assert!(told(Some("a.rs:1")).starts_with("Reading it stopped at a fault in sheet21 (a.rs:1: why)."));
     }
 }

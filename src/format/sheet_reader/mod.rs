@@ -7,7 +7,6 @@ mod fault;
 pub mod folder;
 mod limits;
 mod merge;
-mod panics;
 mod sniff;
 mod table;
 mod workbook;
@@ -18,6 +17,7 @@ use std::sync::Arc;
 
 use crate::format::files::{Digest, Stamp};
 use crate::support::memory::prefer_huge_pages;
+use crate::support::panics;
 use crate::support::problem::{Finding, Origin, Problem};
 use crate::support::text::Interner;
 use fault::Fault;
@@ -76,8 +76,8 @@ pub fn read_file(path: &Path, options: &ReadOptions, interner: &Interner) -> Res
     let stamp = Stamp::of(path);
     let content = read_bytes(path).and_then(|bytes| {
         let digest = Digest::of(&bytes, options.checksum);
-        let content = panics::caught(|| read_content(bytes, &stem, options, interner));
-        Ok(Content { digest, stamp, ..content.unwrap_or_else(|| Err(Fault::damaged("its structure makes no sense")))? })
+        let content = panics::catch(|| read_content(bytes, &stem, options, interner));
+        Ok(Content { digest, stamp, ..content?? })
     });
     // A file that is being written looks damaged, but the writing is the cause to name.
     if let Some(changed) = stamp.and_then(|stamp| stamp.check(path)) {

@@ -14,6 +14,7 @@ use rust_xlsxwriter::{DocProperties, ExcelDateTime, Format, Note, Workbook, Work
 use crate::format::sheet_reader::SHORTENED;
 use crate::format::workbook_marks::{OwnTab, SECURITY_COLUMN};
 use crate::support::harmless::printable;
+use crate::support::panics::{self, Panic};
 use crate::support::problem::Urgency;
 use lists::Lists;
 
@@ -131,9 +132,7 @@ impl Book {
         build: impl FnOnce(Book, &mut (dyn Write + Send)) -> Written,
     ) -> io::Result<()> {
         let mut out = Forgiving { out, outcome: Ok(()) };
-        // rust_xlsxwriter panics when its own temporary files cannot be written.
-        let saved = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| build(Book::new(time)?, &mut out)))
-            .map_err(|_| io::Error::other("the temporary folder is full or cannot be written"))?;
+        let saved = panics::catch(|| build(Book::new(time)?, &mut out)).map_err(cause_of)?;
         out.outcome.and(saved.map_err(io::Error::other))
     }
 
@@ -150,6 +149,15 @@ impl Book {
         }
         // A tab of a million long rows passes the 4 GiB of a plain zip entry.
         self.workbook.use_zip_large_file(self.rows > MOST_ROWS * 4).save_to_writer(out)
+    }
+}
+
+/// rust_xlsxwriter panics with the system's error when its own temporary files cannot be written.
+fn cause_of(panic: Panic) -> io::Error {
+    if panic.own_place.is_none() && panic.message.contains("Os {") {
+        io::Error::other("the temporary folder is full or cannot be written")
+    } else {
+        io::Error::other(panic.to_string())
     }
 }
 
@@ -242,4 +250,17 @@ pub fn fit_row<'a>(tab: &mut Worksheet, row: u32, texts: impl IntoIterator<Item 
 pub fn link(tab: &mut Worksheet, at: (u32, u16), target: &str, cell: &str, text: &str) -> Written {
     let url = rust_xlsxwriter::Url::new(format!("internal:'{}'!{cell}", target.replace('\'', "''"))).set_text(text);
     tab.write_url_with_format(at.0, at.1, url, &style::link()).map(drop)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_failed_write_is_blamed_on_the_temporary_folder() {
+        let own = Book::write(Timestamp::UNIX_EPOCH, &mut Vec::new(), |_| panic!("no such row")).unwrap_err();
+        assert!(own.to_string().starts_with("a fault in sheet21 (src"), "{own}");
+        let message = format!("Couldn't write to xml file: {:?}", io::Error::from_raw_os_error(28));
+        assert!(cause_of(Panic { message, own_place: None }).to_string().contains("temporary folder"));
+    }
 }

@@ -158,7 +158,9 @@ impl Run {
     pub fn new(command: &str, output: Output) -> Run {
         let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         let run = Run { command: command.to_string(), code: output.status.code(), stdout, stderr, report: Value::Null };
-        assert!(!run.stderr.contains("internal error") && !run.stderr.contains("panicked"), "{run}");
+        for sign in ["internal error", "panicked", "a fault in sheet21"] {
+            assert!(!run.stderr.contains(sign), "{run}");
+        }
         run
     }
 
