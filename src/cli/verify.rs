@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::{Ended, print};
 use crate::catalogue::checks::{self, Settings};
 use crate::catalogue::packed::Sets;
-use crate::catalogue::recognize::{File, Scene};
+use crate::catalogue::recognize::{File, Scene, given_up};
 use crate::catalogue::verify::{Reach, Rules, faults};
 use crate::convert::report::json::Problems;
 use crate::convert::run::Progress;
@@ -59,6 +59,8 @@ impl Verify {
                 let (mut problems, flaws) =
                     parallel::join(|| faults(scene, &rules, Reach::Keys), || checks::flaws_of_file(scene, settings));
                 problems.extend(flaws.into_iter().map(|flaw| checks::in_file(scene, flaw)));
+                let warn = |message| Finding::warning(Code::LimitExceeded, message).in_file(&file.name);
+                problems.extend(given_up(scene).map(warn));
                 (file.model.len(), problems)
             }
             Err(problem) if problem.finding.code == Code::BadSyntax => (0, vec![problem]),

@@ -71,3 +71,25 @@ fn numbers_are_kept_checked_and_never_reused() {
     assert_holds(&work.read("out.p21"), "#40=CONTRACT('a','b','c');\n#7=TIME_OFFSET(1,$,.AHEAD.);\n#41=");
     work.convert("").says("no such base");
 }
+
+#[test]
+fn a_search_that_gives_up_says_so() {
+    let identifier = |number| format!("#{number}=IDENTIFICATION_ASSIGNMENT('{number}','/IGNORE','/IGNORE',(#1));\n");
+    let work = Work::with(&[("rep_part", &parts(&["PUMP"]))]);
+    for (last, gives_up) in [(20_001, false), (20_002, true)] {
+        let identifiers: String = (2..=last).map(identifier).collect();
+        work.write("base.p21", file(&format!("#1=ORGANIZATION('/IGNORE','/IGNORE');\n{identifiers}")));
+        let told = [
+            work.convert("--base base.p21").report["problems"].to_string(),
+            work.run("verify base.p21").to_string(),
+            work.run(&format!("export base.p21 -o rows{last}")).stderr,
+        ];
+        for text in told {
+            assert_eq!(
+                text.contains("gave up after 20,000 tries at 1 instance, first at #1 ORGANIZATION"),
+                gives_up,
+                "{text}"
+            );
+        }
+    }
+}

@@ -7,7 +7,7 @@ mod wide;
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use crate::catalogue::recognize::{Cover, Invocation, InvocationId, Scene, obstacles, uncarried};
+use crate::catalogue::recognize::{Cover, Invocation, InvocationId, Scene, given_up, obstacles, uncarried};
 use crate::library::blank_workbook::{self, Content, Field, Filled};
 use crate::library::template::{DatePart, Kind, Template, TemplateId};
 use crate::support::harmless::inert;
@@ -74,6 +74,7 @@ impl<'a> Export<'a> {
             ));
         }
         remarks.extend(obstacles(self.scene, self.cover));
+        remarks.extend(given_up(self.scene));
         remarks.extend(uncarried(self.scene, self.cover));
         remarks
     }

@@ -1,6 +1,8 @@
 //! A Part 21 file seen through the schema, with each instance's users.
 
+use std::collections::BTreeSet;
 use std::path::Path;
+use std::sync::Mutex;
 
 use foldhash::HashMap;
 
@@ -34,6 +36,8 @@ pub struct File<'a> {
     user_ends: Vec<u32>,
     /// The instances that refer to each instance, by entity and then in file order.
     users: Vec<InstanceId>,
+    /// The instances from which some search has given up so far.
+    pub(super) given_up: Mutex<BTreeSet<InstanceId>>,
 }
 
 impl<'a> File<'a> {
@@ -52,7 +56,16 @@ impl<'a> File<'a> {
             .table(NO_ENTITY, |id| by_keyword.get(&model.get(id).keyword).map_or(NO_ENTITY, |&entity| entity as u16));
 
         let (user_ends, users) = index_users(&model, &entities);
-        File { name: path.display().to_string(), model, schema, by_keyword, entities, user_ends, users }
+        File {
+            name: path.display().to_string(),
+            model,
+            schema,
+            by_keyword,
+            entities,
+            user_ends,
+            users,
+            given_up: Mutex::default(),
+        }
     }
 
     /// Nothing for a complex instance or an unknown entity.

@@ -22,7 +22,7 @@ pub use facts::Fact;
 pub use file::{File, argument};
 pub use invocations::{Invocation, InvocationId};
 pub use keys::duplicate_keys;
-pub use remarks::{obstacles, uncarried};
+pub use remarks::{given_up, obstacles, uncarried};
 
 /// What every search goes by.
 #[derive(Clone, Copy)]

@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::route::Route;
-use super::search::{Obstacle, Rigour, Search};
+use super::search::{MOST_TRIES, Obstacle, Rigour, Search};
 use super::{Cover, Scene};
 use crate::format::part21::{InstanceId, Value};
+use crate::support::parallel::lock;
 use crate::support::phrases::{counted, grouped, quoted};
 
 /// Of each attribute.
@@ -46,6 +47,19 @@ pub fn uncarried(scene: Scene, cover: &Cover) -> Vec<String> {
         }
     }
     remarks
+}
+
+/// To be asked when all searches of the file are over.
+pub fn given_up(scene: Scene) -> Option<String> {
+    let roots = lock(&scene.file.given_up);
+    let &first = roots.first()?;
+    Some(format!(
+        "The search for a template gave up after {} tries at {}, first at #{} {}. A row or a key there may have been missed.",
+        grouped(MOST_TRIES),
+        counted(roots.len(), "instance"),
+        scene.file.model.get(first).number,
+        scene.file.type_name(first, scene.texts)
+    ))
 }
 
 /// For the unexplained instances that a template is about: what stopped the template that came nearest.

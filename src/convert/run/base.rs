@@ -5,7 +5,7 @@ use std::path::Path;
 use foldhash::HashSet;
 
 use crate::catalogue::packed::Sets;
-use crate::catalogue::recognize::{Base, BaseIndex, File, Scene};
+use crate::catalogue::recognize::{Base, BaseIndex, File, Scene, given_up};
 use crate::catalogue::verify::{self, Reach, Rules};
 use crate::convert::bind::Tab;
 use crate::convert::report::Input;
@@ -45,7 +45,8 @@ pub fn prepare<'a>(
     let plans = tabs.iter().filter(|tab| tab.has_rows()).filter_map(|tab| tab.plan.as_deref());
     let spaces: HashSet<Sym> = plans.flat_map(|plan| &plan.groups).map(|group| group.space).collect();
     let scene = Scene { file: &file, library, texts, sets };
-    let (index, warnings) = parallel::join(|| BaseIndex::new(scene, library, &spaces), || warnings(scene));
+    let (index, mut warnings) = parallel::join(|| BaseIndex::new(scene, library, &spaces), || warnings(scene));
+    warnings.extend(given_up(scene).map(|message| Finding::warning(Code::BaseFault, message).in_file(&file.name)));
     (Base::new(file, index, texts), warnings)
 }
 

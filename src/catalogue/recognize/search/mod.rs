@@ -15,7 +15,7 @@
 //! restores an earlier state exactly.
 //!
 //! **Why it ends.** Each level of recursion takes a step of the route, so the depth is the template's and not the file's.
-//! After [`MOST_TRIES`] candidates it gives up, which [`Search::gave_up`] tells apart from finding no match.
+//! After [`MOST_TRIES`] candidates it gives up, and notes the root in the file, so that the user is warned.
 
 mod fit;
 mod leftovers;
@@ -31,6 +31,7 @@ use crate::format::part21::{IGNORE, InstanceId, NULL};
 use crate::library::schema::EntityId;
 use crate::library::template::{Kind, Operand, Template, TemplateId};
 use crate::library::values::reads_back;
+use crate::support::parallel::lock;
 use crate::support::text::Sym;
 
 pub use usual::UsualForm;
@@ -39,7 +40,7 @@ pub use usual::UsualForm;
 const FEW_USERS: usize = 16;
 
 /// How many instances are tried from one root, so that no file can make a search take long.
-const MOST_TRIES: usize = 20_000;
+pub const MOST_TRIES: usize = 20_000;
 
 /// How closely instances must fit their steps, from the strictest.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -121,8 +122,19 @@ impl<'a> Search<'a> {
         self.instances.fill(None);
         self.arguments.fill(None);
         (self.tries, self.obstacle) = (0, None);
-        self.bind(Operand::Step(self.route.root), Unpacked::Existing(root).into())
-            && self.advance(&self.route.moves, accept)
+        let is_accepted = self.bind(Operand::Step(self.route.root), Unpacked::Existing(root).into())
+            && self.advance(&self.route.moves, accept);
+        if !is_accepted && self.tries > MOST_TRIES {
+            self.give_up(root);
+        }
+        is_accepted
+    }
+
+    /// There may be a match, so nothing can be said to stand in its way.
+    #[cold]
+    fn give_up(&mut self, root: InstanceId) {
+        self.obstacle = None;
+        lock(&self.scene.file.given_up).insert(root);
     }
 
     /// An operand's value in the match at hand.
