@@ -1,5 +1,6 @@
 //! What every other folder stands on: problems, interned text, wording, graphs, threads and memory.
 
+pub mod distinct;
 pub mod graph;
 pub mod harmless;
 pub mod hash_index;

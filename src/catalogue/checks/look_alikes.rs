@@ -119,7 +119,8 @@ fn keep_perhaps_shared(keys: &mut Vec<u64>) {
     let place = |key: u64| (key >> (64 - bits)) as usize;
     let [mut seen, mut seen_again] = [(); 2].map(|()| FixedBitSet::with_capacity(1 << bits));
     for &key in keys.iter() {
-        if seen.put(place(key)) {
+        let was_seen = seen.put(place(key));
+        if was_seen {
             seen_again.insert(place(key));
         }
     }

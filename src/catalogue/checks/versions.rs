@@ -4,13 +4,12 @@ use foldhash::{HashMap, HashSet};
 
 use super::{Catalogue, Flaw, Instances};
 use crate::catalogue::packed::Packed;
+use crate::support::distinct::distinct;
 use crate::support::problem::Code;
 
 pub fn find<I: Instances>(catalogue: &Catalogue<I>) -> Vec<Flaw> {
     let usages = catalogue.instances.scan([&catalogue.parent, &catalogue.child], &|usage, views| Some((usage, views)));
-    let mut seen = HashSet::default();
-    let parents: Vec<Packed> =
-        usages.iter().map(|(_, [parent, _])| *parent).filter(|&view| seen.insert(view)).collect();
+    let parents = distinct(usages.iter().map(|(_, [parent, _])| *parent));
     let with_parts: HashSet<Packed> = parents.iter().map(|&view| catalogue.version_of(view)).collect();
     let product = |view: Packed| catalogue.get(catalogue.version_of(view), &catalogue.product);
     let products: HashSet<Packed> = parents.iter().map(|&view| product(view)).collect();

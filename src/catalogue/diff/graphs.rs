@@ -57,9 +57,11 @@ pub fn difference(old: Scene, new: Scene) -> BTreeMap<String, Tally> {
         let distinct = old.chunk_by(|a, b| a == b).count();
         if known == old.len() {
             return BTreeMap::new();
-        } else if std::mem::replace(&mut known, distinct) == distinct {
+        }
+        if distinct == known {
             break;
         }
+        known = distinct;
         drop((old, new));
         let orders = orders.get_or_insert_with(|| parallel::map(&sides, Colouring::order));
         parallel::map(sides.iter_mut().zip(orders), |(side, order)| side.refine(order));
@@ -68,6 +70,7 @@ pub fn difference(old: Scene, new: Scene) -> BTreeMap<String, Tally> {
     tallies(&sides)
 }
 
+/// Whether the files are the same instance for instance, which needs no colours.
 pub fn are_numbered_alike(old: Scene, new: Scene) -> bool {
     let (old_model, new_model) = (&old.file.model, &new.file.model);
     let is_alike = |(a, b): (InstanceId, InstanceId)| {
@@ -101,6 +104,7 @@ pub fn surely_differ(old: Scene, new: Scene) -> bool {
     sides[0].sum() != sides[1].sum()
 }
 
+/// By entity, the instances whose colour the other file has less often: a merge of the two sorted lists.
 fn tallies(sides: &[Colouring; 2]) -> BTreeMap<String, Tally> {
     let mut tallies: BTreeMap<String, Tally> = BTreeMap::new();
     let [old, new] = sides.each_ref().map(|side| {
@@ -156,10 +160,18 @@ impl<'a> Colouring<'a> {
     fn take_in_neighbours(&mut self) {
         let file = self.scene.file;
         self.colours = file.model.table(0, |id| {
-            let mut sum = file.all_users(id).iter().map(|&user| self.colours[user as usize]).fold(0, u64::wrapping_add);
-            self.each_target(id, |place, target| sum = sum.wrapping_add(mix(place, self.colours[target])));
-            mix(self.colours[id as usize], sum)
+            let of_users =
+                file.all_users(id).iter().map(|&user| self.colours[user as usize]).fold(0, u64::wrapping_add);
+            mix(self.colours[id as usize], of_users.wrapping_add(self.of_targets(id)))
         });
+    }
+
+    /// The colours of what an instance refers to, each with its place. A sum does not depend on the order of a set.
+    #[inline]
+    fn of_targets(&self, id: InstanceId) -> u64 {
+        let mut sum = 0_u64;
+        self.each_target(id, |place, target| sum = sum.wrapping_add(mix(place, self.colours[target])));
+        sum
     }
 
     /// Shows each value with a number for its place. The members of a set have one place.
@@ -223,14 +235,12 @@ impl<'a> Colouring<'a> {
         order
     }
 
-    /// From what is named to what names it, and back. Within a circle, all see the colours of the step before.
+    /// From what is named to what names it, and back. Within a cycle, all see the colours of the step before.
     fn refine(&mut self, order: &Components) {
         let mut next = Vec::new();
         for group in order.each() {
             for &id in group {
-                let mut sum = 0_u64;
-                self.each_target(id, |place, target| sum = sum.wrapping_add(mix(place, self.colours[target])));
-                next.push((id, mix(self.colours[id as usize], sum)));
+                next.push((id, mix(self.colours[id as usize], self.of_targets(id))));
             }
             for (id, colour) in next.drain(..) {
                 self.colours[id as usize] = colour;
@@ -296,6 +306,7 @@ impl<'a> Colouring<'a> {
     }
 }
 
+/// Shows the values of a list, at any depth, each with its place.
 fn within(place: u64, item: &[Value], aggregates: &[Aggregate], visit: &mut impl FnMut(u64, Value)) {
     let Some((&first, rest)) = item.split_first() else { return };
     visit(place, first);
@@ -306,7 +317,8 @@ fn within(place: u64, item: &[Value], aggregates: &[Aggregate], visit: &mut impl
     }
 }
 
-/// Singles out one tied member after another, until all differ.
+/// A hash of a tied group. It refines, and singles out a member whenever that stalls, until all differ. Each member
+/// singled out adds a colour, so it ends. With `tries_each`, every choice of the first is tried, and the results summed.
 fn shape(links: &[Vec<(u64, usize)>], mut colours: Vec<u64>, tries_each: bool) -> u64 {
     let mut known = 0;
     loop {
@@ -319,7 +331,9 @@ fn shape(links: &[Vec<(u64, usize)>], mut colours: Vec<u64>, tries_each: bool) -
         let tie = sorted.windows(2).find(|pair| pair[0] == pair[1]).map(|pair| pair[0]);
         let Some(tie) = tie.filter(|_| links.len() <= MOST_SEARCHED) else { return hash_of(sorted) };
         sorted.dedup();
-        if std::mem::replace(&mut known, sorted.len()) < sorted.len() {
+        let has_split = sorted.len() > known;
+        known = sorted.len();
+        if has_split {
             continue;
         }
         let tied: Vec<usize> = (0..colours.len()).filter(|&at| colours[at] == tie).collect();

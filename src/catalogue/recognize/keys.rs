@@ -13,6 +13,7 @@ use super::{File, Scene, hash_of};
 use crate::catalogue::packed::Packed;
 use crate::format::part21::{InstanceId, items};
 use crate::library::template::{Operand, TemplateId};
+use crate::support::distinct::distinct_by;
 use crate::support::parallel;
 use crate::support::text::Sym;
 
@@ -161,9 +162,7 @@ fn distinct_users(file: &File, id: InstanceId, instances: &[Option<InstanceId>])
 
 /// Each instance whose key an earlier one has, with that earlier one and the constraint's name.
 pub fn duplicate_keys(scene: Scene) -> Vec<(InstanceId, InstanceId, Sym)> {
-    let mut constraints = constraints(scene);
-    let mut seen = HashSet::default();
-    constraints.retain(|constraint| seen.insert(constraint.space));
+    let constraints = distinct_by(constraints(scene), |constraint| constraint.space);
     let mut duplicates = Vec::new();
     let cover = std::cell::LazyCell::new(|| super::Cover::new(scene, None));
     for constraint in &constraints {

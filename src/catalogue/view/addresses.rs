@@ -12,18 +12,25 @@ pub fn give_addresses(things: &mut [Thing]) {
         (things[index as usize].change == Some(ChangeKind::Removed), things[index as usize].kind)
     });
     let mut taken: HashSet<String> = HashSet::default();
-    order.retain(|&index| !taken.insert(things[index as usize].name.clone()));
-    let mut counts: HashMap<String, usize> = HashMap::default();
+    let mut repeats = Vec::new();
     for index in order {
+        let is_new = taken.insert(things[index as usize].name.clone());
+        if !is_new {
+            repeats.push(index);
+        }
+    }
+    let mut counts: HashMap<String, usize> = HashMap::default();
+    for index in repeats {
         let thing = &things[index as usize];
         let holder =
             thing.on.filter(|_| thing.kind == Kind::Position).map(|parent| things[parent as usize].name.clone());
         let fuller = format!("{}/{}", holder.unwrap_or_else(|| format!("{:?}", thing.kind).to_lowercase()), thing.name);
         let (mut address, count) = (fuller.clone(), counts.entry(fuller.clone()).or_insert(1));
-        while !taken.insert(address.clone()) {
+        while taken.contains(&address) {
             *count += 1;
             address = format!("{fuller}~{count}");
         }
+        taken.insert(address.clone());
         things[index as usize].address = Some(address);
     }
 }

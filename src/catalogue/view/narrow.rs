@@ -37,7 +37,8 @@ pub fn narrow_to<I: Instances>(found: &mut Things, catalogue: &Catalogue<I>, roo
         referred.extend([things[index as usize].on, things[index as usize].of].into_iter().flatten());
     }
     while let Some(index) = referred.pop() {
-        if !std::mem::replace(&mut is_kept[index as usize], true) {
+        if !is_kept[index as usize] {
+            is_kept[index as usize] = true;
             referred.extend([things[index as usize].on, things[index as usize].of].into_iter().flatten());
         }
     }

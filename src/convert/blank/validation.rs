@@ -6,6 +6,7 @@ use super::{Field, Header, Sheet};
 use crate::convert::vocabulary::{CellRule, matches, plain_heading};
 use crate::format::workbook_writer::lists::{self, MOST_ITEMS};
 use crate::format::workbook_writer::{Book, MOST_ROWS, Written, cut, style};
+use crate::support::distinct::distinct;
 use crate::support::problem::{Urgency, column_letters};
 
 /// Excel's limit for the formula of a validation, and for its message.
@@ -91,10 +92,8 @@ impl Column<'_> {
                 )
             }
             None => {
-                let mut seen = foldhash::HashSet::default();
-                let values =
-                    rules.iter().flat_map(|rule| rule.one_of.iter().flatten()).filter(|value| seen.insert(*value));
-                book.lists.validation(values.take(MOST_ITEMS).cloned().collect())
+                let values = distinct(rules.iter().flat_map(|rule| rule.one_of.iter().flatten()));
+                book.lists.validation(values.into_iter().take(MOST_ITEMS).cloned().collect())
             }
         };
         Some((validation.show_error_message(always.is_some()), rules))

@@ -75,7 +75,12 @@ fn at_cells(made: &Made, flaws: Vec<Flaw>) -> Vec<Problem> {
                 };
                 let parameter = suspects.iter().find(has_the_difference).or(suspects.first()).copied();
                 let index = parameter.and_then(|parameter| tab.column(row.index, parameter).index);
-                if blamed.flaw.texts.is_none() || marked.insert((row, index)) {
+                // A flaw between two texts marks a cell only once.
+                let is_new = match blamed.flaw.texts {
+                    Some(_) => marked.insert((row, index)),
+                    None => true,
+                };
+                if is_new {
                     blamed.rows += 1;
                     let cell = input.texts.get(tab.source_row(row.index).text_at(index));
                     problems.push(dataset.problem_at(row, parameter, Finding::clone(&blamed.finding).value(cell)));

@@ -39,7 +39,10 @@ pub fn warnings(dataset: &Dataset, ledger: &Ledger) -> Vec<Problem> {
     for (tab, port) in ports(true) {
         for row in dataset.rows(tab).filter(|&row| ledger.fate(row) != Fate::NotData) {
             let instance = dataset.argument(row, Operand::Step(port.step));
-            let is_new = !instance.is_blank() && listed.insert(instance);
+            if instance.is_blank() {
+                continue;
+            }
+            let is_new = listed.insert(instance);
             if let Some(owner) = owner(row, port).filter(|_| is_new) {
                 pinouts.entry(owner).or_insert(Pinout { tab, names: Vec::new() }).names.push(name(row, port));
             }

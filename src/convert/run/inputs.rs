@@ -95,11 +95,14 @@ fn gather(
         });
         for Found { path, is_scanned } in files {
             let is_older = latest.as_ref().is_some_and(|latest| latest.as_ref() != Some(&path));
-            let reason = is_scanned
+            let mut reason = is_scanned
                 .then(|| scan_reason(&path))
                 .flatten()
-                .or(is_older.then_some("it is not the newest of its pattern"))
-                .or_else(|| (!seen.insert(files::resolved(&path))).then_some("it is given twice"));
+                .or(is_older.then_some("it is not the newest of its pattern"));
+            if reason.is_none() {
+                let is_new = seen.insert(files::resolved(&path));
+                reason = (!is_new).then_some("it is given twice");
+            }
             match reason {
                 Some(reason) => skipped.push(Skipped::new(path.display().to_string(), None, reason)),
                 None => found.push(Found { path, is_scanned }),

@@ -68,10 +68,10 @@ impl Book {
         let stem = if cut(wanted, NAME_LENGTH - 7) == wanted { wanted } else { short };
         let numbered =
             (2..).map(|number| format!("{} ({number})", valid(stem, NAME_LENGTH - format!(" ({number})").len())));
-        std::iter::once(valid(wanted, NAME_LENGTH))
-            .chain(numbered)
-            .find(|name| self.names.insert(name.to_lowercase()))
-            .unwrap_or_default()
+        let mut candidates = std::iter::once(valid(wanted, NAME_LENGTH)).chain(numbered);
+        let name = candidates.find(|name| !self.names.contains(&name.to_lowercase())).unwrap_or_default();
+        self.names.insert(name.to_lowercase());
+        name
     }
 
     /// A tab for about so many rows, which must be written from top to bottom and then given to [`Book::add`].
@@ -178,6 +178,11 @@ impl<W: Write> Write for Forgiving<W> {
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }
+}
+
+/// The rows of each tab that a long list takes. An empty list still has one tab, for its header.
+pub fn by_tab<T>(rows: &[T]) -> Vec<&[T]> {
+    if rows.is_empty() { vec![rows] } else { rows.chunks(MOST_ROWS).collect() }
 }
 
 /// The longest start of the text that takes at most so many UTF-16 units.

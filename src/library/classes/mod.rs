@@ -226,7 +226,8 @@ impl ReferenceData {
         family.set_range(.., roots.is_empty());
         let mut pending = roots.to_vec();
         while let Some(class) = pending.pop() {
-            if !family.put(class) {
+            if !family.contains(class) {
+                family.insert(class);
                 pending.extend(&self.classes[class].children);
             }
         }

@@ -104,7 +104,8 @@ fn parents(object: &Term, unnamed: &HashMap<&str, Vec<&Quad>>) -> Vec<Iri> {
         match term {
             Term::NamedNode(node) => parents
                 .extend(split_iri(node.as_str()).filter(|(library, _)| !library.starts_with("http://www.w3.org/"))),
-            Term::BlankNode(node) if seen.insert(node) => {
+            Term::BlankNode(node) if !seen.contains(node) => {
+                seen.insert(node);
                 let leads_on = |quad: &&&Quad| {
                     quad.predicate == rdf::FIRST
                         || quad.predicate == rdf::REST

@@ -95,13 +95,18 @@ impl Strictness {
     pub fn new(strict: bool, deny: &[Codes], allow: &[Codes]) -> Strictness {
         let mut denied = if strict { !(CATALOGUE.0 | Codes::of(&[Code::BaseFault]).0) } else { 0 };
         let mut allowed = 0;
-        for is_group in [true, false] {
-            for codes in allow.iter().filter(|&&codes| (codes == CATALOGUE) == is_group) {
-                (allowed, denied) = (allowed | codes.0, denied & !codes.0);
-            }
-            for codes in deny.iter().filter(|&&codes| (codes == CATALOGUE) == is_group) {
-                (allowed, denied) = (allowed & !codes.0, denied | codes.0);
-            }
+        // From the weakest to the strongest, since the last word on a code stands.
+        if allow.contains(&CATALOGUE) {
+            (allowed, denied) = (CATALOGUE.0, denied & !CATALOGUE.0);
+        }
+        if deny.contains(&CATALOGUE) {
+            (allowed, denied) = (0, denied | CATALOGUE.0);
+        }
+        for codes in allow.iter().filter(|&&codes| codes != CATALOGUE) {
+            (allowed, denied) = (allowed | codes.0, denied & !codes.0);
+        }
+        for codes in deny.iter().filter(|&&codes| codes != CATALOGUE) {
+            (allowed, denied) = (allowed & !codes.0, denied | codes.0);
         }
         Strictness { denied: Codes(denied), allowed: Codes(allowed) }
     }

@@ -155,7 +155,10 @@ pub fn gather<I: Instances>(found: &mut Things, catalogue: &Catalogue<I>) {
     let mut identified: HashSet<Packed> = HashSet::default();
     for one in &identifiers {
         let (id, issuer) = (catalogue.text(one.value), issuers.get(&one.assignment).copied());
-        let is_first = id.is_some() && identified.insert(one.thing);
+        let is_first = match id {
+            Some(_) => identified.insert(one.thing),
+            None => false,
+        };
         let is_own = |index: Index| {
             let thing = &found.things[index as usize];
             thing.kind != Kind::Position || id == Some(thing.stem.as_str())

@@ -55,7 +55,11 @@ pub fn give_names<I: Instances>(found: &mut Things, catalogue: &Catalogue<I>) {
         };
         let revision = revision.filter(|own| on.is_none_or(|part| part.revision.as_ref() != Some(own)));
         let thing = &mut things[index];
-        (thing.stem, thing.name, thing.revision, thing.label, thing.is_open) = (stem, name, revision, label, is_open);
+        thing.stem = stem;
+        thing.name = name;
+        thing.revision = revision;
+        thing.label = label;
+        thing.is_open = is_open;
     }
 }
 

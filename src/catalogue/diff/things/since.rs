@@ -152,9 +152,14 @@ pub struct Words<'a> {
 
 impl<'a> Words<'a> {
     pub fn new(things: &'a [Thing]) -> Self {
-        let mut seen: HashSet<&str> = HashSet::default();
-        let tags = things.iter().filter(|thing| thing.kind == Kind::Position).map(|thing| thing.name.as_str());
-        Words { things, repeated: tags.filter(|&tag| !seen.insert(tag)).collect() }
+        let (mut seen, mut repeated) = (HashSet::default(), HashSet::default());
+        for position in things.iter().filter(|thing| thing.kind == Kind::Position) {
+            let is_new = seen.insert(position.name.as_str());
+            if !is_new {
+                repeated.insert(position.name.as_str());
+            }
+        }
+        Words { things, repeated }
     }
 
     fn thing(&self, index: Option<Index>) -> Option<&'a Thing> {

@@ -3,7 +3,7 @@
 use crate::catalogue::packed::Packed;
 use crate::catalogue::recognize::hash_of;
 use crate::catalogue::recognize::invocations::NewInvocation;
-use crate::catalogue::recognize::search::{Rigour, Search};
+use crate::catalogue::recognize::search::{Rigour, Search, Shared};
 use crate::format::part21::InstanceId;
 use crate::library::template::Template;
 
@@ -18,7 +18,7 @@ pub struct Match<'a> {
     /// For a tolerant match: the parts of all its keys.
     pub keys: Vec<Packed>,
     /// As [`Search::shared`] gives them.
-    pub shared: Vec<(InstanceId, usize, InstanceId)>,
+    pub shared: Vec<Shared>,
     /// As [`Search::uncarried`] gives them.
     pub uncarried: Vec<(InstanceId, usize)>,
 }

@@ -147,7 +147,8 @@ impl<'a> Cover<'a> {
             });
             followed = rows.len();
             for naming_row in further {
-                if !std::mem::replace(&mut is_needed[naming_row.index()], true) {
+                if !is_needed[naming_row.index()] {
+                    is_needed[naming_row.index()] = true;
                     rows.push(naming_row);
                 }
             }

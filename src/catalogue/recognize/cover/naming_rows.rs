@@ -17,12 +17,11 @@ use crate::library::template::{Library, TemplateId};
 impl Builder<'_> {
     /// A row may name what only a nested call made, such as an approving organization. That call then needs a row.
     pub fn find_naming_rows(&mut self) {
-        for is_nested in [false, true] {
-            for row in self.cover.rows.ids() {
-                if self.cover.rows.get(row).is_nested() == is_nested && !self.displaced.contains(&row) {
-                    self.name_through(row);
-                }
-            }
+        // Rows of their own have the first claim.
+        let written = self.cover.rows.ids().filter(|row| !self.displaced.contains(row));
+        let (nested, own): (Vec<_>, Vec<_>) = written.partition(|&row| self.cover.rows.get(row).is_nested());
+        for row in own.into_iter().chain(nested) {
+            self.name_through(row);
         }
         let routes = routes_from_references(self.scene.library);
         let mut searches: Vec<Search> =
@@ -33,7 +32,8 @@ impl Builder<'_> {
             let wanted = self.without_naming_row(followed);
             followed = self.cover.rows.len();
             for id in wanted {
-                if self.cover.naming_row(id).is_none() && tried.insert(id) {
+                if self.cover.naming_row(id).is_none() && !tried.contains(&id) {
+                    tried.insert(id);
                     self.take_naming_row(id, &mut searches);
                 }
             }
@@ -49,7 +49,14 @@ impl Builder<'_> {
 
     fn take_naming_row(&mut self, id: InstanceId, searches: &mut [Search]) {
         for search in searches {
-            if search.from(id, &mut |found| self.is_explained(found) && self.take(&Match::new(found), true)) {
+            let mut take = |found: &Search| {
+                if !self.is_explained(found) {
+                    return false;
+                }
+                self.take(&Match::new(found), true)
+            };
+            let is_taken = search.from(id, &mut take);
+            if is_taken {
                 return self.name_through(InvocationId::new(self.cover.rows.len() - 1));
             }
         }

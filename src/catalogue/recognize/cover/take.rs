@@ -25,7 +25,7 @@ use foldhash::{HashMap, HashSet};
 use super::matched::{KeyHash, Match, MatchedInstance};
 use super::{Cover, Owner, TextKeys, parameters_in_key};
 use crate::catalogue::recognize::invocations::Invocations;
-use crate::catalogue::recognize::search::Search;
+use crate::catalogue::recognize::search::{Search, Shared};
 use crate::catalogue::recognize::{InvocationId, Scene};
 use crate::format::part21::InstanceId;
 use crate::library::schema::EntityId;
@@ -91,16 +91,30 @@ impl<'a> Builder<'a> {
         let mut retry = search.clone();
 
         let mut ready: Vec<Vec<(InstanceId, Match)>> = Vec::new();
-        for wave in roots.chunks(WAVE_ROOTS).chain([&[][..]]) {
-            let take_ready = || {
-                for (root, first) in ready.iter().flatten() {
-                    if self.cover.owner(*root).is_none() && !self.take(first, false) {
-                        retry.from(*root, &mut |found| is_wanted(found) && self.take(&Match::new(found), false));
-                    }
-                }
-            };
+        for wave in roots.chunks(WAVE_ROOTS) {
             let find_next = || parallel::map(wave.chunks(PIECE_ROOTS), |roots| first_matches(search, roots, is_wanted));
-            ((), ready) = parallel::join(take_ready, find_next);
+            ((), ready) = parallel::join(|| self.take_wave(&ready, &mut retry, is_wanted), find_next);
+        }
+        self.take_wave(&ready, &mut retry, is_wanted);
+    }
+
+    /// Takes each root's first match or, if that does not agree, the first of its others that does.
+    fn take_wave(
+        &mut self,
+        wave: &[Vec<(InstanceId, Match)>],
+        retry: &mut Search,
+        is_wanted: &dyn Fn(&Search) -> bool,
+    ) {
+        for (root, first) in wave.iter().flatten() {
+            if self.cover.owner(*root).is_some() {
+                continue;
+            }
+            let is_taken = self.take(first, false);
+            if !is_taken {
+                retry.from(*root, &mut |found| {
+                    if is_wanted(found) { self.take(&Match::new(found), false) } else { false }
+                });
+            }
         }
     }
 
@@ -121,8 +135,8 @@ impl<'a> Builder<'a> {
         }
         let row = self.cover.rows.push(&found.invocation, is_nested);
         self.cover.uncarried.extend(&found.uncarried);
-        for &(id, position, member) in &found.shared {
-            self.served.entry((id, position)).or_default().insert(member);
+        for &Shared { assignment, position, member } in &found.shared {
+            self.served.entry((assignment, position)).or_default().insert(member);
         }
         for instance in &found.instances {
             let id = instance.id as usize;
@@ -152,7 +166,7 @@ impl<'a> Builder<'a> {
     /// Whether instances and keys still pair off if the match reads `own` as it does.
     #[inline]
     fn agrees(&self, own: &MatchedInstance, found: &Match) -> bool {
-        if found.shared.iter().any(|&(shared, ..)| shared == own.id) {
+        if found.shared.iter().any(|shared| shared.assignment == own.id) {
             return true;
         }
         let mut others = found.instances.iter();
@@ -165,7 +179,9 @@ impl<'a> Builder<'a> {
                 others.all(|other| other.id != own.id || other.key_hash == own.key_hash)
             }
             None if own.may_repeat && self.taken.contains(&own.key_hash) => false,
-            None => others.all(|other| (other.id == own.id) == (other.key_hash == own.key_hash)),
+            None => others.all(|other| {
+                if other.id == own.id { other.key_hash == own.key_hash } else { other.key_hash != own.key_hash }
+            }),
         }
     }
 

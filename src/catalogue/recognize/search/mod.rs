@@ -21,7 +21,10 @@ mod fit;
 mod leftovers;
 mod usual;
 
+use std::ops::ControlFlow::{self, Break, Continue};
+
 use foldhash::HashMap;
+use smallvec::SmallVec;
 
 use super::Scene;
 use super::invocations::NewInvocation;
@@ -34,6 +37,7 @@ use crate::library::values::reads_back;
 use crate::support::parallel::lock;
 use crate::support::text::Sym;
 
+pub use leftovers::Shared;
 pub use usual::UsualForm;
 
 /// An instance with more users than this is likely to be asked about again, as an organization is.
@@ -195,24 +199,18 @@ impl<'a> Search<'a> {
             }
         };
         let users = anchor.map_or(&[][..], |anchor| self.users(anchor, self.template.steps[step].entity));
-        let mark = self.trail.len();
         // Two calls with equal arguments share an instance, but that is the last thing to assume.
-        let passes: &[bool] = if users.len() > 1 { &[false, true] } else { &[false] };
-        for &may_share in passes {
-            for &user in users {
-                self.tries += 1;
-                if self.tries > MOST_TRIES {
-                    return false;
-                }
-                if (users.len() > 1 && self.instances.contains(&Some(user))) == may_share {
-                    if self.bind(Operand::Step(step), Unpacked::Existing(user).into())
-                        && self.fits(step, user)
-                        && self.advance(moves, accept)
-                    {
-                        return true;
-                    }
-                    self.undo(mark);
-                }
+        let mut matched_already: SmallVec<[InstanceId; 4]> = SmallVec::new();
+        for &user in users {
+            if users.len() > 1 && self.instances.contains(&Some(user)) {
+                matched_already.push(user);
+            } else if let Break(is_accepted) = self.try_candidate(step, user, moves, accept) {
+                return is_accepted;
+            }
+        }
+        for user in matched_already {
+            if let Break(is_accepted) = self.try_candidate(step, user, moves, accept) {
+                return is_accepted;
             }
         }
         if self.is_optional(step) {
@@ -220,6 +218,30 @@ impl<'a> Search<'a> {
         }
         self.stopped(step, None);
         false
+    }
+
+    /// Breaks when a match is accepted, or the tries are used up. Otherwise all that it has bound is undone.
+    #[inline(always)]
+    fn try_candidate(
+        &mut self,
+        step: usize,
+        id: InstanceId,
+        rest: &[Move],
+        accept: &mut dyn FnMut(&Search) -> bool,
+    ) -> ControlFlow<bool> {
+        self.tries += 1;
+        if self.tries > MOST_TRIES {
+            return Break(false);
+        }
+        let mark = self.trail.len();
+        let is_accepted = self.bind(Operand::Step(step), Unpacked::Existing(id).into())
+            && self.fits(step, id)
+            && self.advance(rest, accept);
+        if is_accepted {
+            return Break(true);
+        }
+        self.undo(mark);
+        Continue(())
     }
 
     fn stopped(&mut self, step: usize, misfit: Option<(InstanceId, usize)>) {

@@ -1,10 +1,10 @@
 //! The values that a rule allows.
 
-use foldhash::HashSet;
 
 use crate::convert::bind::Tab;
 use crate::convert::vocabulary::{matches, plain_heading};
 use crate::format::sheet_reader::heading_text;
+use crate::support::distinct::distinct;
 use crate::support::phrases::quoted;
 use crate::support::spelling::{closest, did_you_mean};
 use crate::support::text::Texts;
@@ -27,7 +27,7 @@ pub fn in_column<'a>(name: &str, heading: &str, tabs: &[Tab], texts: &'a Texts) 
             .trim_end_matches('.')
             .to_string());
     }
-    let (mut values, mut seen, mut is_found) = (Vec::new(), HashSet::default(), false);
+    let (mut values, mut is_found) = (Vec::new(), false);
     for Tab { table, location, .. } in named {
         let first = location.header.filter(|_| location.template().is_some()).unwrap_or(0);
         let headed = table.rows().enumerate().skip(first).take(HEADER_SEARCH).find_map(|(index, row)| {
@@ -41,7 +41,10 @@ pub fn in_column<'a>(name: &str, heading: &str, tabs: &[Tab], texts: &'a Texts) 
         is_found = true;
         let rows = table.rows_in(header + 1..table.len()).filter(|row| !location.cleared.contains(&row.number));
         let cells = rows.filter_map(|row| row.cell(column)).filter(|cell| !cell.kind.is_faulty() && !cell.is_struck);
-        values.extend(cells.filter(|cell| seen.insert(cell.text)).map(|cell| texts.get(cell.text)));
+        values.extend(cells.map(|cell| cell.text));
     }
-    if is_found { Ok(values) } else { Err(format!("the tab {} has no column {}", quoted(name), quoted(heading))) }
+    if !is_found {
+        return Err(format!("the tab {} has no column {}", quoted(name), quoted(heading)));
+    }
+    Ok(distinct(values).into_iter().map(|text| texts.get(text)).collect())
 }

@@ -101,7 +101,11 @@ impl Binder<'_> {
             let column = tab.sources.column(row, &checks[check].shown);
             let number = Some(tab.row_number(row));
             // The cells of a row that has slipped are not what their columns say.
-            if !told.contains(&(number, None)) && told.insert((number, Some((column.index, column.heading.clone())))) {
+            if told.contains(&(number, None)) {
+                continue;
+            }
+            let is_new = told.insert((number, Some((column.index, column.heading.clone()))));
+            if is_new {
                 let finding = if finding.is_error() {
                     finding
                 } else {

@@ -10,6 +10,7 @@ use smallvec::SmallVec;
 
 use crate::convert::bind::{Fate, Tab};
 use crate::library::template::{Level, TemplateId};
+use crate::support::distinct::distinct_by;
 use crate::support::phrases::quoted;
 use crate::support::problem::{Code, Finding, Problem};
 use crate::support::text::{Sym, Texts};
@@ -95,8 +96,7 @@ fn lacking(tabs: &[Tab], uses: &[Use]) -> Vec<(Place, Place)> {
     // Nearly always all agree, which a sum of hashes tells at little cost.
     let hasher = foldhash::quality::FixedState::default();
     let sum = |own: &Use| own.children.iter().fold(0_u64, |sum, child| sum.wrapping_add(hasher.hash_one(key(child))));
-    let mut seen = HashSet::default();
-    let distinct: Vec<&Use> = uses.iter().filter(|own| seen.insert((sum(own), own.is_whole))).collect();
+    let distinct: Vec<&Use> = distinct_by(uses.iter(), |own| (sum(own), own.is_whole));
     if distinct.len() == 1 {
         return Vec::new();
     }

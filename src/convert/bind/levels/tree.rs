@@ -159,11 +159,14 @@ impl Style {
         let mut tops = foldhash::HashSet::default();
         let mut count = 0;
         for (text, standing) in levels.iter().zip(standings) {
-            count += usize::from(match standing {
-                Standing::Top => self == Style::Outline && !tops.insert(text),
-                Standing::Under(_) => false,
-                Standing::Faulty(_) => true,
-            });
+            match standing {
+                Standing::Top if self == Style::Outline => {
+                    let is_new = tops.insert(text);
+                    count += usize::from(!is_new);
+                }
+                Standing::Top | Standing::Under(_) => {}
+                Standing::Faulty(_) => count += 1,
+            }
         }
         count
     }

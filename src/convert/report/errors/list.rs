@@ -3,7 +3,7 @@
 use super::{Plan, Selection, address};
 use crate::format::workbook_marks::{PROBLEM_HEADINGS, SEAL_COLUMN, SEALED_ROWS, seal};
 use crate::format::workbook_writer::tail::{self, Cells, HEAD_ROWS, HeadRow, Tail};
-use crate::format::workbook_writer::{self, Book, MOST_ROWS, Written, fitted, style};
+use crate::format::workbook_writer::{self, Book, Written, fitted, style};
 use crate::support::problem::{Problem, Urgency};
 
 const KINDS: [&str; 3] = ["Root cause", "Check", "Waits"];
@@ -32,7 +32,7 @@ pub fn write<'a>(
     palette.extend([style::text(), style::wrapped()]);
     let headings: Vec<_> = PROBLEM_HEADINGS.into_iter().zip(WIDTHS).chain([HERE, ("_seal", 9.0)]).collect();
     let mut tails = Vec::new();
-    for (name, problems) in names.iter().zip(problems.chunks(MOST_ROWS).chain([&[][..]])) {
+    for (name, problems) in names.iter().zip(workbook_writer::by_tab(problems)) {
         let mut tab = book.start_tab(name, problems.len().min(HEAD_ROWS))?;
         workbook_writer::write_header(&mut tab, &headings, problems.len() as u32)?;
         book.mark(&mut tab, SEAL_COLUMN + 1)?;

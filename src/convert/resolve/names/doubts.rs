@@ -1,12 +1,13 @@
 //! Rows that share a made-up name, where no longer name could settle what their owner means.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
 use super::clashes::Sighting;
 use super::reading::Follower;
 use crate::convert::bind::{Fate, Tab};
 use crate::convert::resolve::Input;
 use crate::format::part21::NULL;
+use crate::support::distinct::distinct_by;
 use crate::support::phrases::quoted;
 use crate::support::problem::{Code, Finding, Problem};
 use crate::support::text::Sym;
@@ -22,7 +23,9 @@ fn place(input: Input, own: &Sighting) -> String {
 /// One tag in two systems may be one switchboard or two pumps. The first row of each further system gets the warning.
 pub fn of_shared_name(input: Input, namesakes: &[Sighting]) -> Vec<Problem> {
     let (first, name) = (&namesakes[0], input.texts.get(namesakes[0].name));
-    let mut seen: HashSet<&[Sym]> = [&first.thing[..]].into_iter().collect();
+    if name == NULL {
+        return Vec::new();
+    }
     let warning = |own: &Sighting| {
         let tab = &input.tabs[own.column.tab];
         let there: Vec<&str> = first.thing.iter().map(|&text| input.texts.get(text)).collect();
@@ -36,7 +39,7 @@ pub fn of_shared_name(input: Input, namesakes: &[Sighting]) -> Vec<Problem> {
         let finding = Finding::warning(Code::SharedTag, message).value(name).judged(input.strictness);
         tab.problem(own.row, Some(own.column.parameter), finding)
     };
-    namesakes.iter().filter(|own| name != NULL && seen.insert(&own.thing)).map(warning).collect()
+    distinct_by(namesakes, |&own| &own.thing).into_iter().skip(1).map(warning).collect()
 }
 
 /// Links with no number between the same ends. Where their facts differ all are rejected, since none is more right.

@@ -207,7 +207,9 @@ impl Gatherer<'_> {
                 if !template.names.is_empty() {
                     namings.push(naming);
                 }
-                if *wants_further.entry(naming.template).or_insert_with(|| self.wants_further_names(template)) {
+                let is_wanted =
+                    *wants_further.entry(naming.template).or_insert_with(|| self.wants_further_names(template));
+                if is_wanted {
                     namings.push(Naming { rank: Rank::Further, ..naming });
                 }
             }
@@ -257,7 +259,10 @@ impl Gatherer<'_> {
                 // A list makes many names of its own texts, and few catalogues use any.
                 let is_unused = case.readings().any(|reading| is_derived(tab, reading.start))
                     && !self.is_wanted(&self.library.templates[naming.template]);
-                if let Some(case) = folded(tab, &case).filter(|_| own_turn == turn && !is_unused) {
+                if own_turn == turn
+                    && !is_unused
+                    && let Some(case) = folded(tab, &case)
+                {
                     planned.recipes.push(Recipe { tab: naming.tab, cases: vec![case] });
                     planned.first_ids.push(naming.first_id);
                 }

@@ -6,6 +6,7 @@ use super::{Checked, Compiler};
 use crate::library::template::mapping::UniqueEntry;
 use crate::library::template::parameter::Kind;
 use crate::library::template::plan::{Group, Operand};
+use crate::support::distinct::distinct;
 use crate::support::spelling::loose;
 
 impl Compiler<'_> {
@@ -71,7 +72,8 @@ impl Compiler<'_> {
         // `None` stands for an argument that the caller left out, so that the step is never made.
         let mut guards: Vec<BTreeSet<Option<usize>>> = vec![BTreeSet::new(); self.drafts.len()];
         let mut grew = true;
-        while std::mem::take(&mut grew) {
+        while grew {
+            grew = false;
             for (step, (_, needs)) in self.drafts.iter().enumerate() {
                 for need in needs {
                     let more = match *need {
@@ -110,9 +112,7 @@ impl Compiler<'_> {
             template.subjects.contains(&step)
                 || template.steps[step].operands().filter_map(Operand::parameter).any(is_about_a_row)
         };
-        let mut seen = foldhash::HashSet::default();
-        let optional: Vec<Operand> = guards.iter().flatten().copied().filter(|&guard| seen.insert(guard)).collect();
-        for guard in optional {
+        for guard in distinct(guards.iter().flatten().copied()) {
             let is_kept = |step: usize| !guards[step].contains(&guard);
             let served: Vec<usize> = (0..guards.len())
                 .filter(|&step| !is_kept(step))

@@ -12,7 +12,7 @@ use crate::format::sheet_reader::{self, Row, STRUCK_OUT};
 use crate::format::source_mark::{CellHashes, Hashes, Slot, SourceMark};
 use crate::format::workbook_marks;
 use crate::format::workbook_writer::tail::{self, Cells, HEAD_ROWS, HeadRow, Tail};
-use crate::format::workbook_writer::{self, Book, MOST_ROWS, Written, fitted, note, style};
+use crate::format::workbook_writer::{self, Book, Written, fitted, note, style};
 use crate::support::problem::{Code, Problem, RootRow, Urgency};
 
 /// Excel grows slow with many notes, and each takes memory until the workbook is saved.
@@ -32,7 +32,7 @@ impl<'a> CopiedTab<'a> {
         let of_header: Vec<&Problem> =
             self.problems.iter().copied().filter(|problem| self.is_of_header(problem)).collect();
         let (palette, mut tails) = (palette(), Vec::new());
-        for (name, rows) in self.names.iter().zip(self.rows.chunks(MOST_ROWS).chain([&[][..]])) {
+        for (name, rows) in self.names.iter().zip(workbook_writer::by_tab(&self.rows)) {
             let mut tab = book.start_tab(name, rows.len().min(HEAD_ROWS))?;
             self.write_header(book, &mut tab, rows, &of_header)?;
             for (number, &row) in (1..).zip(rows.iter().take(HEAD_ROWS)) {

@@ -141,7 +141,8 @@ impl<R: BufRead> Events<R> {
                     open.push(styles.font(attribute(&element, "style-name").as_deref(), font));
                     xml::check_depth(open.len())?;
                 }
-                Event::End(_) if open.pop().is_none() => return Ok(runs),
+                Event::End(_) if open.is_empty() => return Ok(runs),
+                Event::End(_) => _ = open.pop(),
                 event if !open.is_empty() => xml::push_text(&event, &mut text)?,
                 _ => {}
             }

@@ -107,8 +107,11 @@ pub fn next_runs(reader: &mut Reader<&[u8]>, item: &str) -> Result<Option<Vec<Ru
                 _ => {}
             },
             (Event::End(element), last) => match (element.local_name().as_ref(), last) {
-                ("t", Some(run)) if std::mem::take(&mut in_text) && run.text.contains("_x") => {
-                    run.text = unescape(&run.text)
+                ("t", Some(run)) if in_text => {
+                    in_text = false;
+                    if run.text.contains("_x") {
+                        run.text = unescape(&run.text);
+                    }
                 }
                 ("rPh", _) => phonetic = false,
                 (name, _) if name == item => return Ok(Some(runs)),
