@@ -2,7 +2,7 @@
 
 use std::hash::Hash;
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 pub fn distinct<T: Copy + Eq + Hash>(items: impl IntoIterator<Item = T>) -> Vec<T> {
     distinct_by(items, |&item| item)
@@ -17,4 +17,25 @@ pub fn distinct_by<T, K: Eq + Hash>(items: impl IntoIterator<Item = T>, key: imp
         }
     }
     firsts
+}
+
+/// Numbers values as they are met: `b`, `a`, `b` get 0, 1, 0.
+pub struct Numbering<T> {
+    /// By number.
+    pub values: Vec<T>,
+    pub numbers: HashMap<T, u32>,
+}
+
+impl<T: Copy + Eq + Hash> Numbering<T> {
+    pub fn new() -> Self {
+        Numbering { values: Vec::new(), numbers: HashMap::default() }
+    }
+
+    #[inline]
+    pub fn number(&mut self, value: T) -> u32 {
+        *self.numbers.entry(value).or_insert_with(|| {
+            self.values.push(value);
+            self.values.len() as u32 - 1
+        })
+    }
 }

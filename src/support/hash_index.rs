@@ -3,16 +3,17 @@
 
 use prefetch_index::prefetch_index;
 
-use super::memory::{AHEAD, written_zeros};
+use super::memory::AHEAD;
 use super::parallel;
+use super::starts::Starts;
 
 const ENTRIES_PER_BUCKET: usize = 2;
 
 pub struct HashIndex<T> {
     /// Sorted.
     entries: Vec<(u64, T)>,
-    /// Where each bucket's entries start, and where the last one's end.
-    starts: Vec<u32>,
+    /// By bucket.
+    starts: Starts,
 }
 
 impl<T: Ord + Send> HashIndex<T> {
@@ -20,13 +21,7 @@ impl<T: Ord + Send> HashIndex<T> {
     pub fn new(mut entries: Vec<(u64, T)>) -> Self {
         parallel::sort(&mut entries);
         let buckets = entries.len() / ENTRIES_PER_BUCKET + 1;
-        let mut starts: Vec<u32> = written_zeros(buckets + 1);
-        for &(hash, _) in &entries {
-            starts[bucket(hash, buckets) + 1] += 1;
-        }
-        for index in 0..buckets {
-            starts[index + 1] += starts[index];
-        }
+        let starts = Starts::new(buckets, entries.iter().map(|&(hash, _)| bucket(hash, buckets)));
         HashIndex { entries, starts }
     }
 }
@@ -35,8 +30,7 @@ impl<T> HashIndex<T> {
     /// In the order of the values.
     #[inline]
     pub fn get(&self, hash: u64) -> impl ExactSizeIterator<Item = &T> + Clone {
-        let bucket = bucket(hash, self.starts.len() - 1);
-        let near = &self.entries[self.starts[bucket] as usize..self.starts[bucket + 1] as usize];
+        let near = &self.entries[self.starts.range(bucket(hash, self.starts.bound()))];
         let rest = &near[near.partition_point(|entry| entry.0 < hash)..];
         rest[..rest.partition_point(|entry| entry.0 == hash)].iter().map(|(_, value)| value)
     }
@@ -44,14 +38,15 @@ impl<T> HashIndex<T> {
     /// The same for each of many hashes, with the waits for memory overlapped.
     #[inline]
     pub fn get_each(&self, hashes: &[u64]) -> impl Iterator<Item = impl Iterator<Item = &T>> {
-        let bucket_at = |position: usize| hashes.get(position).map(|&hash| bucket(hash, self.starts.len() - 1));
+        let bucket_at = |position: usize| hashes.get(position).map(|&hash| bucket(hash, self.starts.bound()));
         (0..hashes.len()).map(move |position| {
             if let Some(far) = bucket_at(position + 2 * AHEAD) {
-                prefetch_index(&self.starts, far);
+                self.starts.prefetch(far);
             }
             if let Some(near) = bucket_at(position + AHEAD) {
-                prefetch_index(&self.entries, self.starts[near] as usize);
-                prefetch_index(&self.entries, self.starts[near + 1] as usize);
+                let range = self.starts.range(near);
+                prefetch_index(&self.entries, range.start);
+                prefetch_index(&self.entries, range.end);
             }
             self.get(hashes[position])
         })

@@ -14,4 +14,5 @@ pub mod problem;
 #[cfg(test)]
 pub mod seeded;
 pub mod spelling;
+pub mod starts;
 pub mod text;

@@ -76,9 +76,12 @@ fn numbers_are_kept_checked_and_never_reused() {
 fn a_search_that_gives_up_says_so() {
     let identifier = |number| format!("#{number}=IDENTIFICATION_ASSIGNMENT('{number}','/IGNORE','/IGNORE',(#1));\n");
     let work = Work::with(&[("rep_part", &parts(&["PUMP"]))]);
+    // `verify` looks closely only at what shares an identifier.
+    let namesake = "#30000=ORGANIZATION('/IGNORE','/IGNORE');\n\
+                    #30001=IDENTIFICATION_ASSIGNMENT('2','/IGNORE','/IGNORE',(#30000));";
     for (last, gives_up) in [(20_001, false), (20_002, true)] {
         let identifiers: String = (2..=last).map(identifier).collect();
-        work.write("base.p21", file(&format!("#1=ORGANIZATION('/IGNORE','/IGNORE');\n{identifiers}")));
+        work.write("base.p21", file(&format!("#1=ORGANIZATION('/IGNORE','/IGNORE');\n{identifiers}{namesake}")));
         let told = [
             work.convert("--base base.p21").report["problems"].to_string(),
             work.run("verify base.p21").to_string(),

@@ -17,8 +17,10 @@ use foldhash::{HashMap, HashSet};
 use super::by_instance::ByInstance;
 use super::{Catalogue, Flaw, Instances};
 use crate::catalogue::packed::Packed;
+use crate::support::distinct::Numbering;
 use crate::support::graph::Graph;
 use crate::support::problem::Code;
+use crate::support::starts::Starts;
 
 /// Steps of search for each usage that lies on a cycle. Past that, the check names all that are left, and stays linear.
 const STEPS_EACH: usize = 200;
@@ -61,19 +63,18 @@ pub fn find<I: Instances>(catalogue: &Catalogue<I>) -> Vec<Flaw> {
 }
 
 fn on_cycles(mut usages: Vec<Usage>) -> Vec<Usage> {
-    let mut vertices: HashMap<Packed, u32> = HashMap::default();
+    let mut parents = Numbering::new();
     for usage in &usages {
-        let next = vertices.len() as u32;
-        vertices.entry(usage.versions[0]).or_insert(next);
+        parents.number(usage.versions[0]);
     }
+    let vertices = parents.numbers;
     let edge = |usage: &Usage| Some((vertices[&usage.versions[0]], *vertices.get(&usage.versions[1])?));
     let mut edges: Vec<(u32, u32)> = usages.iter().filter_map(edge).collect();
     edges.sort_unstable();
-    let (mut graph, mut rest) = (Graph::default(), &edges[..]);
-    for vertex in 0..vertices.len() as u32 {
-        let own;
-        (own, rest) = rest.split_at(rest.iter().take_while(|(parent, _)| *parent == vertex).count());
-        graph.add_vertex(own.iter().map(|(_, child)| *child));
+    let starts = Starts::new(vertices.len(), edges.iter().map(|&(parent, _)| parent as usize));
+    let mut graph = Graph::default();
+    for parent in 0..vertices.len() {
+        graph.add_vertex(edges[starts.range(parent)].iter().map(|&(_, child)| child));
     }
     let components = graph.components();
     if !edges.iter().any(|&(parent, child)| components.together(parent, child)) {
@@ -92,7 +93,8 @@ fn closing(usages: &[Usage]) -> Vec<(Packed, Vec<Packed>)> {
     for &usage in usages {
         let [parent, child] = usage.versions;
         let can_close = parent == child || contained.contains(&parent);
-        match can_close.then(|| way_back(usage, &children, &mut steps_left)).flatten() {
+        let way = if can_close { way_back(usage, &children, &mut steps_left) } else { None };
+        match way {
             Some(views) => found.push((usage.instance, views)),
             None if can_close && steps_left == 0 => found.push((usage.instance, usage.views.to_vec())),
             None => {

@@ -27,6 +27,7 @@ use super::Tally;
 use crate::catalogue::recognize::{Scene, hash_of};
 use crate::format::part21::{InstanceId, Value, items};
 use crate::library::schema::Aggregate;
+use crate::support::distinct::Numbering;
 use crate::support::graph::{Components, Graph};
 use crate::support::parallel;
 
@@ -282,17 +283,17 @@ impl<'a> Colouring<'a> {
             });
         }
         while let Some(&first) = links.keys().next() {
-            let (mut members, mut positions, mut group) = (vec![first], HashMap::from_iter([(first, 0)]), Vec::new());
-            while let Some(member) = members.get(group.len()) {
+            // A breadth-first search for the group of `first`, whose members are numbered from 0 as they are met.
+            let (mut members, mut group) = (Numbering::new(), Vec::new());
+            members.number(first);
+            while let Some(member) = members.values.get(group.len()) {
                 let mut own = links.remove(member).unwrap_or_default();
                 for (_, other) in &mut own {
-                    *other = *positions.entry(*other).or_insert_with(|| {
-                        members.push(*other);
-                        members.len() - 1
-                    });
+                    *other = members.number(*other) as usize;
                 }
                 group.push(own);
             }
+            let members = members.values;
             let shape = shape(
                 &group,
                 members.iter().map(|&member| self.colours[member]).collect(),

@@ -3,7 +3,7 @@
 use super::{Cover, InvocationId, Scene};
 use crate::catalogue::packed::Packed;
 use crate::format::part21::NULL;
-use crate::library::template::attribute::Form;
+use crate::library::template::Form;
 use crate::library::template::{Kind, Operand, Shape, Template, TemplateId, units};
 
 pub struct Fact {

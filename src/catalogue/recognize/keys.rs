@@ -55,7 +55,7 @@ impl Constraint {
     }
 
     pub fn instances(&self, scene: Scene) -> Vec<InstanceId> {
-        scene.file.instances_of(scene.library.templates[self.template].steps[self.route.root].entity)
+        scene.file.instances_of(self.entity(scene))
     }
 
     fn entity(&self, scene: Scene) -> crate::library::schema::EntityId {
@@ -80,9 +80,7 @@ impl Constraint {
         match cover.owner(id) {
             Some(owner) => cover.rows.get(owner.row).template.group_of(owner.step()).space == self.space,
             None => !templates.iter().any(|template| {
-                !template.only_calls()
-                    && self.is_rival(template, scene)
-                    && Route::whole(template, Route::best_root(template)).is_none()
+                !template.only_calls() && self.is_rival(template, scene) && Route::best(template).is_none()
             }),
         }
     }

@@ -31,7 +31,7 @@ impl Route {
     pub fn of_rows(library: &Library) -> Vec<(TemplateId, Route)> {
         let mut routes = Vec::new();
         for (id, template) in library.templates.iter().enumerate().filter(|(_, template)| !template.only_calls()) {
-            if let Some(route) = Route::whole(template, Route::best_root(template)) {
+            if let Some(route) = Route::best(template) {
                 routes.push((id, route));
             }
         }
@@ -42,6 +42,12 @@ impl Route {
     pub fn usual_forms(&self, template: &Template, schema: &Schema) -> &[Option<UsualForm>] {
         self.usual_forms.get_or_init(|| template.steps.iter().map(|step| UsualForm::of(step, self, schema)).collect())
     }
+
+    /// The route by which the template's rows are found.
+    pub fn best(template: &Template) -> Option<Route> {
+        Route::whole(template, Route::best_root(template))
+    }
+
     /// Through all the steps, or nothing when some cannot be reached.
     pub fn whole(template: &Template, root: usize) -> Option<Route> {
         let route = Route::through(template, root, |_, _| true);

@@ -28,7 +28,8 @@ pub fn sheets<'a>(vocabulary: &'a Vocabulary, library: &'a Library) -> Result<Ve
         let ruled_as = RuledAs { origin: Arc::new(origin), range_rule: rule.range.is_some().then_some(index) };
         let header = header(rule, &vocabulary.rules_for(&ruled_as, library), template, library);
         match sheets.iter_mut().find(|sheet| sheet.name == name) {
-            Some(sheet) => sheet.tables.extend(rule.range.is_some().then_some(header)),
+            Some(sheet) if rule.range.is_some() => sheet.tables.push(header),
+            Some(_) => {}
             None => sheets.push(Sheet { name, tables: vec![header] }),
         }
     }

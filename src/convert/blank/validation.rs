@@ -110,7 +110,9 @@ impl Column<'_> {
                 bounds.into_iter().flatten().map(|test| format!("OR(ISTEXT({cell}),{test})")).collect();
             // COUNTIF would take 007 for 7, and * for anything.
             let once = format!("SUMPRODUCT(--EXACT(${letters}$1:${letters}${MOST_ITEMS},{cell}))<2");
-            own.extend((rule.is_unique && rule.when.is_empty()).then_some(once));
+            if rule.is_unique && rule.when.is_empty() {
+                own.push(once);
+            }
             let Some(condition) = self.condition(rule).filter(|_| !own.is_empty()) else { continue };
             let test = if condition.is_empty() {
                 own.join(",")

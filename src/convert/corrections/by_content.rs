@@ -31,7 +31,10 @@ impl<'m> Finder<'m> {
         counts: impl Fn(&Source, &str) -> bool + Sync,
     ) -> HashMap<u64, Vec<Place>> {
         let mut found = HashMap::<u64, Vec<Place>>::default();
-        for &index in self.tables.iter().filter(|_| !wanted.is_empty()) {
+        if wanted.is_empty() {
+            return found;
+        }
+        for &index in self.tables {
             let (source, table) = (&self.sources[index], table_of(&self.sources[index]));
             let hash = |row: usize| {
                 fingerprint(
@@ -51,6 +54,9 @@ impl<'m> Finder<'m> {
 
     /// By all cells, and failing that by the converted ones.
     pub fn find<'a>(&self, corrections: &[Marked<'a>]) -> Vec<(&'a Correction<'a>, Found)> {
+        if corrections.is_empty() {
+            return Vec::new();
+        }
         let originals = corrections.iter().map(|(_, hashes)| hashes.original).collect();
         let exact = self.rows_with(&originals, Source::as_typed, |_, _| true);
         let mut by_source: BTreeMap<u64, Vec<Marked>> = BTreeMap::new();
@@ -61,7 +67,6 @@ impl<'m> Finder<'m> {
         let loose = self.rows_with(&by_source.keys().copied().collect(), Source::as_typed, is_converted);
         let identifiers: HashMap<usize, Identifier> = (self.tables.iter().map(|&table| (table, &self.sources[table])))
             .filter(|(_, source)| source.unfilled.is_some() || source.location.naming.level.is_some())
-            .filter(|_| !corrections.is_empty())
             .map(|(table, source)| (table, Identifier::new(source, self.texts)))
             .collect();
 

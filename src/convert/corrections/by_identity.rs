@@ -30,15 +30,19 @@ pub fn find<'a>(
     tables: &[usize],
     texts: &Texts,
 ) -> Vec<(&'a Correction<'a>, Found)> {
-    let tables = tables.iter().filter(|_| !corrections.is_empty());
-    let identifiers = tables.map(|&table| (table, Identifier::new(&sources[table], texts))).collect();
+    if corrections.is_empty() {
+        return Vec::new();
+    }
+    let identifiers = tables.iter().map(|&table| (table, Identifier::new(&sources[table], texts))).collect();
     let finder = Finder { sources, identifiers, texts, by_hash: Default::default(), by_cell: OnceCell::new() };
     let (mut all, mut as_they_were) = (Vec::new(), HashSet::default());
     for &(correction, hashes) in corrections {
         let found =
             finder.under_its_mended_name(correction, hashes).map_or_else(|| finder.by_identity(hashes), Found::At);
-        if let Found::At(place) = found {
-            as_they_were.extend(finder.is_unchanged(place, hashes, &[]).then_some(place));
+        if let Found::At(place) = found
+            && finder.is_unchanged(place, hashes, &[])
+        {
+            as_they_were.insert(place);
         }
         all.push((correction, found));
     }
@@ -112,10 +116,10 @@ impl Finder<'_> {
 
     /// A row whose name was blank or shared may have got the mended one in the source too. Its other mends go on.
     fn under_its_mended_name(&self, Correction { tab, row, .. }: &Correction, hashes: &CellHashes) -> Option<Place> {
-        let (table, identifier) = self
-            .identifiers
-            .first()
-            .filter(|_| hashes.identity.detail > Detail::About as u8 && hashes.identity.copies == 1)?;
+        if hashes.identity.detail <= Detail::About as u8 || hashes.identity.copies != 1 {
+            return None;
+        }
+        let (table, identifier) = self.identifiers.first()?;
         let text_of = |slot: &Slot| {
             self.texts.get(row.text_at(tab.slots.iter().find(|own| own.is_same(slot)).map(|own| own.column)))
         };
@@ -123,9 +127,10 @@ impl Finder<'_> {
         let mut names = source.slots.iter().filter(|slot| source.location.naming.name.contains(&slot.column));
         let is_renamed =
             names.any(|slot| !text_of(slot).is_empty() && !hashes.source.contains(&slot.cell_hash(text_of(slot))));
-        let &[place] = is_renamed.then(|| self.with_hash(Detail::About, identifier.hash_of_about(text_of)))? else {
+        if !is_renamed {
             return None;
-        };
+        }
+        let &[place] = self.with_hash(Detail::About, identifier.hash_of_about(text_of)) else { return None };
         let is_known = |hash: u32| {
             hashes.source.contains(&hash) || source.slots.iter().any(|slot| slot.cell_hash(text_of(slot)) == hash)
         };

@@ -65,14 +65,11 @@ impl<'a> Claim<'a> {
         };
         if correction.is_cleared() {
             let counts = |slot: &Slot| source.is_converted(slot) && Some(slot.column) != source.location.naming.level;
-            let Hashes::Cells(hashes) = &mark.hashes else {
-                return Some(Claim { correction, mends: Vec::new(), clears: true });
+            let is_unchanged = match &mark.hashes {
+                Hashes::Row(_) => true,
+                Hashes::Cells(hashes) => source.still_has(now, &hashes.source, counts, texts),
             };
-            return source.still_has(now, &hashes.source, counts, texts).then(|| Claim {
-                correction,
-                mends: Vec::new(),
-                clears: true,
-            });
+            return is_unchanged.then(|| Claim { correction, mends: Vec::new(), clears: true });
         }
         let is_mended = correction.is_mended(texts);
         let past = |slot: &Slot, column: Option<u16>, text: Sym, is_converted: bool| match &mark.hashes {

@@ -1,4 +1,18 @@
 //! Mended error workbooks. A mend is one cell of one thing, and holds until the source changes that cell or drops the thing.
+//!
+//! It is a three-way merge, cell by cell. A row's `_source` holds hashes of what the source had and of what the workbook
+//! showed. Say that the source had `Qty` `two`, and the owner types `2` in the workbook:
+//!
+//! | the source has now | result |
+//! |---|---|
+//! | `two` | The mend is applied. |
+//! | `2` | The source has caught up, and nothing is said. |
+//! | `3` | The source wins, with a `stale-correction` warning. |
+//!
+//! [`matching`] finds each correction's source row, [`claim`] the cells that it would change, [`rivals`] which of several
+//! workbooks' mends stand, and [`rewrite`] makes the corrected table. Each is one pass.
+//!
+//! **Invariant.** Where two rows could be the one that was mended, neither is changed.
 
 mod by_content;
 mod by_identity;
@@ -236,7 +250,9 @@ impl Sources<'_> {
                 Ok(settled) => {
                     let (changes, round) = (changes.entry(table).or_default(), settled.round);
                     let is_unfilled = rivals.iter().all(|claim| matches!(claim.correction.mark.hashes, Hashes::Row(_)));
-                    changes.unfilled.extend(is_unfilled.then_some(index));
+                    if is_unfilled {
+                        changes.unfilled.insert(index);
+                    }
                     changes.rows.insert(index, settled);
                     round
                 }
@@ -245,7 +261,9 @@ impl Sources<'_> {
                     rivals.iter().map(|claim| claim.correction.mark.round.saturating_add(1)).max().unwrap_or(1)
                 }
             };
-            applied.rounds.extend((round > 0).then_some(((table, row.number), round)));
+            if round > 0 {
+                applied.rounds.insert((table, row.number), round);
+            }
         }
         for (table, column) in matches.removed {
             changes.entry(table).or_default().removed.insert(column);

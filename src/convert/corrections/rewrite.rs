@@ -51,8 +51,10 @@ pub fn rewrite(source: &Source, changes: &Changes, overflow: Sym, applied: &mut 
             }
         }
         applied.replaced += usize::from(is_changed);
-        applied.removed += usize::from(settled.is_cleared);
-        cleared.extend(settled.is_cleared.then_some(rows[index].0));
+        if settled.is_cleared {
+            applied.removed += 1;
+            cleared.push(rows[index].0);
+        }
     }
 
     let data =
@@ -89,8 +91,10 @@ fn end_of_group(source: &Source, index: usize, column: u16) -> usize {
     let (typed, filled) = (source.as_typed(), source.table);
     let is_taken_from_above =
         |row: usize| typed.row(row).text_at(Some(column)) != filled.row(row).text_at(Some(column));
-    let followers =
-        (index + 1..filled.len()).take_while(|&row| !is_taken_from_above(index) && is_taken_from_above(row));
+    if is_taken_from_above(index) {
+        return index + 1;
+    }
+    let followers = (index + 1..filled.len()).take_while(|&row| is_taken_from_above(row));
     index + 1 + followers.count()
 }
 

@@ -141,5 +141,8 @@ pub fn depths_of(indents: impl Iterator<Item = Option<u16>>) -> Vec<Option<usize
 pub(super) fn lone_column(row: Row, header: Row, texts: &Texts) -> Option<u16> {
     let is_own = |column: u16| column < FIRST_NEW_COLUMN && !is_annotation(texts.get(header.text_at(Some(column))));
     let mut own = row.cells.iter().map(|cell| cell.column).filter(|&column| is_own(column));
-    own.next().filter(|_| own.next().is_none())
+    match (own.next(), own.next()) {
+        (Some(only), None) => Some(only),
+        _ => None,
+    }
 }

@@ -121,7 +121,9 @@ pub fn reshape(table: &Table, shape: Shape, texts: &mut Texts) -> Option<Reshape
             steps.apply(&mut rows, &columns, &mut own_faults, texts);
             if is_cleared || rows.is_empty() {
                 rows.clear();
-                skipped.extend((!is_cleared).then_some(index as u32));
+                if !is_cleared {
+                    skipped.push(index as u32);
+                }
                 left_out.push((ends.len() as u32, steps.with_values(table.owned(source).1, texts)));
             }
         }

@@ -71,7 +71,8 @@ impl Steps {
         if let [row] = &mut rows[..]
             && row.cells.iter().all(|(cell, _)| cell.column >= FIRST_NEW_COLUMN)
         {
-            return row.cells.clear();
+            row.cells.clear();
+            return;
         }
         for cut in &self.cuts {
             for mut row in std::mem::take(rows) {

@@ -8,7 +8,8 @@ use prefetch_index::prefetch_index;
 use super::dataset::Dataset;
 use super::groups::{GroupId, TabGroup};
 use super::identities::Identity;
-use super::{Remark, RowId, singles};
+use super::standings::Standings;
+use super::{Remark, RowId};
 use crate::catalogue::packed::{Packed, SlotId, Unpacked};
 use crate::convert::bind::Fate;
 use crate::format::part21::InstanceNumber;
@@ -35,7 +36,7 @@ pub struct Ledger {
     /// The slots that were first to make an instance, each with a later one that states more of it.
     replaced: HashMap<Slot, Slot>,
     /// For each rule that allows a single instance: the one that stands under each key.
-    pub(super) singles: Vec<singles::Standings>,
+    pub(super) singles: Vec<Standings>,
     /// By tab, and by row once any is rejected there: its first error.
     causes: Vec<Vec<Option<Arc<Finding>>>>,
 }

@@ -20,6 +20,7 @@ mod reference;
 mod resolution;
 mod rules;
 mod singles;
+mod standings;
 mod unlisted;
 
 use std::sync::Arc;

@@ -5,8 +5,6 @@
 
 use std::sync::{Arc, OnceLock};
 
-use bytemuck::Zeroable;
-use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::conflict::Conflict;
@@ -14,61 +12,15 @@ use super::dataset::Dataset;
 use super::groups::Source;
 use super::ledger::Ledger;
 use super::reference::Resolver;
+use super::standings::{Key, Sighting, Standing, Standings};
 use super::{Remark, RowId};
-use crate::catalogue::packed::{Packed, Unpacked};
+use crate::catalogue::packed::Packed;
 use crate::convert::bind::Fate;
 use crate::format::sheet_reader::classify;
 use crate::library::schema::EntityId;
 use crate::library::template::{Kind, Operand};
 use crate::support::phrases::quoted;
 use crate::support::problem::{Code, Finding};
-
-pub type Key = [Packed; 2];
-
-#[derive(Clone, Copy)]
-pub struct Standing {
-    instance: Packed,
-    /// Absent for an instance of the base.
-    maker: Option<Sighting>,
-}
-
-/// The position of the watch that saw an instance, counted from 1, and the index of the row.
-#[derive(Clone, Copy, Zeroable)]
-struct Sighting {
-    watch: u32,
-    row: u32,
-}
-
-/// What stands under each key of one rule.
-#[derive(Default)]
-pub struct Standings {
-    /// For a key of one instance that begins a slot, as a property does. Rows then read memory in order, and hash nothing.
-    by_slot: Vec<Sighting>,
-    others: HashMap<Key, Standing>,
-}
-
-impl Standings {
-    #[inline]
-    fn slot_of(&self, key: Key) -> Option<usize> {
-        let Unpacked::Made { slot, offset: 0 } = key[0].unpack() else { return None };
-        (!self.by_slot.is_empty()).then_some(slot.index())
-    }
-
-    #[inline]
-    fn get(&self, key: Key, instance_of: impl Fn(Sighting) -> Packed) -> Option<Standing> {
-        let Some(slot) = self.slot_of(key) else { return self.others.get(&key).copied() };
-        let sighting = Some(self.by_slot[slot]).filter(|sighting| sighting.watch > 0)?;
-        Some(Standing { instance: instance_of(sighting), maker: Some(sighting) })
-    }
-
-    #[inline]
-    fn insert(&mut self, key: Key, standing: Standing) {
-        match self.slot_of(key).zip(standing.maker) {
-            Some((slot, sighting)) => self.by_slot[slot] = sighting,
-            None => _ = self.others.insert(key, standing),
-        }
-    }
-}
 
 struct Rule {
     entity: EntityId,
@@ -125,8 +77,7 @@ impl Singles {
     /// What stands before any row.
     pub fn in_base(&self, dataset: &Dataset) -> Vec<Standings> {
         let slots = |rule: &Rule| if rule.attributes.len() == 1 { dataset.identities.len() } else { 0 };
-        let empty = |rule: &Rule| Standings { by_slot: bytemuck::zeroed_vec(slots(rule)), others: HashMap::default() };
-        let mut tables: Vec<Standings> = self.rules.iter().map(empty).collect();
+        let mut tables: Vec<Standings> = self.rules.iter().map(slots).map(Standings::new).collect();
         let Some(base) = dataset.input.base else { return tables };
         for (rule, table) in self.rules.iter().zip(&mut tables) {
             for id in base.file.instances_of(rule.entity) {
@@ -134,10 +85,7 @@ impl Singles {
                     base.file.members(id, rule.attributes[at.min(rule.attributes.len() - 1)]).first().copied()
                 };
                 if let (Some(first), Some(second)) = (value(0), value(1)) {
-                    table
-                        .others
-                        .entry([first, second])
-                        .or_insert(Standing { instance: Unpacked::Existing(id).into(), maker: None });
+                    table.insert_existing([first, second], id);
                 }
             }
         }

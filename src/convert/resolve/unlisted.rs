@@ -28,15 +28,14 @@ struct Pinout<'a> {
 /// A rejected row still lists its port, so that its mistake is not blamed on the links too.
 pub fn warnings(dataset: &Dataset, ledger: &Ledger) -> Vec<Problem> {
     let input = dataset.input;
-    let ports = |is_listed: bool| {
-        let of_tab = move |tab: usize| dataset.plan(tab).ports.iter().map(move |port| (tab, port));
-        dataset.active_tabs().flat_map(of_tab).filter(move |(_, port)| port.is_listed == is_listed)
-    };
+    let of_tab = |tab: usize| dataset.plan(tab).ports.iter().map(move |port| (tab, port));
+    let (listing, using): (Vec<_>, Vec<_>) =
+        dataset.active_tabs().flat_map(of_tab).partition(|(_, port)| port.is_listed);
     let owner = |row: RowId, port: &Port| dataset.attribute(row, port.step, port.owner).first().copied();
     let name = |row: RowId, port: &Port| input.texts.get(dataset.argument(row, port.name).text());
 
     let (mut pinouts, mut listed) = (HashMap::<Packed, Pinout>::default(), HashSet::default());
-    for (tab, port) in ports(true) {
+    for (tab, port) in listing {
         for row in dataset.rows(tab).filter(|&row| ledger.fate(row) != Fate::NotData) {
             let instance = dataset.argument(row, Operand::Step(port.step));
             if instance.is_blank() {
@@ -59,7 +58,7 @@ pub fn warnings(dataset: &Dataset, ledger: &Ledger) -> Vec<Problem> {
         }
     }
     let (places, mut marked) = (places(input), HashSet::default());
-    for (tab, port) in ports(false) {
+    for (tab, port) in using {
         for row in ledger.accepted_rows(tab) {
             let (instance, own) = (dataset.argument(row, Operand::Step(port.step)), name(row, port));
             let is_unlisted = !instance.is_blank() && own != NULL && !listed.contains(&instance);

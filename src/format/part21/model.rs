@@ -3,6 +3,7 @@
 use std::sync::OnceLock;
 
 use super::{push_name, string};
+use crate::support::memory::zeros;
 use crate::support::parallel;
 use crate::support::text::{Sym, Texts};
 
@@ -127,6 +128,24 @@ pub(super) enum Ids {
 }
 
 impl Ids {
+    /// With the instances whose number an earlier one has taken. It keeps to one thread, since others may wait for it.
+    pub fn of(blocks: &[Block]) -> (Ids, Vec<u32>) {
+        let highest_number = blocks.iter().map(|block| block.highest_number).fold(0, u32::max) as usize;
+        let is_dense = highest_number <= 16 * blocks.iter().map(|block| block.heads.len()).sum::<usize>();
+        let mut ids = if is_dense { Ids::Dense(zeros(highest_number + 1)) } else { Ids::Sparse(Default::default()) };
+        let mut repeated = Vec::new();
+        for (block, index) in blocks.iter().zip(0_u32..) {
+            for (head, id) in block.heads.iter().zip(index << BLOCK_BITS..) {
+                match (ids.get(head.number), &mut ids) {
+                    (Some(_), _) => repeated.push(id),
+                    (None, Ids::Dense(ids)) => ids[head.number as usize] = id + 1,
+                    (None, Ids::Sparse(ids)) => drop(ids.insert(head.number, id)),
+                }
+            }
+        }
+        (ids, repeated)
+    }
+
     #[inline]
     pub fn get(&self, number: u32) -> Option<InstanceId> {
         match self {
@@ -156,7 +175,7 @@ impl Model {
     }
 
     pub fn by_number(&self, number: u32) -> Option<InstanceId> {
-        self.ids.get_or_init(|| super::reader::index(&self.blocks).0).get(number)
+        self.ids.get_or_init(|| Ids::of(&self.blocks).0).get(number)
     }
 
     pub fn header(&self) -> impl Iterator<Item = Record<'_>> {

@@ -8,9 +8,8 @@ use std::sync::OnceLock;
 use memchr::memmem;
 
 use super::lexer::{Parsed, SyntaxError};
-use super::model::{BLOCK_BITS, Block, Head, Ids, Model, Value};
+use super::model::{Block, Head, Ids, Model, Value};
 use super::parser::{self, Stretch};
-use crate::support::memory::zeros;
 use crate::support::parallel::{self, map_stream};
 use crate::support::phrases::grouped;
 use crate::support::problem::{Code, Finding, Problem, line_of};
@@ -137,7 +136,7 @@ fn assemble(stretches: Vec<Stretch>, texts: &Texts) -> Parsed<Model> {
     let header_entities = check_sections(&others, instances, lines_before + 1, texts)?;
     others.heads = others.heads[2..2 + header_entities].to_vec();
     let highest_number = highest(blocks.iter().map(|block| block.highest_number));
-    let (ids, repeated) = index(&blocks);
+    let (ids, repeated) = Ids::of(&blocks);
     let link = |value: &mut Value| {
         let Value::Dangling(number) = *value else { return 0 };
         *value = ids.get(number).map_or(*value, Value::Instance);
@@ -186,24 +185,6 @@ fn check_sections(others: &Block, instances: u32, last_line: u32, texts: &Texts)
         "nothing more" => Err(syntax(last_line, "instances follow the end of the file")),
         _ => Err(syntax(last_line, &format!("expected {expected}, but the file ends; it may be cut short"))),
     }
-}
-
-/// With the instances whose number an earlier one has taken. It keeps to one thread, since others may wait for it.
-pub(super) fn index(blocks: &[Block]) -> (Ids, Vec<u32>) {
-    let highest_number = highest(blocks.iter().map(|block| block.highest_number)) as usize;
-    let is_dense = highest_number <= 16 * blocks.iter().map(|block| block.heads.len()).sum::<usize>();
-    let mut ids = if is_dense { Ids::Dense(zeros(highest_number + 1)) } else { Ids::Sparse(Default::default()) };
-    let mut repeated = Vec::new();
-    for (block, index) in blocks.iter().zip(0_u32..) {
-        for (head, id) in block.heads.iter().zip(index << BLOCK_BITS..) {
-            match (ids.get(head.number), &mut ids) {
-                (Some(_), _) => repeated.push(id),
-                (None, Ids::Dense(ids)) => ids[head.number as usize] = id + 1,
-                (None, Ids::Sparse(ids)) => drop(ids.insert(head.number, id)),
-            }
-        }
-    }
-    (ids, repeated)
 }
 
 fn syntax(line: u32, message: &str) -> Box<SyntaxError> {

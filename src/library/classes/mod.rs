@@ -8,6 +8,7 @@ use std::path::Path;
 use fixedbitset::FixedBitSet;
 use foldhash::{HashMap, HashSet};
 
+use crate::support::ids::id_type;
 use crate::support::problem::{Code, Finding, Problem};
 use crate::support::spelling::loose;
 
@@ -16,7 +17,23 @@ pub const STANDARD: &str = "urn:plcs:rdl:std";
 /// Where the owners' own classes go, unless `--library` names another.
 pub const LOCAL: &str = "urn:sheet21:rdl:local";
 
-pub type ClassId = usize;
+id_type! {
+    /// A position among the classes of all libraries.
+    ClassId
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct ClassSet(FixedBitSet);
+
+impl ClassSet {
+    pub fn contains(&self, class: ClassId) -> bool {
+        self.0.contains(class.index())
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = ClassId> {
+        self.0.ones().map(ClassId::new)
+    }
+}
 
 /// Where a class in an owner's own words belongs, and how it is spelled there.
 pub struct Home<'a> {
@@ -82,7 +99,8 @@ impl ReferenceData {
         let built_in = csv::ReaderBuilder::new()
             .comment(Some(b'#'))
             .from_reader(&include_bytes!("../../../mappings/classes.csv")[..]);
-        for record in built_in.into_records().flatten() {
+        for record in built_in.into_records() {
+            let record = record.expect("the built-in table of classes is well formed");
             let standard = |field: usize| {
                 record.get(field).filter(|name| !name.is_empty()).map(|name| (STANDARD.to_string(), name.to_string()))
             };
@@ -156,7 +174,7 @@ impl ReferenceData {
         let name = words.split_whitespace().collect::<Vec<_>>().join("_");
         for library in self.loaded.iter().map(String::as_str).chain([STANDARD]) {
             if let Some(class) = self.find(library, &name) {
-                return Home { name: self.classes[class].name.clone(), library, known: Some(class) };
+                return Home { name: self.classes[class.index()].name.clone(), library, known: Some(class) };
             }
         }
         Home { name, library: &self.local, known: None }
@@ -166,17 +184,18 @@ impl ReferenceData {
         let class = self.add(&class.0, &class.1);
         if let Some((library, name)) = parent {
             let parent = self.add(&library, &name);
-            self.classes[parent].children.push(class);
+            self.classes[parent.index()].children.push(class);
         }
     }
 
     /// Makes a class known, as a template does by naming it.
     pub fn add(&mut self, library: &str, name: &str) -> ClassId {
         let spellings = self.index.entry(address(library).to_string()).or_default().entry(loose(name)).or_default();
-        spellings.iter().copied().find(|&id| self.classes[id].name == name).unwrap_or_else(|| {
-            spellings.push(self.classes.len());
+        spellings.iter().copied().find(|&id| self.classes[id.index()].name == name).unwrap_or_else(|| {
+            let id = ClassId::new(self.classes.len());
+            spellings.push(id);
             self.classes.push(Class { name: name.to_string(), library: library.to_string(), children: Vec::new() });
-            self.classes.len() - 1
+            id
         })
     }
 
@@ -209,7 +228,7 @@ impl ReferenceData {
     fn by_name(&self, library: &str, name: &str) -> Option<ClassId> {
         match self.index.get(address(library))?.get(&loose(name))?.as_slice() {
             [only] => Some(*only),
-            several => several.iter().copied().find(|&id| self.classes[id].name == name),
+            several => several.iter().copied().find(|&id| self.classes[id.index()].name == name),
         }
     }
 
@@ -217,21 +236,21 @@ impl ReferenceData {
     pub fn named(&self, name: &str) -> Vec<&Class> {
         let mut found: Vec<_> = self.index.keys().filter_map(|library| self.find(library, name)).collect();
         found.sort_unstable();
-        found.into_iter().map(|id| &self.classes[id]).collect()
+        found.into_iter().map(|id| &self.classes[id.index()]).collect()
     }
 
     /// The roots and all their subclasses, in any library; every class when there are no roots.
-    pub fn family(&self, roots: &[ClassId]) -> FixedBitSet {
+    pub fn family(&self, roots: &[ClassId]) -> ClassSet {
         let mut family = FixedBitSet::with_capacity(self.classes.len());
         family.set_range(.., roots.is_empty());
         let mut pending = roots.to_vec();
         while let Some(class) = pending.pop() {
-            if !family.contains(class) {
-                family.insert(class);
-                pending.extend(&self.classes[class].children);
+            if !family.contains(class.index()) {
+                family.insert(class.index());
+                pending.extend(&self.classes[class.index()].children);
             }
         }
-        family
+        ClassSet(family)
     }
 }
 

@@ -179,7 +179,7 @@ impl Reader<'_> {
                 let kind = ["set", "bag", "list", "array"].into_iter().find(|kind| self.take(kind)).unwrap_or("other");
                 let value = match self.pass_type(&[";", ":="])? {
                     ";" => "?".into(),
-                    _ => self.expression().filter(|_| self.take(";"))?,
+                    _ => self.expression_before(";")?,
                 };
                 statements.extend(
                     names.into_iter().map(|name| Term::new("local", [Term::Word(name), kind.into(), value.clone()])),
@@ -207,13 +207,13 @@ impl Reader<'_> {
         let first = self.word()?;
         let statement = match first.as_str() {
             ";" => return Some(Term::new("begin", [])),
-            "begin" => self.block(&["end"]).filter(|_| self.take("end"))?,
+            "begin" => self.block_before("end")?,
             "return" => Term::new("return", [self.expression()?]),
             "if" => {
                 let (condition, then) =
                     (self.expression()?, self.expect("then").and_then(|()| self.block(&["else", "end_if"]))?);
                 self.take("else");
-                Term::new("if", [condition, then, self.block(&["end_if"]).filter(|_| self.take("end_if"))?])
+                Term::new("if", [condition, then, self.block_before("end_if")?])
             }
             "case" => self.case()?,
             "repeat" => {
@@ -224,7 +224,7 @@ impl Reader<'_> {
                     self.expect("1")?;
                 }
                 self.expect(";")?;
-                Term::new("repeat", [name, from, to, self.block(&["end_repeat"]).filter(|_| self.take("end_repeat"))?])
+                Term::new("repeat", [name, from, to, self.block_before("end_repeat")?])
             }
             _ => Term::new(":=", [Term::Word(first), self.expect(":=").and_then(|()| self.expression())?]),
         };
@@ -233,7 +233,7 @@ impl Reader<'_> {
 
     /// As a chain of `if`.
     fn case(&mut self) -> Option<Term> {
-        let selector = self.expression().filter(|_| self.take("of"))?;
+        let selector = self.expression_before("of")?;
         let (mut arms, mut chain) = (Vec::new(), Term::new("begin", []));
         while !self.take("end_case") {
             let labels = if self.take("otherwise") { None } else { Some(self.separated(Self::expression)?) };
@@ -272,13 +272,14 @@ impl Reader<'_> {
         let mut term = match word.as_str() {
             "not" => return Some(Term::new("not", [self.nested(Self::factor)?])),
             "-" => return Some(Term::new("-", ["0".into(), self.nested(Self::factor)?])),
-            "(" => self.expression().filter(|_| self.take(")"))?,
+            "(" => self.expression_before(")")?,
             "[" => Term::new("[]", self.arguments("]")?),
             "{" => self.interval()?,
             "query" => {
                 let name = self.expect("(").and_then(|()| self.word())?;
                 let source = self.expect("<*").and_then(|()| self.operation(1))?;
-                let condition = self.expect("|").and_then(|()| self.expression()).filter(|_| self.take(")"))?;
+                self.expect("|")?;
+                let condition = self.expression_before(")")?;
                 Term::new("query", [Term::Word(name), source, condition])
             }
             _ if token.starts_with('\'') => Term::new("text", [token.trim_matches('\'').into()]),
@@ -291,7 +292,7 @@ impl Reader<'_> {
             } else if self.take("\\") {
                 Term::new("as", [term, Term::Word(self.word()?)])
             } else if self.take("[") {
-                Term::new("at", [term, self.expression().filter(|_| self.take("]"))?])
+                Term::new("at", [term, self.expression_before("]")?])
             } else {
                 return Some(term);
             };
@@ -300,14 +301,33 @@ impl Reader<'_> {
     }
 
     fn interval(&mut self) -> Option<Term> {
-        let (low, first, middle, second, high) =
-            (self.operation(1)?, self.word()?, self.operation(1)?, self.word()?, self.operation(1)?);
+        let low = self.operation(1)?;
+        let first = self.word()?;
+        let middle = self.operation(1)?;
+        let second = self.word()?;
+        let high = self.operation(1)?;
         self.expect("}")
             .map(|()| Term::new("and", [Term::new(&first, [low, middle.clone()]), Term::new(&second, [middle, high])]))
     }
 
     fn arguments(&mut self, end: &str) -> Option<Vec<Term>> {
-        if self.take(end) { Some(Vec::new()) } else { self.separated(Self::expression).filter(|_| self.take(end)) }
+        if self.take(end) {
+            return Some(Vec::new());
+        }
+        let arguments = self.separated(Self::expression)?;
+        self.expect(end).map(|()| arguments)
+    }
+
+    /// Takes the `end` too.
+    fn expression_before(&mut self, end: &str) -> Option<Term> {
+        let expression = self.expression()?;
+        self.expect(end).map(|()| expression)
+    }
+
+    /// Takes the `end` too.
+    fn block_before(&mut self, end: &str) -> Option<Term> {
+        let block = self.block(&[end])?;
+        self.expect(end).map(|()| block)
     }
 
     fn separated<T>(&mut self, read: fn(&mut Self) -> Option<T>) -> Option<Vec<T>> {

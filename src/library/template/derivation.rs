@@ -3,8 +3,8 @@
 //! A text is the first of its cases that gives one. A port's version, say, is the row's own `{version}`; failing that,
 //! the answer that other rows give to the question "version of part"; failing that, `/NULL`.
 
+use super::operand::Operand;
 use super::pattern::Pattern;
-use super::plan::Operand;
 use crate::support::text::Sym;
 
 #[derive(Clone, Debug)]

@@ -1,7 +1,7 @@
 //! A name that a list makes up may fit two things: `SKID/P:1` in two versions of the skid. This says what tells them apart.
 
 use super::derivation::{Condition, Reading};
-use super::plan::Operand;
+use super::operand::Operand;
 use crate::support::text::Sym;
 
 #[derive(Clone, Debug)]

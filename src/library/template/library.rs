@@ -140,7 +140,7 @@ impl Library {
         &'a self,
         parameter: &'a Parameter,
     ) -> impl Iterator<Item = &'a crate::library::classes::Class> {
-        parameter.allowed_classes.ones().map(|class| &self.classes.classes[class])
+        parameter.allowed_classes.ids().map(|class| &self.classes.classes[class.index()])
     }
 
     /// A built-in template that does not fit what the user has changed stops only a run that uses it.

@@ -1,12 +1,12 @@
 //! A template's input parameter, and its type.
 
-use fixedbitset::FixedBitSet;
 use serde::{Deserialize, Serialize};
 
 use super::derivation::Derivation;
+use super::operand::Operand;
 use super::pattern::Pattern;
-use super::plan::Operand;
 use crate::format::part21;
+use crate::library::classes::ClassSet;
 use crate::library::schema::{Element, EntitySet, Interval, Schema};
 use crate::support::text::Sym;
 
@@ -25,7 +25,7 @@ pub struct Parameter {
     pub example: String,
     /// For a class: the listed classes, all that they allow, and the parameter that names the library.
     pub roots: Vec<String>,
-    pub allowed_classes: FixedBitSet,
+    pub allowed_classes: ClassSet,
     pub library: Option<usize>,
     /// For a number: the ranges of all the attributes that it fills.
     pub ranges: Vec<Interval>,

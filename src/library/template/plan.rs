@@ -2,10 +2,11 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::attribute::Form;
 use super::derivation::{Answer, Case, Derivation, Reading};
 use super::draft::Draft;
+use super::form::Form;
 use super::mapping::Status;
+use super::operand::Operand;
 use super::parameter::{Kind, Parameter};
 use super::pattern::Pattern;
 use crate::library::schema::{EntityId, EntitySet};
@@ -152,33 +153,6 @@ pub struct Fill {
     pub is_text: bool,
     /// The defined type to name, as in `ANY_NUMBER_VALUE(4.)`.
     pub typed: Option<String>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Operand {
-    Unset,
-    Parameter(usize),
-    Literal(Sym),
-    Step(usize),
-}
-
-impl Operand {
-    /// What an operand of a called template stands for in its caller.
-    pub fn in_call(self, arguments: &[Operand], first_step: usize) -> Operand {
-        match self {
-            Operand::Parameter(parameter) => arguments[parameter],
-            Operand::Step(step) => Operand::Step(first_step + step),
-            Operand::Literal(_) | Operand::Unset => self,
-        }
-    }
-
-    pub fn step(self) -> Option<usize> {
-        if let Operand::Step(step) = self { Some(step) } else { None }
-    }
-
-    pub fn parameter(self) -> Option<usize> {
-        if let Operand::Parameter(index) = self { Some(index) } else { None }
-    }
 }
 
 /// Steps that are made together, once for each distinct key in their key space.

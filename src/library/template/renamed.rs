@@ -4,7 +4,7 @@
 
 use std::borrow::Cow;
 
-use super::Template;
+use super::plan::Template;
 
 #[derive(Clone)]
 pub struct Renamed {

@@ -37,20 +37,25 @@ struct UnitTable {
     by_loose_name: HashMap<String, usize>,
 }
 
+/// A line of `units.csv`.
+#[derive(serde::Deserialize)]
+struct Line {
+    symbols: String,
+    class: String,
+    names: String,
+    is_si: bool,
+    quantity: String,
+    size: f64,
+    zero: Option<f64>,
+}
+
 static TABLE: LazyLock<UnitTable> = LazyLock::new(|| {
     let mut table = UnitTable { units: Vec::new(), by_symbol: HashMap::default(), by_loose_name: HashMap::default() };
     let reader =
         csv::ReaderBuilder::new().comment(Some(b'#')).from_reader(&include_bytes!("../../../mappings/units.csv")[..]);
-    for record in reader.into_deserialize() {
-        let (symbols, class, names, is_si, quantity, size, zero): (
-            String,
-            String,
-            String,
-            bool,
-            String,
-            f64,
-            Option<f64>,
-        ) = record.expect("the built-in table of units is well formed");
+    for record in reader.into_records() {
+        let Line { symbols, class, names, is_si, quantity, size, zero } =
+            record.and_then(|record| record.deserialize(None)).expect("the built-in table of units is well formed");
         for symbol in symbols.split('|') {
             table.by_symbol.insert(symbol.to_string(), table.units.len());
         }

@@ -32,7 +32,7 @@ impl Question<'_> {
         };
         match classes.find(library, name) {
             Some(class) if parameter.allowed_classes.contains(class) => {
-                Ok(Checked { value: classes.classes[class].name.clone(), finding: None })
+                Ok(Checked { value: classes.classes[class.index()].name.clone(), finding: None })
             }
             Some(_) => Err(Box::new(Finding::error(
                 Code::WrongClass,

@@ -86,7 +86,10 @@ fn calendar_date(text: &str, order: Option<DateOrder>) -> Result<[i64; 3], Strin
 fn month_named(word: &str) -> Option<i64> {
     let mut months =
         (1..).zip(MONTHS).filter(|(_, names)| word.len() >= 3 && names.split(' ').any(|name| name.starts_with(word)));
-    months.next().filter(|_| months.next().is_none()).map(|(month, _)| month)
+    match (months.next(), months.next()) {
+        (Some((month, _)), None) => Some(month),
+        _ => None,
+    }
 }
 
 fn time_of_day(text: &str) -> Option<Parts> {

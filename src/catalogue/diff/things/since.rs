@@ -75,7 +75,8 @@ fn pair(old: &[Thing], new: &[Thing]) -> Vec<Option<Index>> {
             for [went, came] in alike.into_values() {
                 if likeness != Likeness::Near || (went.len(), came.len()) == (1, 1) {
                     for (was, is) in went.into_iter().zip(came) {
-                        (paired[was], is_taken[is]) = (Some(is as Index), true);
+                        paired[was] = Some(is as Index);
+                        is_taken[is] = true;
                     }
                 }
             }
@@ -86,8 +87,13 @@ fn pair(old: &[Thing], new: &[Thing]) -> Vec<Option<Index>> {
 
 /// Returns the place that each old thing has among the `things` now.
 pub fn mark(things: &mut Vec<Thing>, old: Vec<Thing>) -> Vec<Index> {
-    let mut next = things.len() as Index..;
-    let moved: Vec<Index> = pair(&old, things).into_iter().filter_map(|index| index.or_else(|| next.next())).collect();
+    let (mut moved, mut next_free) = (Vec::with_capacity(old.len()), things.len() as Index);
+    for paired in pair(&old, things) {
+        moved.push(paired.unwrap_or(next_free));
+        if paired.is_none() {
+            next_free += 1;
+        }
+    }
     // A revised document is one change, and none of each thing that cites it.
     let cited = old.iter().zip(&moved).filter(|(thing, _)| thing.kind.is_cited());
     let renamed: HashMap<(Kind, String), String> = cited

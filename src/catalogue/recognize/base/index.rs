@@ -117,7 +117,7 @@ impl Indexer<'_, '_> {
         if !has_names && groups.is_empty() {
             return;
         }
-        let Some(route) = Route::whole(template, Route::best_root(template)) else { return };
+        let Some(route) = Route::best(template) else { return };
 
         self.add(&scene.file.instances_of(template.steps[route.root].entity), false, &|roots| {
             let rigours = [Rigour::Exact, Rigour::Lenient, Rigour::Tolerant];

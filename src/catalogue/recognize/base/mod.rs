@@ -13,6 +13,7 @@ use crate::catalogue::packed::Packed;
 use crate::format::part21::InstanceId;
 use crate::library::template::Operand;
 use crate::support::parallel;
+use crate::support::starts::Starts;
 use crate::support::text::{Batch, Sym, Texts};
 use keys::Keys;
 
@@ -63,10 +64,9 @@ impl<'a> Base<'a> {
     #[inline]
     pub fn named(&self, name: Sym) -> impl ExactSizeIterator<Item = InvocationId> {
         let Names { starts, holders } = &self.names;
-        match starts.get(name.index()..=name.index() + 1) {
-            Some(&[start, end]) => holders[start as usize..end as usize].iter().copied(),
-            _ => [].iter().copied(),
-        }
+        // A text that is newer than the table is no name in it.
+        let range = if name.index() < starts.bound() { starts.range(name.index()) } else { 0..0 };
+        holders[range].iter().copied()
     }
 
     #[inline]
@@ -75,13 +75,13 @@ impl<'a> Base<'a> {
     }
 
     pub fn names(&self) -> impl Iterator<Item = Sym> {
-        (0..self.names.starts.len() as u32).map(Sym::from_index).filter(|&name| self.has_name(name))
+        (0..self.names.starts.bound() as u32).map(Sym::from_index).filter(|&name| self.has_name(name))
     }
 }
 
 struct Names {
-    /// By text, and once more for the end: where the invocations of that name start.
-    starts: Vec<u32>,
+    /// By text.
+    starts: Starts,
     holders: Vec<InvocationId>,
 }
 
@@ -104,12 +104,6 @@ fn index_names(invocations: &Invocations, texts: &mut Texts) -> Names {
     });
     drop(interner);
     parallel::sort(&mut named);
-    let mut starts = vec![0; texts.bound() + 1];
-    for &(name, _) in &named {
-        starts[name as usize + 1] += 1;
-    }
-    for index in 1..starts.len() {
-        starts[index] += starts[index - 1];
-    }
+    let starts = Starts::new(texts.bound(), named.iter().map(|&(name, _)| name as usize));
     Names { starts, holders: named.into_iter().map(|(_, holder)| holder).collect() }
 }

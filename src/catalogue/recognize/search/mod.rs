@@ -1,7 +1,7 @@
 //! Matches one template with a file's instances: subgraph matching by backtracking, with unification as in Prolog.
 //!
 //! A template is a pattern whose variables are its steps and its parameters. The search binds one step to a given
-//! instance, the *root*, and takes the others in the order of a [`Route`]. For a part, from `#1=PART(..)`:
+//! instance, the *root*, and takes the others in the order of a [`Route`]. For a part's key, from `#1=PART(..)`:
 //!
 //! 1. Nothing bound so far names the identification, so each IDENTIFICATION_ASSIGNMENT that uses #1 is a candidate.
 //! 2. `#2=IDENTIFICATION_ASSIGNMENT('PUMP',..,(#1))` fits the step's attributes ([`fit`]), which binds `part_id` to `PUMP`.

@@ -1,6 +1,5 @@
 //! The values that a rule allows.
 
-
 use crate::convert::bind::Tab;
 use crate::convert::vocabulary::{matches, plain_heading};
 use crate::format::sheet_reader::heading_text;

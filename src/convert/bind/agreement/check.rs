@@ -148,7 +148,9 @@ impl<'a> Check<'a> {
                 Some(verdict) => verdict.clone(),
                 None if is_by_text || text.is_blank() => {
                     let verdict = self.verdict(self.texts.get(text), &mut known.comparisons).map(Arc::new);
-                    known.verdicts.extend((remembers || text.is_blank()).then(|| (text, verdict.clone())));
+                    if remembers || text.is_blank() {
+                        known.verdicts.insert(text, verdict.clone());
+                    }
                     verdict
                 }
                 None => None,
@@ -240,8 +242,10 @@ impl<'a> Check<'a> {
     /// Both ends of a range count, and so do those of a tolerance.
     fn out_of_bounds(&self, row: usize, text: Sym) -> Option<Finding> {
         let tab = self.tab();
-        let (index, parameters) =
-            (self.amount.filter(|_| self.rule.has_bounds() && !text.is_blank())?, &tab.plan.as_ref()?.parameters);
+        if !self.rule.has_bounds() || text.is_blank() {
+            return None;
+        }
+        let (index, parameters) = (self.amount?, &tab.plan.as_ref()?.parameters);
         let number = |index: usize| self.texts.get(tab.value(row, index)).parse::<f64>().ok();
         let unit = parameters[index].unit;
         let (own, usual) = unit

@@ -1,4 +1,10 @@
 //! From a column of levels to the row that each stands under.
+//!
+//! It keeps a stack of the rows that are still open, as a parser of indentation does. Each row closes those at its own
+//! depth or deeper, and stands under the one then on top. Of the levels `0 1 2 1`, the last closes the `2` and the first
+//! `1`, and stands under the `0`. Depths rise strictly up the stack, and each row is pushed once.
+//!
+//! A tab is read in each [`Style`] that it might have, and the reading with the fewest misfits stands.
 
 use foldhash::HashMap;
 
@@ -49,10 +55,10 @@ pub fn standings(levels: &[&str]) -> Vec<Standing> {
         |style: Style, other: Style| levels.iter().any(|text| style.read(text).is_some() && other.read(text).is_none());
     let mut styles = vec![Style::Depths];
     if is_in(Style::Outline, Style::Depths) {
-        styles.insert(
-            usize::from(levels.first() == Some(&"0") && !levels.iter().any(|text| text.starts_with("0."))),
-            Style::Outline,
-        );
+        // Of two styles that fit equally well, the earlier stands.
+        let starts_as_depths = levels.first() == Some(&"0") && !levels.iter().any(|text| text.starts_with("0."));
+        styles =
+            if starts_as_depths { vec![Style::Depths, Style::Outline] } else { vec![Style::Outline, Style::Depths] };
     }
     if is_in(Style::Prefixed, Style::Depths) {
         styles.push(Style::Prefixed);
@@ -101,8 +107,10 @@ impl Style {
         let mut top_depth = None;
         // An outline says where a row belongs, so its rows may come in any order.
         let mut by_number: HashMap<String, Vec<usize>> = HashMap::default();
-        for (position, text) in levels.iter().enumerate().filter(|_| self == Style::Outline) {
-            if let Some((depth, number)) = self.read(text) {
+        for (position, text) in levels.iter().enumerate() {
+            if self == Style::Outline
+                && let Some((depth, number)) = self.read(text)
+            {
                 by_number.entry(number).or_default().push(position);
                 top_depth = Some(depth.min(top_depth.unwrap_or(depth)));
             }
@@ -125,7 +133,7 @@ impl Style {
                 top_depth = Some(depth);
             }
             let numbered = number.rsplit_once('.').and_then(|(start, _)| by_number.get(start));
-            while open.pop_if(|above| above.depth >= depth).is_some() {}
+            open.truncate(open.partition_point(|above| above.depth < depth));
             let parent = open.last().filter(|above| {
                 above.depth + 1 == depth && (self != Style::Outline || is_under(&number, &above.number))
             });

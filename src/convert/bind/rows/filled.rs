@@ -10,6 +10,13 @@ use crate::support::phrases::quoted;
 use crate::support::problem::{Code, Finding};
 use crate::support::text::Sym;
 
+impl Answer {
+    /// `own` is the parameter of the cell itself.
+    fn give(&mut self, own: usize, parameter: usize, outcome: Outcome) {
+        if parameter == own { self.outcome = outcome } else { self.fills.push((parameter, outcome)) }
+    }
+}
+
 impl Worker<'_> {
     /// The value that an earlier cell of the row gives the parameter.
     pub(super) fn filled(&mut self, index: usize, cell: Option<Cell>) -> Option<Outcome> {
@@ -77,11 +84,7 @@ impl Worker<'_> {
         let is_unit = parameter.unit.is_some() || class.si_unit.is_some();
         for (filled, value) in self.reader.binder.library.class_values(class, class_index, words, is_unit) {
             let outcome = self.outcome(&value);
-            if filled == index {
-                answer.outcome = outcome;
-            } else {
-                answer.fills.push((filled, outcome));
-            }
+            answer.give(index, filled, outcome);
         }
         answer
     }
@@ -93,11 +96,7 @@ impl Worker<'_> {
         let mut answer = self.answer(checked);
         for (&filled, place) in parameter.pieces.iter().find_map(|pattern| pattern.pieces(&lower)).unwrap_or_default() {
             let outcome = self.outcome(text[place].trim());
-            if filled == index {
-                answer.outcome = outcome;
-            } else {
-                answer.fills.push((filled, outcome));
-            }
+            answer.give(index, filled, outcome);
         }
         answer
     }

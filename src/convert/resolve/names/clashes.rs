@@ -15,6 +15,7 @@ use super::{Names, doubts};
 use crate::convert::bind::{Fate, Tab};
 use crate::convert::resolve::Input;
 use crate::library::template::{Distinct, Reading};
+use crate::support::distinct::Numbering;
 use crate::support::memory::written_zeros;
 use crate::support::parallel;
 use crate::support::problem::Problem;
@@ -53,7 +54,7 @@ pub fn find(input: Input, names: &Names) -> (Renamed, Vec<Problem>) {
     let in_base = lengthened_in_base(input);
     let (mut renamed, mut problems) = (Renamed::default(), Vec::new());
     for kind in columns.chunk_by(|a, b| a.rule.among == b.rule.among) {
-        for &column in kind.iter().filter(|_| !in_base.is_empty()) {
+        for &column in kind {
             rename_as_in_base(&follower, column, &in_base, &mut renamed);
         }
         if !renamed.is_empty() {
@@ -155,10 +156,10 @@ fn suspects<'a>(follower: &Follower, columns: &[Column<'a>]) -> Vec<Vec<Sighting
         };
         rows.filter_map(sighting).collect()
     });
-    let (mut groups, mut positions): (Vec<Vec<Sighting>>, HashMap<_, usize>) = Default::default();
+    let (mut groups, mut names) = (Vec::<Vec<Sighting>>::new(), Numbering::new());
     for sighting in sightings {
-        let position = *positions.entry((sighting.name, sighting.issuer)).or_insert(groups.len());
-        groups.resize_with(groups.len().max(position + 1), Vec::new);
+        let position = names.number((sighting.name, sighting.issuer)) as usize;
+        groups.resize_with(names.values.len(), Vec::new);
         groups[position].push(sighting);
     }
     for namesakes in &mut groups {
@@ -201,7 +202,10 @@ fn lengthened_in_base(input: Input<'_>) -> InBase<'_> {
 /// The rival of a thing may be in the base alone. The thing keeps the name that it has there, and is not made twice.
 fn rename_as_in_base(follower: &Follower, column: Column, in_base: &InBase, renamed: &mut Renamed) {
     let (tab, texts) = (&follower.input.tabs[column.tab], follower.input.texts);
-    for row in (0..tab.fates.len()).filter(|_| is_derived(tab, column.rule.name)) {
+    if in_base.is_empty() || !is_derived(tab, column.rule.name) {
+        return;
+    }
+    for row in 0..tab.fates.len() {
         let Some(names) = column.name(follower, row).and_then(|name| in_base.get(&name)) else { continue };
         let mut fitting = names.iter().filter(|(_, words)| {
             let mut thing = column.rule.thing.iter().map(|reading| texts.get(follower.text(column.tab, row, reading)));

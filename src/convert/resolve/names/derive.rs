@@ -54,8 +54,11 @@ impl Gatherer<'_> {
         let mut answers = HashMap::default();
         let mut answered: HashMap<Sym, bool> = HashMap::default();
         for (tab, needs_names) in needs_names.iter().enumerate() {
-            let due =
-                derived_texts(&self.tabs[tab]).filter(|&(parameter, _)| needs_names[parameter] == names.is_some());
+            let is_due = |parameter: usize| match names {
+                Some(_) => needs_names[parameter],
+                None => !needs_names[parameter],
+            };
+            let due = derived_texts(&self.tabs[tab]).filter(|&(parameter, _)| is_due(parameter));
             let due = due.filter(|&(parameter, _)| !self.lengthened.contains(&(tab, parameter)));
             let due: Vec<(usize, Vec<Case>)> = due.map(|(parameter, cases)| (parameter, cases.to_vec())).collect();
             // Texts that do not read each other are made together, and share the following of references.

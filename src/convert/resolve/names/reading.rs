@@ -3,7 +3,7 @@
 //! Only parts of a key can be read. A cell's candidates either give one instance, and so agree in those, or the cell
 //! is ambiguous and its row is rejected. So the first candidate serves for all.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
 use super::Names;
 use crate::catalogue::packed::{Packed, Unpacked};
@@ -12,6 +12,7 @@ use crate::convert::resolve::Input;
 use crate::convert::resolve::reference::{Finder, Found, Holder};
 use crate::format::part21::InstanceId;
 use crate::library::template::{Derivation, Kind, Operand, Reading};
+use crate::support::distinct::Numbering;
 use crate::support::parallel;
 use crate::support::text::Sym;
 
@@ -124,14 +125,9 @@ fn value_of(argument: Packed) -> Value {
 fn follow_column(finder: &Finder, tab: usize, parameter: usize) -> Vec<Value> {
     let (input, bound) = (finder.input, &finder.input.tabs[tab]);
     let Some(definition) = bound.plan.as_ref().map(|plan| &plan.parameters[parameter]) else { return Vec::new() };
-    let (mut distinct, mut positions) = (Vec::new(), HashMap::default());
-    let mut position_of = |text: Sym| {
-        *positions.entry(text).or_insert_with(|| {
-            distinct.push(text);
-            distinct.len() as u32 - 1
-        })
-    };
-    let rows: Vec<u32> = (0..bound.fates.len()).map(|row| position_of(bound.value(row, parameter))).collect();
+    let mut texts = Numbering::new();
+    let rows: Vec<u32> = (0..bound.fates.len()).map(|row| texts.number(bound.value(row, parameter))).collect();
+    let distinct = texts.values;
 
     finder.prepare_for(distinct.iter().copied().filter(|text| !text.is_blank()));
     let first_candidate = |&text: &Sym| {

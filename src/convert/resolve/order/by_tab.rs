@@ -5,13 +5,12 @@
 
 use std::ops::Range;
 
-use foldhash::HashMap;
-
 use crate::convert::bind::Fate;
 use crate::convert::resolve::admit::Admitter;
 use crate::convert::resolve::ledger::Ledger;
 use crate::convert::resolve::reference::{Resolver, Shortcuts};
 use crate::convert::resolve::{Remark, RowId, rules};
+use crate::support::distinct::Numbering;
 use crate::support::memory::AHEAD;
 use crate::support::parallel;
 use crate::support::text::Sym;
@@ -78,17 +77,14 @@ fn link(resolver: &Resolver, parameter: usize, pieces: &mut [Piece], ledger: &Le
     let shortcuts = resolver.shortcuts(wanted.parameter);
     let others = parallel::map(&*pieces, |piece| link_plain(resolver, parameter, &shortcuts, piece, ledger));
 
-    let (mut distinct, mut positions) = (Vec::new(), HashMap::default());
+    let mut distinct = Numbering::new();
     for &(_, text) in others.iter().flatten() {
-        positions.entry(text).or_insert_with(|| {
-            distinct.push(text);
-            distinct.len() - 1
-        });
+        distinct.number(text);
     }
-    let answers = resolver.answer_all(&distinct, &wanted, ledger);
+    let answers = resolver.answer_all(&distinct.values, &wanted, ledger);
     parallel::map(pieces.iter_mut().zip(others).filter(|(_, others)| !others.is_empty()), |(piece, others)| {
         for (index, text) in others {
-            let (row, answer) = (RowId { tab: piece.tab, index }, &answers[positions[&text]]);
+            let (row, answer) = (RowId { tab: piece.tab, index }, &answers[distinct.numbers[&text] as usize]);
             dataset.set_link(row, parameter, answer.argument);
             piece.remarks.extend(answer.remarks(row, parameter));
         }

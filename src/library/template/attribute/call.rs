@@ -1,7 +1,8 @@
 //! Adds an attribute column to a tab's plan: a parameter for its cell, and the call that the cell gives.
 
-use super::{Form, Heading, Placement};
+use super::{Heading, Placement};
 use crate::format::part21::string;
+use crate::library::template::form::Form;
 use crate::library::template::{
     Case, Derivation, Kind, Library, Operand, Parameter, Pattern, Reading, Shape, Template,
 };

@@ -6,32 +6,13 @@ mod heading;
 pub use call::Extender;
 pub use heading::Heading;
 
+use super::form::Form;
 use super::library::Library;
+use super::operand::Operand;
 use super::parameter::Shape;
-use super::plan::{Operand, Template, TemplateId};
+use super::plan::{Template, TemplateId};
 use crate::support::phrases::{listed, with_article};
 use crate::support::spelling::{closest, did_you_mean};
-
-/// How a column gives a template its parameters.
-#[derive(Clone)]
-pub struct Form {
-    /// What stands before the heading's colon.
-    pub word: String,
-    /// The parameters that take the row's thing, the cell, and the text after the colon.
-    pub subject: usize,
-    pub cell: usize,
-    pub caption: Option<usize>,
-    /// Each takes the first of the row's parameters that fits the pattern.
-    pub from_row: Vec<(usize, String)>,
-    /// The headings that `init` gives this form.
-    pub words: Vec<super::wording::Wording>,
-    /// The word of a further column, such as `issuer`, that gives one of `from_row` for the column of its caption.
-    pub instead: Vec<(String, usize)>,
-    /// A cell may list several, with `;`.
-    pub takes_several: bool,
-    /// It is called only for cells of this shape, whose parts go to these parameters.
-    pub spread: Option<(Shape, Vec<usize>)>,
-}
 
 /// What a heading means on a tab of some template.
 #[derive(Clone, PartialEq)]

@@ -1,8 +1,9 @@
 //! Inlines a nested call: the called template's plan, with the arguments put in.
 
 use super::{Checked, Compiler, find};
+use crate::library::template::operand::Operand;
 use crate::library::template::path::Term;
-use crate::library::template::plan::{Call, Operand, Template, TemplateId};
+use crate::library::template::plan::{Call, Template, TemplateId};
 use crate::library::template::{Derivation, Kind, Parameter, Reading};
 
 impl<'a> Compiler<'a> {

@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 
 use super::{Checked, Compiler};
 use crate::library::template::mapping::UniqueEntry;
+use crate::library::template::operand::Operand;
 use crate::library::template::parameter::Kind;
-use crate::library::template::plan::{Group, Operand};
+use crate::library::template::plan::Group;
 use crate::support::distinct::distinct;
 use crate::support::spelling::loose;
 

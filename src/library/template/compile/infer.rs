@@ -2,7 +2,8 @@
 
 use crate::library::schema::rules::Need;
 use crate::library::schema::{Attribute, Schema};
-use crate::library::template::plan::{Operand, Step, Template};
+use crate::library::template::operand::Operand;
+use crate::library::template::plan::{Step, Template};
 use crate::library::template::{Derivation, Kind};
 use crate::support::text::Texts;
 

@@ -1,10 +1,11 @@
 //! The keys that lists and attribute columns are declared with: names, levels, singles and forms.
 
 use super::{Checked, Compiler, find};
-use crate::library::template::attribute::Form;
+use crate::library::template::form::Form;
 use crate::library::template::mapping::{ColumnEntry, DraftEntry, LevelEntry, PortEntry, SingleEntry};
+use crate::library::template::operand::Operand;
 use crate::library::template::pattern::Pattern;
-use crate::library::template::plan::{Level, Operand, Port, Single};
+use crate::library::template::plan::{Level, Port, Single};
 use crate::library::template::wording::Wording;
 use crate::library::template::{Derivation, Draft, Kind, Shape, StandIn};
 

@@ -11,9 +11,10 @@ mod steps;
 use foldhash::HashMap;
 
 use super::mapping::{Located, MappingFile};
+use super::operand::Operand;
 use super::path::Statement;
 use super::pattern::Pattern;
-use super::plan::{Expectation, Group, Operand, Reference, Template};
+use super::plan::{Expectation, Group, Reference, Template};
 use crate::library::classes::ReferenceData;
 use crate::library::schema::{EntityId, Schema};
 use crate::support::problem::Problem;

@@ -3,9 +3,10 @@
 use super::{Checked, Compiler, find};
 use crate::format::part21::{IGNORE, NULL};
 use crate::library::schema::{Attribute, Element, EntitySet};
+use crate::library::template::operand::Operand;
 use crate::library::template::parameter::Kind;
 use crate::library::template::path::{Statement, Term};
-use crate::library::template::plan::{Fill, Operand, Step};
+use crate::library::template::plan::{Fill, Step};
 
 const MAX_STEPS: usize = 1000;
 

@@ -1,0 +1,63 @@
+//! The instance that stands under each key of a rule that allows a single one.
+
+use bytemuck::Zeroable;
+use foldhash::HashMap;
+
+use crate::catalogue::packed::{Packed, Unpacked};
+use crate::format::part21::InstanceId;
+
+pub type Key = [Packed; 2];
+
+#[derive(Clone, Copy)]
+pub struct Standing {
+    pub instance: Packed,
+    /// Absent for an instance of the base.
+    pub maker: Option<Sighting>,
+}
+
+/// The position of the watch that saw an instance, counted from 1, and the index of the row.
+#[derive(Clone, Copy, Zeroable)]
+pub struct Sighting {
+    pub watch: u32,
+    pub row: u32,
+}
+
+/// What stands under each key of one rule.
+pub struct Standings {
+    /// For a key of one instance that begins a slot, as a property does. Rows then read memory in order, and hash nothing.
+    by_slot: Vec<Sighting>,
+    others: HashMap<Key, Standing>,
+}
+
+impl Standings {
+    /// `slots` is 0 for a rule whose key has two parts.
+    pub fn new(slots: usize) -> Standings {
+        Standings { by_slot: bytemuck::zeroed_vec(slots), others: HashMap::default() }
+    }
+
+    /// Of several in the base with one key, the first stands.
+    pub fn insert_existing(&mut self, key: Key, id: InstanceId) {
+        self.others.entry(key).or_insert(Standing { instance: Unpacked::Existing(id).into(), maker: None });
+    }
+
+    #[inline]
+    fn slot_of(&self, key: Key) -> Option<usize> {
+        let Unpacked::Made { slot, offset: 0 } = key[0].unpack() else { return None };
+        (!self.by_slot.is_empty()).then_some(slot.index())
+    }
+
+    #[inline]
+    pub fn get(&self, key: Key, instance_of: impl Fn(Sighting) -> Packed) -> Option<Standing> {
+        let Some(slot) = self.slot_of(key) else { return self.others.get(&key).copied() };
+        let sighting = Some(self.by_slot[slot]).filter(|sighting| sighting.watch > 0)?;
+        Some(Standing { instance: instance_of(sighting), maker: Some(sighting) })
+    }
+
+    #[inline]
+    pub fn insert(&mut self, key: Key, standing: Standing) {
+        match self.slot_of(key).zip(standing.maker) {
+            Some((slot, sighting)) => self.by_slot[slot] = sighting,
+            None => _ = self.others.insert(key, standing),
+        }
+    }
+}
