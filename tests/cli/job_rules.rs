@@ -35,7 +35,7 @@ fn cells_are_filled_down_replaced_and_joined() {
     assert_holds(&work.read("trace.csv"), "List,4,listing_equipment,skipped");
 
     let mut book = Book::read(&work.bytes("out.errors.xlsx"));
-    assert_eq!(book.column("List", "System"), ["", "", "SW"]);
+    assert_eq!(book.column("List", "System"), ["FW", "FW", "SW"]);
     work.write(
         "mended.xlsx",
         book.mend("List", "Kind", "TBD", "Pump").mend("List", "No", "#REF!", "5").mend("List", "No", "", "6").xlsx(),

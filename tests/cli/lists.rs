@@ -80,7 +80,7 @@ fn a_network_is_its_equipment_and_its_links() {
         .convert("")
         .exits(1)
         .counts([2, 0, 2])
-        .says("A tag holds one part")
+        .says("A tag holds one part: system \"S\", from \"A\" has \"A\" here, and \"BOX\" in row 2")
         .says("The same connection is already in row 2");
 }
 
@@ -136,7 +136,7 @@ fn rows_wait_on_the_row_above_and_follow_its_mend() {
     let mut book = Book::read(&work.bytes("out.errors.xlsx"));
     book.mend("lst_bom", "level", "3", "2").mend("lst_bom", "level", "4", "3");
     let tab = book.tab_mut("lst_bom");
-    tab[3][..5].fill(String::new());
+    tab.iter_mut().find(|row| row[2] == "D").unwrap()[..5].fill(String::new());
     tab.push(["Acme", "2", "NEW"].map(String::from).to_vec());
     work.write("mended.xlsx", book.xlsx());
     work.convert("--corrections mended.xlsx").exits(1).says("which is left out").says("where a new row belongs");

@@ -16,7 +16,7 @@ use crate::catalogue::packed::Sets;
 use crate::library::template::Library;
 use crate::support::text::Texts;
 
-pub use base::{Base, BaseGroupId, Index as BaseIndex, KeyPrint};
+pub use base::{Base, BaseGroupId, BaseKeyHash, Index as BaseIndex};
 pub use cover::Cover;
 pub use facts::Fact;
 pub use file::{File, argument};

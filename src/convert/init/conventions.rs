@@ -29,5 +29,6 @@ pub fn decimal(amounts: &[(&Table, &Column)]) -> Option<Decimal> {
         })
     };
     let mut fitting = DECIMALS.into_iter().filter(|&mark| all_read(Some(mark)));
-    fitting.next().filter(|_| fitting.next().is_none() && !all_read(None))
+    let (first, second) = (fitting.next(), fitting.next());
+    first.filter(|_| second.is_none() && !all_read(None))
 }

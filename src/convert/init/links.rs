@@ -319,9 +319,8 @@ impl<'a> Choice<'a> {
         let Some(link) =
             self.position("link_id").filter(|_| self.named("link_id").is_some_and(|pick| pick.fit != Fit::Given))
         else {
-            if self.named("link_id").is_none()
-                && let Some(core) = self.remove("core").filter(|pick| pick.fit <= Fit::Sure)
-            {
+            let core = if self.named("link_id").is_none() { self.remove("core") } else { None };
+            if let Some(core) = core.filter(|pick| pick.fit <= Fit::Sure) {
                 self.set("link_id", core.columns, Vec::new());
                 self.take_cores();
             }

@@ -85,7 +85,8 @@ impl<'a> Survey<'a> {
     fn take_captions(&mut self) {
         let lone = |row: usize| {
             let mut filled = self.filled(row);
-            filled.next().filter(|_| filled.next().is_none())
+            let (first, second) = (filled.next(), filled.next());
+            first.filter(|_| second.is_none())
         };
         let lones: Vec<Option<(usize, &str)>> = (0..self.rows()).map(lone).collect();
         let all: Vec<(usize, usize, &str)> =

@@ -159,9 +159,8 @@ impl<'a> Choice<'a> {
         self.picks.retain(|pick| !pick.columns.contains(&position));
         self.set("find_number", vec![position], Vec::new());
         self.survey.keys.expand.push(key);
-        if agreement < MOST
-            && let Some(quantity) = self.remove("quantity")
-        {
+        let batch = if agreement < MOST { self.remove("quantity") } else { None };
+        if let Some(quantity) = batch {
             self.misfits.push((
                 quantity.columns[0],
                 "it is not the number of designators, so it is kept as a fact".to_string(),

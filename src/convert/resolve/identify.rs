@@ -12,7 +12,7 @@ use super::groups::{Source, TabGroup};
 use super::identities::Identity;
 use super::key_table::KeyTable;
 use crate::catalogue::packed::SlotId;
-use crate::catalogue::recognize::{BaseGroupId, KeyPrint};
+use crate::catalogue::recognize::{BaseGroupId, BaseKeyHash};
 use crate::library::template::Derivation;
 use crate::support::memory::AHEAD;
 
@@ -90,7 +90,8 @@ impl Dataset<'_> {
                 continue;
             }
             let own = Recent { tag: NonZeroU32::MIN | hash as u32, row: row as u32 };
-            let identity = if let Some(earlier) = recent[(hash >> 32) as usize & (recent.len() - 1)].replace(own)
+            let earlier = recent[(hash >> 32) as usize & (recent.len() - 1)].replace(own);
+            let identity = if let Some(earlier) = earlier
                 && earlier.tag == own.tag
                 && are_alike(row, earlier.row as usize)
                 && let Some(identity) = self.identities.get(group.slots.of_row(earlier.row as usize))
@@ -107,8 +108,8 @@ impl Dataset<'_> {
     fn in_base(&self, group: &TabGroup, rows: Range<usize>) -> Vec<Option<BaseGroupId>> {
         let Some(keys) = self.input.base.and_then(|base| base.keys.space(group.space)) else { return Vec::new() };
         let tab = &self.input.tabs[group.tab];
-        let print = |row: usize| KeyPrint::of(group.key.iter().map(|&source| self.read(tab, row, source)));
-        keys.find_each(&rows.map(print).collect::<Vec<_>>())
+        let hash = |row: usize| BaseKeyHash::of(group.key.iter().map(|&source| self.read(tab, row, source)));
+        keys.find_each(&rows.map(hash).collect::<Vec<_>>())
     }
 
     /// Of each row's key.

@@ -11,7 +11,6 @@ use super::conflict::Conflict;
 use super::dataset::Dataset;
 use super::groups::Source;
 use super::ledger::Ledger;
-use super::reference::Resolver;
 use super::standings::{Key, Sighting, Standing, Standings};
 use super::{Remark, RowId};
 use crate::catalogue::packed::Packed;
@@ -21,6 +20,9 @@ use crate::library::schema::EntityId;
 use crate::library::template::{Kind, Operand};
 use crate::support::phrases::quoted;
 use crate::support::problem::{Code, Finding};
+
+/// How a message speaks of a row: `row 4 of rep_part`.
+type Place<'a> = &'a dyn Fn(RowId) -> String;
 
 struct Rule {
     entity: EntityId,
@@ -94,14 +96,27 @@ impl Singles {
 
     /// Adds a conflict for each rule that the row breaks. Its instances stand if it is sound and has no conflict.
     #[inline]
-    pub fn admit(&self, resolver: &Resolver, row: RowId, ledger: &mut Ledger, conflicts: &mut Vec<Conflict>) {
+    pub fn admit(
+        &self,
+        dataset: &Dataset,
+        place: Place,
+        row: RowId,
+        ledger: &mut Ledger,
+        conflicts: &mut Vec<Conflict>,
+    ) {
         if !self.watches.is_empty() {
-            self.admit_watched(resolver, row, ledger, conflicts);
+            self.admit_watched(dataset, place, row, ledger, conflicts);
         }
     }
 
-    fn admit_watched(&self, resolver: &Resolver, row: RowId, ledger: &mut Ledger, conflicts: &mut Vec<Conflict>) {
-        let dataset = resolver.dataset;
+    fn admit_watched(
+        &self,
+        dataset: &Dataset,
+        place: Place,
+        row: RowId,
+        ledger: &mut Ledger,
+        conflicts: &mut Vec<Conflict>,
+    ) {
         let read = |source: Source| dataset.read(&dataset.input.tabs[row.tab], row.index, source);
         let instance_of = |sighting: Sighting| {
             let watch = &self.watches[sighting.watch as usize - 1];
@@ -124,7 +139,7 @@ impl Singles {
                     new.push((watch.rule, key, Standing { instance, maker }));
                 }
                 Some(standing) if standing.instance == instance || instance.existing().is_some() => {}
-                Some(standing) => conflicts.extend(self.conflict(resolver, watch, row, standing)),
+                Some(standing) => conflicts.extend(self.conflict(dataset, place, watch, row, standing)),
             }
         }
         if ledger.fate(row) == Fate::Pending && conflicts.is_empty() {
@@ -134,8 +149,14 @@ impl Singles {
         }
     }
 
-    fn conflict(&self, resolver: &Resolver, watch: &Watch, row: RowId, standing: Standing) -> Option<Conflict> {
-        let dataset = resolver.dataset;
+    fn conflict(
+        &self,
+        dataset: &Dataset,
+        place: Place,
+        watch: &Watch,
+        row: RowId,
+        standing: Standing,
+    ) -> Option<Conflict> {
         let maker = standing.maker.map(|sighting| {
             let watch = &self.watches[sighting.watch as usize - 1];
             (watch, RowId { tab: watch.tab, index: sighting.row as usize })
@@ -149,7 +170,7 @@ impl Singles {
             return None;
         }
         let there = match maker {
-            Some((other, row)) => format!("{} in {}", quoted(&other.told(dataset, row)), resolver.place(row)),
+            Some((other, row)) => format!("{} in {}", quoted(&other.told(dataset, row)), place(row)),
             None => format!(
                 "something else in the base file, as #{}",
                 dataset.input.base?.file.model.get(standing.instance.existing()?).number
@@ -158,15 +179,15 @@ impl Singles {
         let parameter = watch.shown_in(dataset);
         let here = parameter.map_or("it", |index| &dataset.input.tabs[watch.tab].columns[index].heading);
         let thing = watch.thing(dataset, row);
-        let message = format!(
-            "{}: {here} has {} here, and {there}. Make the two agree.",
-            if thing.is_empty() {
-                self.rules[watch.rule].message.clone()
-            } else {
-                format!("{thing} is given in two ways")
-            },
-            quoted(&own)
-        );
+        let rule = &self.rules[watch.rule].message;
+        let opening = if thing.is_empty() {
+            format!("{rule}: {here}")
+        } else if parameter.is_some_and(|index| watch.is_named_by(dataset, index)) {
+            format!("{rule}: {thing}")
+        } else {
+            format!("{thing} is given in two ways: {here}")
+        };
+        let message = format!("{opening} has {} here, and {there}. Make the two agree.", quoted(&own));
         let finding = Arc::new(Finding::error(Code::KeyConflict, message).value(&own));
         Some(Conflict { remark: Remark { row, parameter, finding }, other: maker.map(|(_, row)| row) })
     }
@@ -217,6 +238,13 @@ impl Watch {
             .iter()
             .copied()
             .find(|&index| dataset.input.tabs[self.tab].columns[index].index.is_some())
+    }
+
+    /// Whether the parameter's cell also names the thing, as a tag does that stands in for its part number.
+    fn is_named_by(&self, dataset: &Dataset, parameter: usize) -> bool {
+        let (plan, columns) = (dataset.plan(self.tab), &dataset.input.tabs[self.tab].columns);
+        let mut naming = self.behind(dataset).naming.iter();
+        naming.any(|&index| columns[plan.source_of(index)].index == columns[parameter].index)
     }
 
     /// What the key is of, in the owner's cells: `Part no. "PUMP", Rev "B"`.

@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 
-use super::keys::{Found, KeyPrint, Keys, KeysBuilder};
+use super::keys::{BaseKeyHash, Found, Keys, KeysBuilder};
 use crate::catalogue::packed::Unpacked;
 use crate::catalogue::recognize::Scene;
 use crate::catalogue::recognize::invocations::{Invocations, NewInvocation};
@@ -88,7 +88,7 @@ impl Indexer<'_, '_> {
                 constraint.each_key(&mut search, root, &mut |found| {
                     let finds = if is_first { &mut first } else { &mut further };
                     if wants_keys {
-                        finds.keys.add(space, KeyPrint::of(found.key(constraint.group)), std::iter::once(root));
+                        finds.keys.add(space, BaseKeyHash::of(found.key(constraint.group)), std::iter::once(root));
                     }
                     if has_names && is_first && found.member == 0 {
                         finds.invocations.push(found.invocation());
@@ -160,8 +160,8 @@ fn add_group(found: &Search, index: usize, keys: &mut Found) {
     for (position, set) in found.key(index).enumerate().filter(|(_, part)| matches!(part.unpack(), Unpacked::Set(_))) {
         for member in found.scene.sets.members(set) {
             let key = found.key(index).enumerate().map(|(at, part)| if at == position { member } else { part });
-            keys.add(group.space, KeyPrint::of(key), instances());
+            keys.add(group.space, BaseKeyHash::of(key), instances());
         }
     }
-    keys.add(group.space, KeyPrint::of(found.key(index)), instances());
+    keys.add(group.space, BaseKeyHash::of(found.key(index)), instances());
 }

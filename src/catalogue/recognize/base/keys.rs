@@ -20,18 +20,18 @@ id_type! {
 /// 96 bits that stand for a key, in a tenth of its room. Among a billion keys, two agree by chance less than once
 /// in 10^11 runs.
 #[derive(Clone, Copy)]
-pub struct KeyPrint(u64, u32);
+pub struct BaseKeyHash(u64, u32);
 
-impl KeyPrint {
+impl BaseKeyHash {
     #[inline]
-    pub fn of(key: impl Iterator<Item = Packed>) -> KeyPrint {
+    pub fn of(key: impl Iterator<Item = Packed>) -> BaseKeyHash {
         let (mut first, mut second) =
             (FixedState::with_seed(1).build_hasher(), FixedState::with_seed(2).build_hasher());
         for part in key {
             first.write_u64(part.bits());
             second.write_u64(part.bits());
         }
-        KeyPrint(first.finish(), second.finish() as u32)
+        BaseKeyHash(first.finish(), second.finish() as u32)
     }
 }
 
@@ -40,11 +40,11 @@ impl KeyPrint {
 pub struct Found {
     instances: Vec<InstanceId>,
     /// Each with its space, and where its instances start.
-    keys: Vec<(Sym, KeyPrint, u32)>,
+    keys: Vec<(Sym, BaseKeyHash, u32)>,
 }
 
 impl Found {
-    pub fn add(&mut self, space: Sym, key: KeyPrint, instances: impl Iterator<Item = InstanceId>) {
+    pub fn add(&mut self, space: Sym, key: BaseKeyHash, instances: impl Iterator<Item = InstanceId>) {
         self.keys.push((space, key, self.instances.len() as u32));
         self.instances.extend(instances);
     }
@@ -64,7 +64,7 @@ impl KeysBuilder {
     pub fn append(&mut self, found: Found) {
         for same_space in found.keys.chunk_by(|a, b| a.0 == b.0) {
             let entries = self.spaces.entry(same_space[0].0).or_default();
-            for &(_, KeyPrint(hash, rest), start) in same_space {
+            for &(_, BaseKeyHash(hash, rest), start) in same_space {
                 entries.push((hash, (rest, BaseGroupId::new(self.instances.len() + start as usize))));
             }
         }
@@ -96,7 +96,7 @@ impl Keys {
 }
 
 impl KeySpace {
-    pub fn find_each(&self, keys: &[KeyPrint]) -> Vec<Option<BaseGroupId>> {
+    pub fn find_each(&self, keys: &[BaseKeyHash]) -> Vec<Option<BaseGroupId>> {
         let hashes: Vec<u64> = keys.iter().map(|key| key.0).collect();
         let mut found = Vec::with_capacity(keys.len());
         for (mut entries, key) in self.0.get_each(&hashes).zip(keys) {

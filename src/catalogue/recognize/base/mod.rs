@@ -18,7 +18,7 @@ use crate::support::text::{Batch, Sym, Texts};
 use keys::Keys;
 
 pub use index::Index;
-pub use keys::{BaseGroupId, KeyPrint};
+pub use keys::{BaseGroupId, BaseKeyHash};
 
 const PIECE_INVOCATIONS: usize = 8192;
 
