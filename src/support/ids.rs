@@ -1,5 +1,8 @@
 //! An index type for each table, so that one cannot be passed for another.
 
+use std::marker::PhantomData;
+use std::ops::{Deref, DerefMut, Index, IndexMut};
+
 /// Declares an index of 32 bits. An `Option` of it takes no more room, and all its bits are zero when it is `None`.
 macro_rules! id_type {
     ($(#[$doc:meta])* $name:ident) => {
@@ -19,7 +22,81 @@ macro_rules! id_type {
                 self.0.get() as usize - 1
             }
         }
+
+        impl From<usize> for $name {
+            #[inline(always)]
+            fn from(index: usize) -> Self {
+                Self::new(index)
+            }
+        }
+
+        impl From<$name> for usize {
+            #[inline(always)]
+            fn from(id: $name) -> usize {
+                id.index()
+            }
+        }
     };
 }
 
 pub(crate) use id_type;
+
+/// A list that takes only `I` as its index.
+#[derive(Clone, Debug)]
+pub struct ById<I, T>(Vec<T>, PhantomData<I>);
+
+impl<I: From<usize>, T> ById<I, T> {
+    pub fn push(&mut self, item: T) {
+        self.0.push(item);
+    }
+
+    pub fn ids(&self) -> impl DoubleEndedIterator<Item = I> + Clone + use<I, T> {
+        (0..self.0.len()).map(I::from)
+    }
+
+    pub fn with_ids(&self) -> impl DoubleEndedIterator<Item = (I, &T)> + Clone {
+        self.0.iter().enumerate().map(|(index, item)| (I::from(index), item))
+    }
+}
+
+impl<I, T> Default for ById<I, T> {
+    fn default() -> Self {
+        ById(Vec::new(), PhantomData)
+    }
+}
+
+impl<I, T> FromIterator<T> for ById<I, T> {
+    fn from_iter<Items: IntoIterator<Item = T>>(items: Items) -> Self {
+        ById(items.into_iter().collect(), PhantomData)
+    }
+}
+
+impl<I, T> Deref for ById<I, T> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        &self.0
+    }
+}
+
+impl<I, T> DerefMut for ById<I, T> {
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.0
+    }
+}
+
+impl<I: Into<usize>, T> Index<I> for ById<I, T> {
+    type Output = T;
+
+    #[inline(always)]
+    fn index(&self, id: I) -> &T {
+        &self.0[id.into()]
+    }
+}
+
+impl<I: Into<usize>, T> IndexMut<I> for ById<I, T> {
+    #[inline(always)]
+    fn index_mut(&mut self, id: I) -> &mut T {
+        &mut self.0[id.into()]
+    }
+}

@@ -4,14 +4,14 @@ use crate::catalogue::packed::{Packed, Unpacked};
 use crate::catalogue::recognize::{File, Scene, argument};
 use crate::format::part21::InstanceId;
 use crate::library::schema::{EntityId, EntitySet, Schema};
+use crate::support::ids::ById;
 use crate::support::parallel;
 
 /// An attribute of an entity and its subtypes. Under a schema that lacks it, no instance has it.
 pub struct Attribute {
     pub name: &'static str,
     entities: EntitySet,
-    /// By entity.
-    positions: Vec<Option<u16>>,
+    positions: ById<EntityId, Option<u16>>,
 }
 
 impl Attribute {
@@ -21,9 +21,8 @@ impl Attribute {
             ancestor.filter(|&ancestor| schema.is_a(id, ancestor))?;
             schema.entities[id].attribute(name).map(|position| position as u16)
         };
-        let positions: Vec<_> = (0..schema.entities.len()).map(position).collect();
-        let mut entities = EntitySet::with_capacity(positions.len());
-        entities.extend((0..positions.len()).filter(|&id| positions[id].is_some()));
+        let positions: ById<EntityId, _> = schema.entities.ids().map(position).collect();
+        let entities = positions.ids().filter(|&id| positions[id].is_some()).collect();
         Attribute { name, entities, positions }
     }
 

@@ -13,7 +13,7 @@ use crate::catalogue::checks::{Attribute, Catalogue, Instances};
 use crate::catalogue::packed::{Packed, Unpacked};
 use crate::catalogue::recognize::Scene;
 use crate::format::part21::InstanceId;
-use crate::library::schema::EntitySet;
+use crate::library::schema::{EntityId, EntitySet};
 use crate::support::parallel;
 
 /// The attributes by which an instance says something about another.
@@ -101,9 +101,8 @@ impl<'s, 'a> Search<'s, 'a> {
             catalogue.attribute("Interface_definition_for", "interface_component"),
         ];
         let ancestors = THINGS.map(|name| schema.entity(name));
-        let is_thing = |&entity: &usize| ancestors.iter().flatten().any(|&ancestor| schema.is_a(entity, ancestor));
-        let mut entities = EntitySet::with_capacity(schema.entities.len());
-        entities.extend((0..schema.entities.len()).filter(is_thing));
+        let is_thing = |&entity: &EntityId| ancestors.iter().flatten().any(|&ancestor| schema.is_a(entity, ancestor));
+        let entities: EntitySet = schema.entities.ids().filter(is_thing).collect();
         let ids = scene.file.instances_among(&entities).into_iter();
         let mut things: Vec<_> = ids.map(|id| (side.identities.of_argument(packed(id)), id)).collect();
         parallel::sort(&mut things);

@@ -12,8 +12,9 @@ use prefetch_index::prefetch_index;
 use crate::catalogue::packed::{Packed, Unpacked};
 use crate::catalogue::recognize::{Cover, Invocation, InvocationId, Scene, hash_of};
 use crate::format::part21::{InstanceId, Value, items};
-use crate::library::template::{Kind, Operand};
+use crate::library::template::{Kind, Operand, TemplateId};
 use crate::support::graph::Graph;
+use crate::support::ids::ById;
 use crate::support::memory::AHEAD;
 use crate::support::parallel;
 
@@ -25,8 +26,7 @@ const NOT_YET_KNOWN: u64 = 0;
 pub struct Identities<'a> {
     scene: Scene<'a>,
     cover: &'a Cover<'a>,
-    /// By template: its reference parameters.
-    reference_parameters: Vec<Vec<usize>>,
+    reference_parameters: ById<TemplateId, Vec<usize>>,
     /// By row: where its part of `references` starts.
     starts: Vec<u32>,
     /// The identity of each row's argument for each reference parameter.
@@ -38,7 +38,7 @@ pub struct Identities<'a> {
 impl<'a> Identities<'a> {
     pub fn new(scene: Scene<'a>, cover: &'a Cover<'a>) -> Self {
         let templates = scene.library.templates.iter();
-        let reference_parameters: Vec<Vec<usize>> = templates
+        let reference_parameters: ById<TemplateId, Vec<usize>> = templates
             .map(|template| template.parameters_of_kind(Kind::Reference).map(|(index, _)| index).collect())
             .collect();
         let (mut starts, mut count) = (Vec::with_capacity(cover.rows.len()), 0);

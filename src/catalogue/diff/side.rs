@@ -59,7 +59,7 @@ impl<'a> Side<'a> {
         let mut rows = self.cover.rows.gather(0..self.cover.rows.len(), |id, rows| {
             let row = self.row(id);
             if !row.is_nested() {
-                let key = hash_of([row.template_id() as u64, self.identities.of_step(id, row.root_step())]);
+                let key = hash_of([row.template_id().index() as u64, self.identities.of_step(id, row.root_step())]);
                 rows.push(KeyedRow { key, arguments: hash_of(self.identities.arguments(id)), id });
             }
         });

@@ -46,14 +46,11 @@ impl<'a> File<'a> {
     }
 
     pub fn new(path: &Path, model: Model, schema: &'a Schema, texts: &Texts) -> File<'a> {
-        let by_keyword: HashMap<_, _> = schema
-            .entities
-            .iter()
-            .enumerate()
-            .filter_map(|(id, entity)| Some((texts.find(&entity.keyword)?, id)))
-            .collect();
-        let entities = model
-            .table(NO_ENTITY, |id| by_keyword.get(&model.get(id).keyword).map_or(NO_ENTITY, |&entity| entity as u16));
+        let by_keyword: HashMap<_, _> =
+            schema.entities.with_ids().filter_map(|(id, entity)| Some((texts.find(&entity.keyword)?, id))).collect();
+        let entities = model.table(NO_ENTITY, |id| {
+            by_keyword.get(&model.get(id).keyword).map_or(NO_ENTITY, |&entity| entity.index() as u16)
+        });
 
         let (user_ends, users) = index_users(&model, &entities);
         File {
@@ -71,7 +68,9 @@ impl<'a> File<'a> {
     /// Nothing for a complex instance or an unknown entity.
     #[inline]
     pub fn entity(&self, id: InstanceId) -> Option<EntityId> {
-        Some(self.entities[id as usize]).filter(|&entity| entity != NO_ENTITY).map(usize::from)
+        Some(self.entities[id as usize])
+            .filter(|&entity| entity != NO_ENTITY)
+            .map(|entity| EntityId::new(entity.into()))
     }
 
     pub fn entity_named(&self, keyword: Sym) -> Option<EntityId> {
@@ -111,7 +110,7 @@ impl<'a> File<'a> {
             return Vec::new();
         }
         parallel::flat_map(self.model.runs(), |ids| {
-            ids.filter(|&id| usize::from(self.entities[id as usize]) == entity).collect()
+            ids.filter(|&id| usize::from(self.entities[id as usize]) == entity.index()).collect()
         })
     }
 
@@ -128,8 +127,7 @@ impl<'a> File<'a> {
 
     #[inline]
     pub fn users(&self, id: InstanceId, entity: EntityId) -> &[InstanceId] {
-        let all = self.all_users(id);
-
+        let (all, entity) = (self.all_users(id), entity.index());
         if all.len() <= MOST_USERS_SCANNED {
             let is_before = |&&user: &&InstanceId| usize::from(self.entities[user as usize]) < entity;
             let rest = &all[all.iter().take_while(is_before).count()..];

@@ -8,6 +8,7 @@ use smallvec::SmallVec;
 use crate::catalogue::packed::{Members, Packed, Sets, Unpacked};
 use crate::format::part21::InstanceId;
 use crate::library::template::{Library, Pattern, Template, TemplateId};
+use crate::support::ids::ById;
 use crate::support::ids::id_type;
 use crate::support::parallel;
 use crate::support::text::{Sym, Texts};
@@ -23,7 +24,7 @@ const MASKED_PARAMETERS: usize = u64::BITS as usize;
 
 #[derive(Clone, Copy)]
 struct Head {
-    template: u32,
+    template: TemplateId,
     root_step: u16,
     is_nested: bool,
     root: InstanceId,
@@ -32,7 +33,7 @@ struct Head {
 }
 
 pub struct Invocations<'a> {
-    templates: &'a [Template],
+    templates: &'a ById<TemplateId, Template>,
     /// Each with where its values start.
     heads: Vec<(Head, usize)>,
     /// For each invocation: the instance of each reference parameter, then the arguments that are stored.
@@ -61,7 +62,7 @@ impl NewInvocation {
         root: InstanceId,
         instances: impl Iterator<Item = Packed>,
     ) -> Self {
-        let head = Head { template: template as u32, root_step: root_step as u16, is_nested: false, root, given: 0 };
+        let head = Head { template, root_step: root_step as u16, is_nested: false, root, given: 0 };
         NewInvocation { head, values: instances.collect() }
     }
 
@@ -126,13 +127,13 @@ impl<'a> Invocations<'a> {
     #[inline]
     pub fn get(&self, id: InvocationId) -> Invocation<'_> {
         let (head, start) = self.heads[id.index()];
-        Invocation { template: &self.templates[head.template as usize], head, values: &self.values[start..] }
+        Invocation { template: &self.templates[head.template], head, values: &self.values[start..] }
     }
 }
 
 impl<'a> Invocation<'a> {
     pub fn template_id(self) -> TemplateId {
-        self.head.template as usize
+        self.head.template
     }
 
     /// The step that tells it from other invocations of its template.

@@ -31,7 +31,7 @@ pub struct Constraint {
 
 pub fn constraints(scene: Scene) -> Vec<Constraint> {
     let mut found = Vec::new();
-    for (id, template) in scene.library.templates.iter().enumerate() {
+    for (id, template) in scene.library.templates.with_ids() {
         for (index, group) in template.groups.iter().enumerate().filter(|(_, group)| group.is_constraint) {
             // A called template comes earlier, and has given its constraints already.
             if !template.steps[group.steps[0]].is_nested

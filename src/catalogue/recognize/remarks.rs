@@ -6,6 +6,7 @@ use super::route::Route;
 use super::search::{MOST_TRIES, Obstacle, Rigour, Search};
 use super::{Cover, Scene};
 use crate::format::part21::{InstanceId, Value};
+use crate::library::template::TemplateId;
 use crate::support::parallel::lock;
 use crate::support::phrases::{counted, grouped, quoted};
 
@@ -64,7 +65,7 @@ pub fn given_up(scene: Scene) -> Option<String> {
 
 /// For the unexplained instances that a template is about: what stopped the template that came nearest.
 pub fn obstacles(scene: Scene, cover: &Cover) -> Vec<String> {
-    let mut nearest: BTreeMap<InstanceId, (usize, Obstacle)> = BTreeMap::new();
+    let mut nearest: BTreeMap<InstanceId, (TemplateId, Obstacle)> = BTreeMap::new();
     let unexplained = cover.unexplained(scene);
     for (index, route) in Route::of_rows(scene.library) {
         let entity = scene.library.templates[index].steps[route.root].entity;
@@ -79,7 +80,7 @@ pub fn obstacles(scene: Scene, cover: &Cover) -> Vec<String> {
         }
     }
     // By template and reason: how many, and the first in full.
-    let mut reasons: BTreeMap<(usize, String), (usize, String)> = BTreeMap::new();
+    let mut reasons: BTreeMap<(TemplateId, String), (usize, String)> = BTreeMap::new();
     for (root, (template, obstacle)) in nearest {
         let number = |id: InstanceId| scene.file.model.get(id).number;
         let entity =
@@ -93,7 +94,7 @@ pub fn obstacles(scene: Scene, cover: &Cover) -> Vec<String> {
         };
         reasons.entry((template, reason)).or_insert_with(|| (0, format!("#{}{example}", number(root)))).0 += 1;
     }
-    let remark = |((template, reason), (count, first)): ((usize, String), (usize, String))| {
+    let remark = |((template, reason), (count, first)): ((TemplateId, String), (usize, String))| {
         format!(
             "{} of {} could not be made, because {reason}; the first is at {first}.",
             counted(count, "row"),

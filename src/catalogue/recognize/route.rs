@@ -30,7 +30,7 @@ impl Route {
     /// For each template that makes something of its own: through all its steps, from the best root.
     pub fn of_rows(library: &Library) -> Vec<(TemplateId, Route)> {
         let mut routes = Vec::new();
-        for (id, template) in library.templates.iter().enumerate().filter(|(_, template)| !template.only_calls()) {
+        for (id, template) in library.templates.with_ids().filter(|(_, template)| !template.only_calls()) {
             if let Some(route) = Route::best(template) {
                 routes.push((id, route));
             }
@@ -117,7 +117,7 @@ impl Route {
                 match operand {
                     Operand::Step(step) if includes(step, true) => named.push(step),
                     Operand::Parameter(parameter) => {
-                        held[parameter] = !template.parameters[parameter].accepts.is_clear()
+                        held[parameter] = !template.parameters[parameter].accepts.is_empty()
                     }
                     _ => {}
                 }

@@ -127,7 +127,7 @@ impl Binder<'_> {
             if row.cells.iter().any(|cell| is_heading(texts.get(cell.text))) {
                 // One word in a list of terms is no header.
                 let least = if row.cells.len() > widest.0 { 1 } else { 2 };
-                let known = self.library.templates.iter().enumerate().filter(|(_, template)| !template.by_name_only);
+                let known = self.library.templates.with_ids().filter(|(_, template)| !template.by_name_only);
                 let fits = known.map(|(id, _)| (id, self.fit(id, row, &rules, texts)));
                 let fits: Vec<_> = fits.filter(|(_, fit)| fit.is_complete && fit.explained >= least).collect();
                 let most = fits.iter().map(|(_, fit)| fit.rank()).max();
@@ -163,7 +163,7 @@ impl Binder<'_> {
             // A blank workbook marks its required columns.
             fit.is_complete || fit.explained > 1 && header.cells.iter().any(|cell| texts.get(cell.text).ends_with('*'))
         };
-        (0..self.library.templates.len()).find(is_borne_out)
+        self.library.templates.ids().find(is_borne_out)
     }
 
     fn header_of(&self, table: &Table, template: TemplateId, rules: &Rules, texts: &Texts) -> Option<usize> {
@@ -239,7 +239,7 @@ impl Binder<'_> {
     }
 
     fn tab_names(&self) -> impl Iterator<Item = (TemplateId, &str)> {
-        self.library.templates.iter().enumerate().flat_map(|(id, template)| {
+        self.library.templates.with_ids().flat_map(|(id, template)| {
             [template.name.as_str(), &template.short_name, &template.name[..template.name.len().min(EXCEL_TAB_NAME)]]
                 .map(|name| (id, name))
         })

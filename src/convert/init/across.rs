@@ -5,7 +5,7 @@ use foldhash::{HashMap, HashSet};
 use super::choice::Choice;
 use super::survey::Column;
 use super::thresholds::{MANY, MOST, NEARLY_ALL, share};
-use crate::library::template::{Library, Operand, Parameter, Template};
+use crate::library::template::{Library, Operand, Parameter, Template, TemplateId};
 
 /// The names that the other tabs give their rows.
 #[derive(Default)]
@@ -153,7 +153,7 @@ fn is_headed_alike(one: &Choice, other: &Choice) -> bool {
 /// Several flat bills, or several pinouts, are each of something of their own, which the tab or the file is named after.
 /// Tabs of tags or links are so only where their names clash.
 pub fn keep_apart(choices: &mut [&mut Choice], system: &str) {
-    let mut uses: HashMap<(usize, String), usize> = HashMap::default();
+    let mut uses: HashMap<(TemplateId, String), usize> = HashMap::default();
     let mut tabs_of_file: HashMap<String, usize> = HashMap::default();
     let key = |choice: &Choice<'_>| ["link_id", "tag"].into_iter().find_map(|name| choice.position(name));
     for choice in choices.iter() {
@@ -171,7 +171,7 @@ pub fn keep_apart(choices: &mut [&mut Choice], system: &str) {
                 || choice.template.level.is_some()
                     && (choice.named("quantity").is_some() || choice.named("find_number").is_some()))
     };
-    let loose: Vec<usize> = choices.iter().filter(|choice| is_loose(choice)).map(|choice| choice.id).collect();
+    let loose: Vec<TemplateId> = choices.iter().filter(|choice| is_loose(choice)).map(|choice| choice.id).collect();
     for choice in choices {
         let name = if tabs_of_file[&choice.survey.table.origin.file] > 1 { "{_tab}" } else { "{_file}" };
         let clashes = key(choice).is_some_and(|key| {

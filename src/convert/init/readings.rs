@@ -86,7 +86,7 @@ impl<'a> Reader<'a, '_> {
 
     fn drafts(&self) -> Vec<(TemplateId, &'a Draft)> {
         let mut drafts = Vec::new();
-        for (id, template) in self.library.templates.iter().enumerate() {
+        for (id, template) in self.library.templates.with_ids() {
             drafts.extend(template.drafts.iter().map(|draft| (id, draft)));
         }
         drafts.sort_by_key(|(_, draft)| Reverse(draft.priority));

@@ -6,8 +6,7 @@ use crate::library::template::{Kind, Library, Parameter, Template, TemplateId};
 pub fn with_prerequisites(library: &Library, wanted: &[TemplateId]) -> Vec<TemplateId> {
     let templates = &library.templates;
     let is_default = |id: &TemplateId| templates[*id].in_blank_workbook;
-    let wanted: Vec<_> =
-        if wanted.is_empty() { (0..templates.len()).filter(is_default).collect() } else { wanted.to_vec() };
+    let wanted: Vec<_> = if wanted.is_empty() { templates.ids().filter(is_default).collect() } else { wanted.to_vec() };
     let (mut ordered, mut open) = (Vec::new(), Vec::new());
     for &id in &wanted {
         add_after_prerequisites(library, id, &wanted, &mut open, &mut ordered);
@@ -45,10 +44,9 @@ pub fn target_of(
 ) -> Option<TemplateId> {
     let targets = library
         .templates
-        .iter()
-        .enumerate()
+        .with_ids()
         .filter(|&(other, template)| other != id && template.subject_for(&parameter.accepts).is_some());
-    let rank = |&(other, template): &(usize, &Template)| {
+    let rank = |&(other, template): &(TemplateId, &Template)| {
         (
             template.names.is_empty() && !template.is_list,
             !wanted.contains(&other),

@@ -1,9 +1,12 @@
 //! Turns declarations into a [`Schema`]: names are resolved and attributes inherited.
 
+use std::iter::repeat_n;
+
 use foldhash::{HashMap, HashMapExt};
 
 use super::declaration::{Declarations, TypeBody, TypeName};
 use super::{Attribute, Element, Entity, EntityId, EntitySet, Schema, Type};
+use crate::support::ids::ById;
 
 /// How deep supertypes and defined types may nest. A cycle runs into it too.
 const MAX_NESTING: usize = 64;
@@ -20,14 +23,14 @@ pub fn link(declarations: &Declarations) -> Result<Schema, String> {
             .entities
             .iter()
             .enumerate()
-            .map(|(id, entity)| (entity.name.to_ascii_uppercase(), id))
+            .map(|(id, entity)| (entity.name.to_ascii_uppercase(), EntityId::new(id)))
             .collect(),
         bodies: declarations.types.iter().map(|kind| (kind.name.to_ascii_uppercase(), &kind.body)).collect(),
-        lineages: vec![Vec::new(); count],
+        lineages: repeat_n(Vec::new(), count).collect(),
         types: HashMap::new(),
     };
-    let mut families = vec![EntitySet::with_capacity(count); count];
-    for entity in 0..count {
+    let mut families: ById<EntityId, EntitySet> = repeat_n(EntitySet::default(), count).collect();
+    for entity in families.ids() {
         for ancestor in linker.lineage(entity, 0)? {
             families[ancestor].insert(entity);
         }
@@ -44,7 +47,7 @@ pub fn link(declarations: &Declarations) -> Result<Schema, String> {
     let entities = declarations
         .entities
         .iter()
-        .zip(families)
+        .zip(families.iter().cloned())
         .map(|(entity, entities)| (entity.name.as_str(), Element::Choice { entities, typed: Vec::new() }));
     for (name, element) in simple.into_iter().chain(entities) {
         linker.types.insert(
@@ -55,7 +58,7 @@ pub fn link(declarations: &Declarations) -> Result<Schema, String> {
     for kind in &declarations.types {
         linker.named(&kind.name, 0)?;
     }
-    let entities = (0..count).map(|entity| linker.entity(entity)).collect::<Result<_, _>>()?;
+    let entities = families.ids().map(|entity| linker.entity(entity)).collect::<Result<_, _>>()?;
     Ok(Schema {
         name: declarations.name.to_ascii_uppercase(),
         entities,
@@ -69,7 +72,7 @@ struct Linker<'a> {
     declarations: &'a Declarations,
     entity_ids: HashMap<String, EntityId>,
     bodies: HashMap<String, &'a TypeBody>,
-    lineages: Vec<Vec<EntityId>>,
+    lineages: ById<EntityId, Vec<EntityId>>,
     types: HashMap<String, Type>,
 }
 
@@ -83,7 +86,7 @@ impl Linker<'_> {
 
     fn lineage(&mut self, entity: EntityId, depth: usize) -> Result<Vec<EntityId>, String> {
         if self.lineages[entity].is_empty() {
-            let declaration = &self.declarations.entities[entity];
+            let declaration = &self.declarations.entities[entity.index()];
             let mut lineage = Vec::new();
             for parent in &declaration.supertypes {
                 within_nesting(&declaration.name, depth.max(lineage.len()))?;
@@ -102,7 +105,7 @@ impl Linker<'_> {
         let lineage = self.lineages[entity].clone();
         let mut attributes: Vec<Attribute> = Vec::new();
         for &owner in &lineage {
-            for declared in &self.declarations.entities[owner].attributes {
+            for declared in &self.declarations.entities[owner.index()].attributes {
                 let kind = declared.kind.as_ref().map(|kind| self.wrapped(kind, 0)).transpose()?;
                 let Some(parent) = &declared.redeclares else {
                     attributes.extend(kind.map(|kind| Attribute {
@@ -126,7 +129,7 @@ impl Linker<'_> {
                 }
             }
         }
-        let declaration = &self.declarations.entities[entity];
+        let declaration = &self.declarations.entities[entity.index()];
         Ok(Entity {
             name: declaration.name.clone(),
             keyword: declaration.name.to_ascii_uppercase(),
@@ -182,7 +185,7 @@ impl Linker<'_> {
     }
 
     fn select(&mut self, members: &[String], depth: usize) -> Result<Element, String> {
-        let (mut all, mut all_typed) = (EntitySet::with_capacity(self.lineages.len()), Vec::new());
+        let (mut all, mut all_typed) = (EntitySet::default(), Vec::new());
         for member in members {
             // A select may hold a list of itself, which is known by its name alone.
             if matches!(self.bodies.get(&member.to_ascii_uppercase()), Some(TypeBody::Alias { base, .. }) if !base.aggregates.is_empty())

@@ -1,6 +1,7 @@
 //! What an EXPRESS schema says about entities: supertypes, attributes in Part 21 order, and types.
 
 mod declaration;
+mod entity_set;
 mod express;
 mod lexer;
 mod link;
@@ -12,21 +13,20 @@ mod tests;
 
 use std::path::Path;
 
-use fixedbitset::FixedBitSet;
 use foldhash::HashMap;
 
+use crate::support::ids::ById;
 use crate::support::problem::{Code, Finding, Problem, line_of};
 
 pub use declaration::{Aggregate, Interval, Shape};
 
 pub use logic::Term;
 
-pub type EntityId = usize;
-pub type EntitySet = FixedBitSet;
+pub use entity_set::{EntityId, EntitySet};
 
 pub struct Schema {
     pub name: String,
-    pub entities: Vec<Entity>,
+    pub entities: ById<EntityId, Entity>,
     pub logic: Vec<Term>,
     entity_ids: HashMap<String, EntityId>,
     types: HashMap<String, Type>,
@@ -92,7 +92,8 @@ impl Schema {
     /// AP239 edition 1, or the long form in `file`.
     pub fn load(file: Option<&Path>) -> Result<Schema, Problem> {
         let Some(file) = file else {
-            let declarations = table::read(include_str!("../../../mappings/ap239.schema")).unwrap_or_default();
+            let declarations = table::read(include_str!("../../../mappings/ap239.schema"))
+                .ok_or_else(|| unreadable("the built-in table is faulty"))?;
             return link::link(&declarations).map_err(|message| unreadable(&message).into());
         };
         link::link(&read_express(file)?).map_err(|message| unreadable(&message).in_file(file.display()))

@@ -32,7 +32,7 @@ fn attributes_are_inherited_narrowed_and_derived() {
         [("id", false, false), ("name", false, true), ("at", false, false), ("serves", false, false)]
     );
     assert!(
-        matches!(&pump.attributes[3].kind.element, Element::Choice { entities, typed } if entities.count_ones(..) == 2 && typed == &["MONTH"])
+        matches!(&pump.attributes[3].kind.element, Element::Choice { entities, typed } if entities.len() == 2 && typed == &["MONTH"])
     );
     assert!(
         matches!(schema.named_type("month").unwrap().element, Element::Integer(Some(range)) if range.contains(12.0) && !range.contains(13.0))

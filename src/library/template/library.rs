@@ -14,6 +14,7 @@ use crate::format::sheet_reader::{folder, read_text};
 use crate::library::classes::{Coverage, ReferenceData, STANDARD, split_iri};
 use crate::library::schema::Schema;
 use crate::support::graph::Graph;
+use crate::support::ids::ById;
 use crate::support::parallel;
 use crate::support::problem::{Code, Finding, Problem, bad_usage};
 use crate::support::spelling::{closest, did_you_mean, loose};
@@ -44,7 +45,7 @@ pub struct Library {
     pub schema: Schema,
     pub classes: ReferenceData,
     /// Each comes after those that it calls.
-    pub templates: Vec<Template>,
+    pub templates: ById<TemplateId, Template>,
     /// What is doubtful in the mappings, though not wrong.
     pub warnings: Vec<Problem>,
     /// Built-in templates that do not fit the user's schema or mappings.
@@ -84,7 +85,7 @@ impl Library {
         let mut library = Library {
             schema: schema?,
             classes: ReferenceData::load(&sources.rdl, sources.library.as_deref())?,
-            templates: Vec::new(),
+            templates: ById::default(),
             warnings: Vec::new(),
             made_by_users: Vec::new(),
             set_aside: Vec::new(),
@@ -102,7 +103,7 @@ impl Library {
             return Err(unfit.fault.clone());
         }
         let is_named = |template: &Template| template.tab_names().any(|own| loose(own) == loose(name));
-        self.templates.iter().position(is_named).ok_or_else(|| {
+        self.templates.ids().find(|&id| is_named(&self.templates[id])).ok_or_else(|| {
             let names =
                 self.templates.iter().flat_map(|template| [template.name.as_str(), template.short_name.as_str()]);
             bad_usage(format!(
@@ -287,7 +288,7 @@ impl Library {
     /// Once every template has named its classes, works out what each class parameter allows.
     fn settle_classes(&mut self, texts: &Texts) {
         let mut all_roots = Vec::new();
-        for template in &self.templates {
+        for template in self.templates.iter() {
             for (_, parameter) in template.parameters_of_kind(Kind::Class) {
                 let root = |class: &String| split_iri(class).unwrap_or((STANDARD.to_string(), class.clone()));
                 let mut roots: Vec<_> =

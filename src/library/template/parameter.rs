@@ -172,7 +172,7 @@ impl Kind {
             Element::Real(_) | Element::Number(_) => Kind::Real,
             Element::Boolean | Element::Logical => Kind::Boolean,
             Element::Enumeration(items) => Kind::Enumeration(items.clone()),
-            Element::Choice { entities, .. } if !entities.is_clear() => Kind::Reference,
+            Element::Choice { entities, .. } if !entities.is_empty() => Kind::Reference,
             Element::Choice { .. } | Element::Binary => return None,
         })
     }

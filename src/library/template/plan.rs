@@ -10,9 +10,13 @@ use super::operand::Operand;
 use super::parameter::{Kind, Parameter};
 use super::pattern::Pattern;
 use crate::library::schema::{EntityId, EntitySet};
+use crate::support::ids::id_type;
 use crate::support::text::Sym;
 
-pub type TemplateId = usize;
+id_type! {
+    /// A position among the templates of a library.
+    TemplateId
+}
 
 #[derive(Clone)]
 pub struct Template {

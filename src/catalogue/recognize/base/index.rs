@@ -44,7 +44,7 @@ impl<'l> Index<'l> {
         for constraint in constraints(scene) {
             indexer.add_unique_instances(&constraint);
         }
-        for template in 0..library.templates.len() {
+        for template in library.templates.ids() {
             indexer.add_invocations(template);
         }
         Index { invocations: indexer.invocations, keys: indexer.keys.finish() }

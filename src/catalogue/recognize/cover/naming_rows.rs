@@ -83,7 +83,7 @@ impl Builder<'_> {
 /// Subjects come first, and then the larger templates.
 fn routes_from_references(library: &Library) -> Vec<(TemplateId, Route)> {
     let mut routes = Vec::new();
-    for (id, template) in library.templates.iter().enumerate().filter(|(_, template)| !template.only_calls()) {
+    for (id, template) in library.templates.with_ids().filter(|(_, template)| !template.only_calls()) {
         for reference in &template.references {
             routes.extend(Route::whole(template, reference.step).map(|route| (id, route)));
         }

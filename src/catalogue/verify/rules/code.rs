@@ -1,6 +1,7 @@
 //! The compiled form of a rule, with every name resolved.
 
 use crate::library::schema::{EntityId, EntitySet, Shape};
+use crate::support::ids::ById;
 
 pub enum Code {
     Unset,
@@ -92,7 +93,7 @@ pub struct Named {
     /// The entity that first declares it, where that is known.
     pub owner: Option<EntityId>,
     /// By entity.
-    pub places: Vec<Place>,
+    pub places: ById<EntityId, Place>,
 }
 
 #[derive(Default)]

@@ -267,7 +267,7 @@ impl<'s> Compiler<'s> {
             computed.into_iter().filter(|&(deriver, _)| owner.is_none_or(|owner| schema.is_a(deriver, owner)))
         {
             let routine = self.routine(term).unwrap_or(ABSENT);
-            for (entity, place) in self.program.attributes[index].places.iter_mut().enumerate() {
+            for (entity, place) in schema.entities.ids().zip(self.program.attributes[index].places.iter_mut()) {
                 if schema.is_a(entity, deriver) && !matches!(place, Place::Explicit(_)) {
                     *place = Place::Computed(routine);
                 }
@@ -283,7 +283,7 @@ impl<'s> Compiler<'s> {
             Some(Element::Choice { entities, typed }) => {
                 TypeTest { name, entities: entities.clone(), typed: typed.clone() }
             }
-            _ => TypeTest { name, entities: EntitySet::new(), typed: Vec::new() },
+            _ => TypeTest { name, entities: EntitySet::default(), typed: Vec::new() },
         }
     }
 }

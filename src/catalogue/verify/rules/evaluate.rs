@@ -5,7 +5,7 @@ use super::held::Held;
 use super::operators::unary;
 use crate::catalogue::recognize::Scene;
 use crate::format::part21::{InstanceId, Value, items};
-use crate::library::schema::{Shape, Type};
+use crate::library::schema::{EntityId, Shape, Type};
 
 const MAX_DEPTH: usize = 300;
 
@@ -210,7 +210,7 @@ impl<'a> Evaluator<'a> {
     /// The attribute's value and type.
     fn explicit(&self, id: InstanceId, attribute: usize) -> Option<(&'a [Value], &'a Type)> {
         let (file, places) = (self.scene.file, &self.program.attributes[attribute].places);
-        let declared = |entity: usize| match places[entity] {
+        let declared = |entity: EntityId| match places[entity] {
             Place::Explicit(position) => Some((position, &file.schema.entities[entity].attributes)),
             _ => None,
         };

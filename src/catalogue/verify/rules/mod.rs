@@ -16,6 +16,7 @@ use foldhash::HashMap;
 use crate::catalogue::recognize::Scene;
 use crate::format::part21::InstanceId;
 use crate::library::schema::{EntityId, Schema, Term};
+use crate::support::ids::ById;
 use crate::support::parallel;
 use crate::support::phrases::listed;
 use code::{Binary, Code, Program, Unary};
@@ -49,7 +50,7 @@ pub struct Rules {
     program: Program,
     rules: Vec<Rule>,
     /// By entity: the rules that each of its instances is held to on its own.
-    by_entity: Vec<Vec<usize>>,
+    by_entity: ById<EntityId, Vec<usize>>,
     uncompiled: usize,
 }
 
@@ -69,7 +70,7 @@ impl Rules {
             (0..rules.len()).filter(|&index| applies(&rules[index])).collect()
         };
         Rules {
-            by_entity: (0..schema.entities.len()).map(of_entity).collect(),
+            by_entity: schema.entities.ids().map(of_entity).collect(),
             program: compiler.program,
             rules,
             uncompiled,
@@ -110,8 +111,7 @@ impl Rules {
                     rule.run(&mut evaluator, Held::Unset, MOST_STEPS + STEPS_EACH * scene.file.model.len()).truth();
                 return Vec::from_iter((holds == Some(false)).then(|| (None, rule.message.clone())));
             };
-            let mut family = crate::library::schema::EntitySet::with_capacity(self.by_entity.len());
-            family.extend((0..self.by_entity.len()).filter(|&other| scene.library.schema.is_a(other, entity)));
+            let family = self.by_entity.ids().filter(|&other| scene.library.schema.is_a(other, entity)).collect();
             let (mut first_with, mut broken) = (HashMap::default(), Vec::new());
             for id in scene.file.instances_among(&family) {
                 let Some(key) = rule.run(&mut evaluator, Held::Instance(id), MOST_STEPS).key() else { continue };

@@ -35,8 +35,9 @@ use crate::convert::bind::{Storage, Tab};
 use crate::convert::resolve::Input;
 use crate::format::part21::string;
 use crate::library::template::{
-    Case, CaseText, Condition, Kind, Library, Operand, Parameter, Pattern, Reading, Template,
+    Case, CaseText, Condition, Kind, Library, Operand, Parameter, Pattern, Reading, Template, TemplateId,
 };
+use crate::support::ids::ById;
 use crate::support::parallel;
 use crate::support::problem::{Code, Finding, Problem, Strictness};
 use crate::support::text::{Sym, Texts};
@@ -177,7 +178,7 @@ impl Gatherer<'_> {
     /// Every way in which some tab's rows are named, by rank. With no reference column, only labels matter.
     fn namings(&self) -> Vec<Naming> {
         let has_references = self.reference_columns().next().is_some();
-        let mut wants_further: HashMap<usize, bool> = HashMap::default();
+        let mut wants_further: HashMap<TemplateId, bool> = HashMap::default();
         let mut namings = Vec::new();
         for (index, tab) in self.tabs.iter().enumerate() {
             let Some(template) = tab.template().filter(|_| tab.has_rows()) else { continue };
@@ -302,7 +303,7 @@ impl Gatherer<'_> {
     fn further_in_base(&mut self, names: &Names) -> HashMap<Sym, Vec<InvocationId>> {
         let mut further: HashMap<Sym, Vec<InvocationId>> = HashMap::default();
         let Some(base) = self.base else { return further };
-        let wanted: Vec<bool> =
+        let wanted: ById<TemplateId, bool> =
             self.library.templates.iter().map(|template| self.wants_further_names(template)).collect();
         let follower = Follower::new(self.input(), Some(names), std::iter::empty());
         let mut found = Vec::new();

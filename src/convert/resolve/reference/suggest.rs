@@ -10,6 +10,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use crate::convert::resolve::dataset::Dataset;
 use crate::convert::resolve::names::Names;
 use crate::library::template::{Parameter, TemplateId};
+use crate::support::ids::ById;
 use crate::support::parallel;
 use crate::support::spelling::near_miss;
 use crate::support::text::Sym;
@@ -22,7 +23,7 @@ const PIECE_NAMES: usize = 8192;
 pub struct Suggester<'a> {
     dataset: &'a Dataset<'a>,
     names: &'a Names,
-    by_template: Vec<OnceLock<Sorted<'a>>>,
+    by_template: ById<TemplateId, OnceLock<Sorted<'a>>>,
     searches: AtomicUsize,
 }
 
@@ -56,7 +57,7 @@ impl<'a> Suggester<'a> {
 
     fn targets(&self, parameter: &Parameter) -> impl Iterator<Item = TemplateId> {
         let templates = &self.dataset.input.library.templates;
-        (0..templates.len()).filter(|&template| templates[template].subject_for(&parameter.accepts).is_some())
+        templates.ids().filter(|&template| templates[template].subject_for(&parameter.accepts).is_some())
     }
 
     fn sorted(&self, template: TemplateId) -> &Sorted<'a> {

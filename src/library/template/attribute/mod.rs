@@ -36,7 +36,7 @@ impl Library {
     }
 
     pub fn forms(&self) -> impl Iterator<Item = (TemplateId, &Template, &Form)> {
-        self.templates.iter().enumerate().filter_map(|(id, template)| Some((id, template, template.form.as_ref()?)))
+        self.templates.with_ids().filter_map(|(id, template)| Some((id, template, template.form.as_ref()?)))
     }
 
     /// Nothing for a text that is not of a known form, or lacks a caption that its form needs, as a plain `Date:` does.
@@ -81,7 +81,7 @@ impl Library {
         }
         // The most particular form wins, and of equals the user's own.
         forms.sort_by_key(|(_, called, form)| {
-            (called.parameters[form.subject].accepts.count_ones(..), called.status != super::mapping::Status::Local)
+            (called.parameters[form.subject].accepts.len(), called.status != super::mapping::Status::Local)
         });
         for subjects in subjects_from(template, heading.prefix.as_deref())? {
             let takes_all = |(_, called, form): &&(TemplateId, &Template, &Form)| {
@@ -90,7 +90,7 @@ impl Library {
                     Operand::Step(step) => accepts.contains(template.steps[step].entity),
                     Operand::Parameter(index) => {
                         let own = &template.parameters[index].accepts;
-                        !own.is_clear() && own.is_subset(accepts)
+                        !own.is_empty() && own.is_subset(accepts)
                     }
                     Operand::Literal(_) | Operand::Unset => false,
                 })

@@ -9,11 +9,12 @@ use crate::library::template::{Derivation, Kind, Parameter, Reading};
 impl<'a> Compiler<'a> {
     pub(super) fn call(&mut self, line: u32, name: &str, given: &[(u32, &str, Term)]) -> Checked<()> {
         self.calls.insert(name.to_string(), None);
-        let compiled: &'a [Template] = self.around.compiled;
-        let id = match compiled.iter().position(|template| template.short_name == name) {
+        let compiled = self.around.compiled;
+        let position = match compiled.iter().position(|template| template.short_name == name) {
             Some(id) => id,
             None => find("template", name, compiled.iter().map(|template| template.name.as_str()))?,
         };
+        let id = TemplateId::new(position);
         let called = &compiled[id];
         if called.level.is_some() {
             return Err(format!("{name} finds its parents from the levels of its own tab, so it cannot be called"));

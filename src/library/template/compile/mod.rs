@@ -14,9 +14,10 @@ use super::mapping::{Located, MappingFile};
 use super::operand::Operand;
 use super::path::Statement;
 use super::pattern::Pattern;
-use super::plan::{Expectation, Group, Reference, Template};
+use super::plan::{Expectation, Group, Reference, Template, TemplateId};
 use crate::library::classes::ReferenceData;
 use crate::library::schema::{EntityId, Schema};
+use crate::support::ids::ById;
 use crate::support::problem::Problem;
 use crate::support::spelling::{closest, did_you_mean};
 use crate::support::text::Texts;
@@ -24,7 +25,7 @@ use crate::support::text::Texts;
 /// What compiling reads, and adds to.
 pub struct Surroundings<'a> {
     pub schema: &'a Schema,
-    pub compiled: &'a [Template],
+    pub compiled: &'a ById<TemplateId, Template>,
     pub classes: &'a mut ReferenceData,
     pub texts: &'a mut Texts,
 }
@@ -191,9 +192,10 @@ impl Compiler<'_> {
 
     fn entity(&self, name: &str) -> Checked<EntityId> {
         let schema = self.around.schema;
-        schema
-            .entity(name)
-            .map_or_else(|| find("entity", name, schema.entities.iter().map(|entity| entity.name.as_str())), Ok)
+        schema.entity(name).map_or_else(
+            || find("entity", name, schema.entities.iter().map(|entity| entity.name.as_str())).map(EntityId::new),
+            Ok,
+        )
     }
 
     fn entity_name(&self, entity: EntityId) -> &str {

@@ -52,8 +52,10 @@ impl Compiler<'_> {
         };
         let (mut accepts, ranges) = match element {
             Some(Element::Choice { entities, .. }) => (entities, None),
-            Some(Element::Integer(range) | Element::Real(range) | Element::Number(range)) => (EntitySet::new(), range),
-            _ => (EntitySet::new(), None),
+            Some(Element::Integer(range) | Element::Real(range) | Element::Number(range)) => {
+                (EntitySet::default(), range)
+            }
+            _ => (EntitySet::default(), None),
         };
         let mut outside_schema = None;
         if let Some(outside) = &entry.outside_schema {

@@ -165,9 +165,9 @@ impl Compiler<'_> {
         let (accepts, ranges) = match element {
             Element::Choice { entities, .. } => (entities, [].as_slice()),
             Element::Integer(range) | Element::Real(range) | Element::Number(range) => {
-                (&EntitySet::new(), range.as_slice())
+                (&EntitySet::default(), range.as_slice())
             }
-            _ => (&EntitySet::new(), [].as_slice()),
+            _ => (&EntitySet::default(), [].as_slice()),
         };
         let operand = self.conform(operand, &kind, accepts, ranges)?;
         Ok(Fill {
@@ -204,7 +204,7 @@ impl Compiler<'_> {
                 let parameter = &mut self.template.parameters[index];
                 let mut narrowed = parameter.accepts.clone();
                 narrowed.intersect_with(accepts);
-                if !parameter.kind.is_like(kind) || *kind == Kind::Reference && narrowed.is_clear() {
+                if !parameter.kind.is_like(kind) || *kind == Kind::Reference && narrowed.is_empty() {
                     return Err(format!("@{}, which is {}", parameter.name, parameter.type_name));
                 }
                 if let Some((outside, _)) = &parameter.outside_schema {
