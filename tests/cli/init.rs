@@ -274,6 +274,15 @@ fn designators_that_recur_in_one_assembly_are_no_positions() {
 }
 
 #[test]
+fn a_bill_of_tagged_equipment_is_not_in_the_system_once_more() {
+    let work = drafted(&[
+        ("Equipment", "Tag,Part no.\nP-1,SET\nP-2,SET\n"),
+        ("Parts", "Level,Part no.,Qty\n0,SET,\n1,PUMP,1\n1,MOTOR,1\n"),
+    ]);
+    assert_eq!(structure(&work), ["SHIP>SET", "SHIP>SET", "SET>PUMP", "SET>MOTOR"]);
+}
+
+#[test]
 fn a_symbol_or_a_rate_is_no_unit() {
     let work = drafted(&[(
         "List",

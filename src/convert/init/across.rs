@@ -200,3 +200,17 @@ pub fn keep_apart(choices: &mut [&mut Choice], system: &str) {
         }
     }
 }
+
+/// A bill whose top assemblies stand at tags in another tab is in the system already, and would else be there once more.
+pub fn leave_placed_tops(choices: &mut [&mut Choice]) {
+    let tagged = choices.iter().filter(|choice| choice.named("tag").is_some());
+    let placed: HashSet<&str> =
+        tagged.filter_map(|choice| choice.column("part_id")).flat_map(Column::distinct).collect();
+    for choice in choices.iter_mut().filter(|choice| choice.named("level").is_some()) {
+        if choice.tops().all(|top| placed.contains(top)) {
+            choice.constants.retain(|(name, _)| name != "system");
+        } else if choice.tops().any(|top| placed.contains(top)) {
+            choice.doubt("level", "some top rows stand at a tag in another tab too, and so are in the system twice");
+        }
+    }
+}

@@ -187,7 +187,9 @@ impl<'a> Init<'a> {
                 choices[index] = moved;
             }
         }
-        across::keep_apart(&mut choices.iter_mut().flatten().collect::<Vec<_>>(), self.given.system);
+        let mut chosen: Vec<_> = choices.iter_mut().flatten().collect();
+        across::keep_apart(&mut chosen, self.given.system);
+        across::leave_placed_tops(&mut chosen);
         choices
     }
 
