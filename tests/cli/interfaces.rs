@@ -261,6 +261,23 @@ fn a_port_outside_its_specification_is_found_by_convert_and_verify_and_on_a_base
 }
 
 #[test]
+fn a_citation_that_misses_its_specification_is_noticed() {
+    for citation in ["IS-4 rev D", "IS-4/C", "IS-4 C"] {
+        let work = Work::with(&[SPECIFICATION, ("lst_port", &format!("{PORT}\nGPS,DC,Acme,{citation},48,,\n"))]);
+        work.convert("").exits(0).finds(&["empty-specification lst_port D2"]).says("while IS-4/C has properties");
+    }
+    Work::with(&[SPECIFICATION, ("lst_port", &format!("{PORT}\nGPS,DC,Acme,IS-5,48,,\n"))]).convert("").is_clean();
+}
+
+#[test]
+fn a_repeated_core_or_pin_is_named() {
+    let work = Work::with(&[("lst_net", &format!("{CORES}S,W7,b,BOX,3,HORN,E,Acme,Blue,12\n"))]);
+    work.convert("").finds(&["key-conflict lst_net C4"]).says("\"b\" is used twice in \"W7\"").says("Change the core");
+    let work = Work::with(&[("lst_port", &format!("{}RADIO,X1,A,Acme,GND,M12\n", PINS.1))]);
+    work.convert("").exits(1).says("port \"A\"");
+}
+
+#[test]
 fn a_links_specification_is_on_ends_of_its_own_and_holds_the_link() {
     let links = "system,link_id,from,to,org_id,specification:,property: Supply [V]\n\
                  S,W1,PSU,GPS,Acme,IS-4,24\nS,W2,PSU,LOG,Acme,IS-4; IS-5,12\n";

@@ -6,6 +6,7 @@
 mod amount;
 mod by_instance;
 mod catalogue;
+mod citations;
 mod connections;
 mod connectors;
 mod cycles;
@@ -48,7 +49,7 @@ impl Flaw {
 }
 
 /// The flaws as warnings, check by check. Those of one check may go once the rows that an earlier one blames are rejected.
-pub fn flaws<I: Instances>(catalogue: &Catalogue<I>, settings: Settings) -> [Vec<Flaw>; 6] {
+pub fn flaws<I: Instances>(catalogue: &Catalogue<I>, settings: Settings) -> [Vec<Flaw>; 7] {
     let unless_allowed = |code: Code, check: fn(&Catalogue<I>) -> Vec<Flaw>| {
         if settings.strictness.allows(code) { Vec::new() } else { check(catalogue) }
     };
@@ -72,6 +73,7 @@ pub fn flaws<I: Instances>(catalogue: &Catalogue<I>, settings: Settings) -> [Vec
         cycles,
         versions,
         connectors,
+        unless_allowed(Code::EmptySpecification, citations::find),
         unless_allowed(Code::OutsideSpecification, specifications::find),
         connections,
     ]

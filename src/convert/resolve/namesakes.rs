@@ -78,19 +78,20 @@ fn used_twice(resolver: &Resolver, row: RowId, other: RowId) -> Remark {
         }
     }
     differences.truncate(DIFFERENCES_TOLD);
-    let (heading, name) =
-        (&tab.columns[plan.about[0]].heading, dataset.input.texts.get(dataset.cell(row, plan.about[0])));
+    let text = |index: usize| dataset.input.texts.get(dataset.cell(row, index));
+    // A cable's number stands in the row of each core, so it is the core that is repeated.
+    let core =
+        plan.about.iter().copied().find(|&index| plan.parameters[index].name == "core" && !text(index).is_empty());
+    let repeated = core.unwrap_or(plan.about[0]);
+    let (heading, name) = (&tab.columns[repeated].heading, text(repeated));
     let message = format!(
-        "{} is used twice: it is in {} too{}{}. Change the {} of one of the two, or if they are one thing, keep one row.",
+        "{} is used twice{}: it is in {} too{}{}. Change the {} of one of the two, or if they are one thing, keep one row.",
         quoted(name),
+        core.map(|_| format!(" in {}", quoted(text(plan.about[0])))).unwrap_or_default(),
         resolver.place(other),
         if differences.is_empty() { "" } else { ". " },
         differences.join("; "),
         heading
     );
-    Remark {
-        row,
-        parameter: Some(plan.about[0]),
-        finding: Arc::new(Finding::error(Code::KeyConflict, message).value(name)),
-    }
+    Remark { row, parameter: Some(repeated), finding: Arc::new(Finding::error(Code::KeyConflict, message).value(name)) }
 }

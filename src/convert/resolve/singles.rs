@@ -250,9 +250,14 @@ impl Watch {
     /// What the key is of, in the owner's cells: `Part no. "PUMP", Rev "B"`.
     fn thing(&self, dataset: &Dataset, row: RowId) -> String {
         let (plan, tab) = (dataset.plan(self.tab), &dataset.input.tabs[self.tab]);
-        let mut sources: Vec<usize> = self.behind(dataset).naming.iter().map(|&index| plan.source_of(index)).collect();
+        let naming = &self.behind(dataset).naming;
+        let mut sources: Vec<usize> = naming.iter().map(|&index| plan.source_of(index)).collect();
         // The row's own name says it all, where the key has that.
-        if plan.about.first().is_some_and(|name| sources.contains(name)) {
+        if plan
+            .about
+            .first()
+            .is_some_and(|&name| sources.contains(&name) || naming.iter().any(|&own| plan.is_made_from(own, name)))
+        {
             sources.clone_from(&plan.about);
         }
         let mut cells: Vec<String> = Vec::new();

@@ -357,6 +357,14 @@ impl Template {
         source.unwrap_or(index)
     }
 
+    /// Whether a hidden parameter is worked out from the other, as a port's identifier is from its pin.
+    pub fn is_made_from(&self, index: usize, other: usize) -> bool {
+        let hidden = self.parameters.get(index).filter(|parameter| parameter.is_hidden);
+        let readings = hidden.and_then(|own| own.derivation.as_ref()).map(Derivation::readings).unwrap_or_default();
+        let mut read = readings.into_iter().filter_map(|reading| reading.start.parameter());
+        read.any(|read| read == other || self.is_made_from(read, other))
+    }
+
     /// Whether the parameter is a date whose day a row must give.
     pub fn needs_date(&self, index: usize) -> bool {
         self.parameters[index].fills.iter().take(3).any(|&(_, filled)| self.parameters[filled].is_required())

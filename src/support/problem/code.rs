@@ -66,6 +66,7 @@ codes! {
     LookAlike = "look-alike",
     MismatchedEnds = "mismatched-ends",
     OutsideSpecification = "outside-specification",
+    EmptySpecification = "empty-specification",
     VersionWithoutParts = "version-without-parts",
     MaybeParallel = "maybe-parallel",
     SharedTag = "shared-tag",

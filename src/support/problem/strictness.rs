@@ -17,6 +17,7 @@ pub const CATALOGUE: Codes = Codes::of(&[
     Code::MismatchedEnds,
     Code::VersionWithoutParts,
     Code::OutsideSpecification,
+    Code::EmptySpecification,
     Code::UnlistedPort,
 ]);
 
