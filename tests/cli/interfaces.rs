@@ -270,6 +270,13 @@ fn a_citation_that_misses_its_specification_is_noticed() {
 }
 
 #[test]
+fn a_pinout_that_could_be_of_two_versions_is_noticed() {
+    let work = Work::with(&[("lst_equip", &format!("{}S,R-2,RADIO,D,Acme\n", RADIO.1)), PINS]);
+    let run = work.convert("");
+    run.exits(0).says("[unused-pinout]: These ports of RADIO name no version").says("1 warning");
+}
+
+#[test]
 fn a_repeated_core_or_pin_is_named() {
     let work = Work::with(&[("lst_net", &format!("{CORES}S,W7,b,BOX,3,HORN,E,Acme,Blue,12\n"))]);
     work.convert("").finds(&["key-conflict lst_net C4"]).says("\"b\" is used twice in \"W7\"").says("Change the core");

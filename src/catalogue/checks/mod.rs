@@ -12,6 +12,7 @@ mod connectors;
 mod cycles;
 mod instances;
 mod look_alikes;
+mod pinouts;
 mod properties;
 mod specifications;
 mod versions;
@@ -49,7 +50,7 @@ impl Flaw {
 }
 
 /// The flaws as warnings, check by check. Those of one check may go once the rows that an earlier one blames are rejected.
-pub fn flaws<I: Instances>(catalogue: &Catalogue<I>, settings: Settings) -> [Vec<Flaw>; 7] {
+pub fn flaws<I: Instances>(catalogue: &Catalogue<I>, settings: Settings) -> [Vec<Flaw>; 8] {
     let unless_allowed = |code: Code, check: fn(&Catalogue<I>) -> Vec<Flaw>| {
         if settings.strictness.allows(code) { Vec::new() } else { check(catalogue) }
     };
@@ -73,6 +74,7 @@ pub fn flaws<I: Instances>(catalogue: &Catalogue<I>, settings: Settings) -> [Vec
         cycles,
         versions,
         connectors,
+        unless_allowed(Code::UnusedPinout, pinouts::find),
         unless_allowed(Code::EmptySpecification, citations::find),
         unless_allowed(Code::OutsideSpecification, specifications::find),
         connections,

@@ -67,6 +67,7 @@ codes! {
     MismatchedEnds = "mismatched-ends",
     OutsideSpecification = "outside-specification",
     EmptySpecification = "empty-specification",
+    UnusedPinout = "unused-pinout",
     VersionWithoutParts = "version-without-parts",
     MaybeParallel = "maybe-parallel",
     SharedTag = "shared-tag",

@@ -18,6 +18,7 @@ pub const CATALOGUE: Codes = Codes::of(&[
     Code::VersionWithoutParts,
     Code::OutsideSpecification,
     Code::EmptySpecification,
+    Code::UnusedPinout,
     Code::UnlistedPort,
 ]);
 
