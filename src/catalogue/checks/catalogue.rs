@@ -132,6 +132,10 @@ impl<'a, I: Instances> Catalogue<'a, I> {
         }
     }
 
+    pub fn product_of(&self, view: Packed) -> Packed {
+        self.get(self.version_of(view), &self.product)
+    }
+
     /// A port's occurrence, its connector, and that one's version and product. Each one's properties hold for those before.
     pub fn with_what_it_is_of(&self, port: Packed) -> [Packed; 4] {
         let connector = Some(self.get(port, &self.connector)).filter(|own| !own.is_blank()).unwrap_or(port);

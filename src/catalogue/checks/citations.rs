@@ -26,15 +26,16 @@ pub fn find<I: Instances>(catalogue: &Catalogue<I>) -> Vec<Flaw> {
     let identifiers = catalogue.identifiers(all.iter().copied());
     let name = |own: Packed| catalogue.name(own, &identifiers);
     let spelling = |own: Packed| loose(&name(own).replace('/', " "));
-    let product = |own: Packed| catalogue.get(catalogue.version_of(own), &catalogue.product);
     let (mut by_product, mut by_name) = (HashMap::default(), HashMap::default());
     for &own in all.iter().filter(|&&own| states(own)) {
-        by_product.insert(product(own), own);
+        by_product.insert(catalogue.product_of(own), own);
         by_name.insert(spelling(own), own);
     }
     let mut meant = HashMap::default();
     for own in distinct(citations.iter().map(|&(_, own)| own)).into_iter().filter(|&own| !states(own)) {
-        meant.extend(by_product.get(&product(own)).or(by_name.get(&spelling(own))).map(|&other| (own, other)));
+        meant.extend(
+            by_product.get(&catalogue.product_of(own)).or(by_name.get(&spelling(own))).map(|&other| (own, other)),
+        );
     }
 
     let flaw = |(citation, own): (Packed, Packed)| {

@@ -19,12 +19,11 @@ pub fn find<I: Instances>(catalogue: &Catalogue<I>) -> Vec<Flaw> {
     if versions.is_empty() {
         return Vec::new();
     }
-    let product = |view: Packed| catalogue.get(catalogue.version_of(view), &catalogue.product);
-    let is_doubtful = |view: Packed| versions.contains_key(&product(view));
+    let is_doubtful = |view: Packed| versions.contains_key(&catalogue.product_of(view));
     let ports =
         catalogue.instances.scan([&catalogue.connector_on], &|port, [view]| is_doubtful(view).then_some((port, view)));
     let used = catalogue.instances.scan([&catalogue.child], &|_, [view]| is_doubtful(view).then_some(view));
-    let used_products: HashSet<Packed> = used.iter().map(|&view| product(view)).collect();
+    let used_products: HashSet<Packed> = used.iter().map(|&view| catalogue.product_of(view)).collect();
     let used_versions: HashSet<Packed> = used.iter().map(|&view| catalogue.version_of(view)).collect();
 
     let identifiers = catalogue.identifiers(ports.iter().map(|&(_, view)| view));
@@ -33,7 +32,7 @@ pub fn find<I: Instances>(catalogue: &Catalogue<I>) -> Vec<Flaw> {
         let version = catalogue.version_of(view);
         let is_stray = identifiers.get(&version) == Some(&NULL)
             && !used_versions.contains(&version)
-            && used_products.contains(&product(view));
+            && used_products.contains(&catalogue.product_of(view));
         if !is_stray || told.contains(&version) {
             continue;
         }

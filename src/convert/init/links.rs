@@ -4,7 +4,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::choice::{Choice, Fit};
-use super::survey::{Column, Survey, is_placeholder};
+use super::survey::{Column, Survey, is_blank, is_placeholder};
 use super::thresholds::{MANY, MOST, NEARLY_ALL, share};
 use super::values::is_designator;
 use crate::convert::vocabulary::plain_heading;
@@ -299,7 +299,7 @@ impl<'a> Choice<'a> {
     fn open_ends(&mut self) {
         let is_unconnected = |text: &str| UNCONNECTED.iter().any(|word| word.eq_ignore_ascii_case(text));
         let Some(ends) = self.position("from").zip(self.position("to")).map(<[usize; 2]>::from) else { return };
-        let is_open = |text: &str| text.is_empty() || is_placeholder(text) || is_unconnected(text);
+        let is_open = |text: &str| is_blank(text) || is_unconnected(text);
         let open = (0..self.survey.rows())
             .filter(|&row| ends.iter().any(|&end| is_open(self.survey.columns[end].cells[row])))
             .count();

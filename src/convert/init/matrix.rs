@@ -1,7 +1,7 @@
 //! Tables whose headings are things: an N-squared chart of links, and the quantities of several assemblies side by side.
 
 use super::keys::Unpivot;
-use super::survey::{Column, Survey, is_known, is_placeholder};
+use super::survey::{Column, Survey, is_blank, is_known, is_placeholder};
 use super::thresholds::{MOST, NEARLY_ALL, share};
 use crate::library::template::Library;
 
@@ -53,9 +53,7 @@ pub fn quantities<'a>(survey: &Survey<'a>, headings: &[&'a str], library: &Libra
     };
     let all: Vec<usize> = (1..headings.len()).filter(is_of_counts).collect();
     let run = all.chunk_by(|a, b| a + 1 == *b).max_by_key(|run| run.len()).filter(|run| run.len() > 1)?;
-    let has_gaps = run
-        .iter()
-        .any(|&at| survey.columns[at].cells.iter().any(|text| text.is_empty() || *text == "0" || is_placeholder(text)));
+    let has_gaps = run.iter().any(|&at| survey.columns[at].cells.iter().any(|text| is_blank(text) || *text == "0"));
     let is_small = |&at: &usize| survey.columns[at].share(|_, text| text.len() <= 2) >= NEARLY_ALL;
     (has_gaps && run.iter().all(is_small)).then(|| unpivot(survey, run, headings, ["Assembly", "Quantity"]))
 }

@@ -3,7 +3,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::choice::{Choice, Fit};
-use super::survey::{Column, is_placeholder};
+use super::survey::{Column, is_blank};
 use super::thresholds::{MANY, MOST, NEARLY_ALL, share};
 use crate::library::template::wording::is_in_group;
 
@@ -130,8 +130,4 @@ impl<'a> Choice<'a> {
 
 fn describes(column: &Column) -> bool {
     column.words().iter().any(|word| DESCRIBING.contains(&word.as_str()))
-}
-
-fn is_blank(text: &str) -> bool {
-    text.is_empty() || is_placeholder(text)
 }

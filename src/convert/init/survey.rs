@@ -291,3 +291,7 @@ impl<'a> Column<'a> {
         (self.cells, self.content) = (cells.into(), Rc::default());
     }
 }
+
+pub fn is_blank(text: &str) -> bool {
+    text.is_empty() || is_placeholder(text)
+}

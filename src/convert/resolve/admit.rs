@@ -65,7 +65,9 @@ impl<'a> Admitter<'a> {
         if !self.open.is_empty() {
             self.check_open_attributes(row, ledger, &mut conflicts);
         }
-        self.resolver.singles.admit(self.dataset, &|other| self.resolver.place(other), row, ledger, &mut conflicts);
+        if !self.resolver.singles.is_empty() {
+            self.resolver.singles.admit(self.dataset, &|other| self.resolver.place(other), row, ledger, &mut conflicts);
+        }
         if !conflicts.is_empty() {
             for remark in super::namesakes::merged(self.resolver, row, conflicts) {
                 ledger.remark(self.dataset, remark);

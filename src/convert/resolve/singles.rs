@@ -94,22 +94,12 @@ impl Singles {
         tables
     }
 
-    /// Adds a conflict for each rule that the row breaks. Its instances stand if it is sound and has no conflict.
-    #[inline]
-    pub fn admit(
-        &self,
-        dataset: &Dataset,
-        place: Place,
-        row: RowId,
-        ledger: &mut Ledger,
-        conflicts: &mut Vec<Conflict>,
-    ) {
-        if !self.watches.is_empty() {
-            self.admit_watched(dataset, place, row, ledger, conflicts);
-        }
+    pub fn is_empty(&self) -> bool {
+        self.watches.is_empty()
     }
 
-    fn admit_watched(
+    /// Adds a conflict for each rule that the row breaks. Its instances stand if it is sound and has no conflict.
+    pub fn admit(
         &self,
         dataset: &Dataset,
         place: Place,

@@ -7,6 +7,7 @@ pub mod describe;
 mod distinct;
 mod draft;
 mod form;
+mod inline;
 mod library;
 pub mod mapping;
 mod operand;

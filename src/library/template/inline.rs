@@ -1,0 +1,95 @@
+//! Copies a called template's steps and rules into its caller.
+
+use super::derivation::{Derivation, Reading};
+use super::operand::Operand;
+use super::parameter::Parameter;
+use super::plan::{Group, Port, Single, Step, Template};
+
+impl Template {
+    /// Adds the steps, groups and singles of a call, which stays out when a value that it requires is blank.
+    /// The groups come back, for the caller to put after its own.
+    pub(super) fn inline(&mut self, called: &Template, arguments: &[Operand]) -> Vec<Group> {
+        let first_step = self.steps.len();
+        let substitute = |operand: &mut Operand| *operand = operand.in_call(arguments, first_step);
+        let pairs = called.parameters.iter().zip(arguments);
+        let required: Vec<Operand> =
+            pairs.filter(|(parameter, _)| !parameter.may_be_blank()).map(|(_, &argument)| argument).collect();
+        let mut groups = called.groups.clone();
+        for group in &mut groups {
+            for operand in group.key.iter_mut().chain(&mut group.guard) {
+                substitute(operand);
+            }
+            group.guard.extend(&required);
+            for step in &mut group.steps {
+                *step += first_step;
+            }
+        }
+        for step in &called.steps {
+            let mut step = Step { is_nested: true, ..step.clone() };
+            for operand in step.attributes.iter_mut().flat_map(|fill| &mut fill.operands) {
+                substitute(operand);
+            }
+            for operand in step.key_values.iter_mut().map(|(_, operand)| operand) {
+                substitute(operand);
+            }
+            self.steps.push(step);
+        }
+        for single in &called.singles {
+            self.singles.push(Single { step: first_step + single.step, ..single.clone() });
+        }
+        for port in &called.ports {
+            self.ports.push(Port { step: first_step + port.step, name: port.name.in_call(arguments, 0), ..*port });
+        }
+        for distinct in &called.distinct {
+            let distinct = distinct.map(&|reading| self.reading_in_call(reading, arguments));
+            self.distinct.push(distinct);
+        }
+        for answer in &called.answers {
+            let answer = answer.map(&|reading| self.reading_in_call(reading, arguments));
+            self.answers.push(answer);
+        }
+        groups
+    }
+
+    /// What a called template's reading is in this one, followed for as long as it stays among this one's instances.
+    pub(super) fn reading_in_call(&self, reading: &Reading, arguments: &[Operand]) -> Reading {
+        let (mut start, mut through) = (reading.start.in_call(arguments, 0), &reading.through[..]);
+        while let (Operand::Step(step), [name, rest @ ..]) = (start, through)
+            && let Some(next) = self.steps[step].key_value(*name)
+        {
+            (start, through) = (next, rest);
+        }
+        Reading { start, through: through.to_vec() }
+    }
+
+    /// Takes over a hidden parameter of a template that is about to be inlined, and returns its argument.
+    pub(super) fn take_over(&mut self, called: &Template, index: usize, arguments: &[Operand]) -> Operand {
+        let theirs = &called.parameters[index];
+        let moved = |reading: &Reading| self.reading_in_call(reading, arguments);
+        let derivation = theirs.derivation.as_ref().map(|derivation| match derivation {
+            Derivation::Text(cases) => Derivation::Text(cases.iter().map(|case| case.map(&moved)).collect()),
+            Derivation::Instance(reading) => Derivation::Instance(moved(reading)),
+            Derivation::Above { .. } => derivation.clone(),
+        });
+        let is_twin = |own: &Parameter| match (&own.derivation, &derivation) {
+            (Some(Derivation::Instance(own)), Some(Derivation::Instance(new))) => own == new,
+            _ => false,
+        };
+        if let Some(twin) = self.parameters.iter().position(is_twin) {
+            return Operand::Parameter(twin);
+        }
+        // Where the call may be left out, so may its texts.
+        let mut required = called.parameters.iter().zip(arguments).filter(|(parameter, _)| parameter.is_required());
+        let may_be_left_out =
+            required.any(|(_, argument)| argument.parameter().is_some_and(|at| self.parameters[at].may_be_blank()));
+        self.parameters.push(Parameter {
+            derivation,
+            optional: theirs.optional || may_be_left_out,
+            facts_on: theirs.facts_on.map(|step| self.steps.len() + step),
+            only_with: None,
+            library: None,
+            ..theirs.clone()
+        });
+        Operand::Parameter(self.parameters.len() - 1)
+    }
+}
