@@ -47,13 +47,7 @@ impl View {
         bars.begin("page", None);
         let scene = Scene { file: &file, library: &library, texts: &texts, sets: &sets };
         let settings = Settings { must_match: &self.must_match, ..Settings::default() };
-        let page = Page::new(
-            &self.file,
-            &Catalogue::new(&scene, &library.schema, &texts, &sets),
-            &library,
-            &self.scope,
-            settings,
-        )?;
+        let page = Page::new(&self.file, &Catalogue::of_file(&scene), &library, &self.scope, settings)?;
         write_file(&output, |out| page.write(out))?;
         drop(bars);
         say(format!(

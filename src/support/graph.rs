@@ -5,12 +5,11 @@
 //! reaches. A vertex stays on the stack `open` until its component is complete, which is when the search leaves a vertex
 //! that reaches nothing below it on that stack. Each vertex is entered once, so the time is linear.
 
-/// A directed graph whose vertices are added in order, each with all its edges.
+use super::multimap::Multimap;
+
+/// A directed graph: by vertex, those that it depends on.
 #[derive(Default)]
-pub struct Graph {
-    ends: Vec<usize>,
-    targets: Vec<u32>,
-}
+pub struct Graph(Multimap<u32>);
 
 /// The graph's strongly connected components.
 pub struct Components {
@@ -23,23 +22,25 @@ pub struct Components {
 const UNSEEN: u32 = u32::MAX;
 
 impl Graph {
+    pub fn of_edges(vertex_count: usize, edges: &[(u32, u32)]) -> Graph {
+        Graph(Multimap::new(vertex_count, || edges.iter().map(|&(from, to)| (from as usize, to))))
+    }
+
     pub fn add_vertex(&mut self, depends_on: impl IntoIterator<Item = u32>) {
-        self.targets.extend(depends_on);
-        self.ends.push(self.targets.len());
+        self.0.push(depends_on);
     }
 
     pub fn vertex_count(&self) -> usize {
-        self.ends.len()
+        self.0.bound()
     }
 
     pub fn edges(&self, vertex: u32) -> &[u32] {
-        let start = vertex.checked_sub(1).map_or(0, |before| self.ends[before as usize]);
-        &self.targets[start..self.ends[vertex as usize]]
+        self.0.get(vertex as usize)
     }
 
     /// Tarjan's algorithm. Vertices keep their own order wherever the edges allow it.
     pub fn components(&self) -> Components {
-        let count = self.ends.len();
+        let count = self.vertex_count();
         let mut found = Components { order: Vec::with_capacity(count), component: vec![UNSEEN; count] };
         // The lowest position on `open` that each vertex is known to reach.
         let mut low = vec![UNSEEN; count];
@@ -85,7 +86,7 @@ impl Components {
         self.component[a as usize] == self.component[b as usize]
     }
 
-    pub fn each(&self) -> impl Iterator<Item = &[u32]> {
+    pub fn each(&self) -> impl DoubleEndedIterator<Item = &[u32]> {
         self.order.chunk_by(|&a, &b| self.together(a, b))
     }
 }

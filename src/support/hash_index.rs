@@ -1,28 +1,21 @@
 //! Values by hash, for a table that is made once and then only read. Unlike a hash map, it is made on all threads,
 //! and takes little more room than its entries.
 
-use prefetch_index::prefetch_index;
-
 use super::memory::AHEAD;
+use super::multimap::Multimap;
 use super::parallel;
-use super::starts::Starts;
 
 const ENTRIES_PER_BUCKET: usize = 2;
 
-pub struct HashIndex<T> {
-    /// Sorted.
-    entries: Vec<(u64, T)>,
-    /// By bucket.
-    starts: Starts,
-}
+/// By bucket, and sorted within each.
+pub struct HashIndex<T>(Multimap<(u64, T)>);
 
 impl<T: Ord + Send> HashIndex<T> {
     /// The hashes must be well mixed.
     pub fn new(mut entries: Vec<(u64, T)>) -> Self {
         parallel::sort(&mut entries);
         let buckets = entries.len() / ENTRIES_PER_BUCKET + 1;
-        let starts = Starts::new(buckets, entries.iter().map(|&(hash, _)| bucket(hash, buckets)));
-        HashIndex { entries, starts }
+        HashIndex(Multimap::of_sorted(buckets, entries, |&(hash, _)| bucket(hash, buckets)))
     }
 }
 
@@ -30,7 +23,7 @@ impl<T> HashIndex<T> {
     /// In the order of the values.
     #[inline]
     pub fn get(&self, hash: u64) -> impl ExactSizeIterator<Item = &T> + Clone {
-        let near = &self.entries[self.starts.range(bucket(hash, self.starts.bound()))];
+        let near = self.0.get(bucket(hash, self.0.bound()));
         let rest = &near[near.partition_point(|entry| entry.0 < hash)..];
         rest[..rest.partition_point(|entry| entry.0 == hash)].iter().map(|(_, value)| value)
     }
@@ -38,15 +31,10 @@ impl<T> HashIndex<T> {
     /// The same for each of many hashes, with the waits for memory overlapped.
     #[inline]
     pub fn get_each(&self, hashes: &[u64]) -> impl Iterator<Item = impl Iterator<Item = &T>> {
-        let bucket_at = |position: usize| hashes.get(position).map(|&hash| bucket(hash, self.starts.bound()));
         (0..hashes.len()).map(move |position| {
-            if let Some(far) = bucket_at(position + 2 * AHEAD) {
-                self.starts.prefetch(far);
-            }
-            if let Some(near) = bucket_at(position + AHEAD) {
-                let range = self.starts.range(near);
-                prefetch_index(&self.entries, range.start);
-                prefetch_index(&self.entries, range.end);
+            if let Some(&far) = hashes.get(position + 2 * AHEAD) {
+                self.0.prefetch_start(bucket(far, self.0.bound()));
+                self.0.prefetch_list(bucket(hashes[position + AHEAD], self.0.bound()));
             }
             self.get(hashes[position])
         })

@@ -93,15 +93,6 @@ pub fn outline(text: &str, is_organization: bool) -> u64 {
     hash
 }
 
-/// The same for a short identifier, padded with zeros. Nothing unless it is all visible ASCII characters.
-#[inline(always)]
-pub fn short_outline(padded: [u8; 16], length: usize) -> Option<u64> {
-    // Taken as signed, the bytes above ASCII are below a space too.
-    let bytes: i8x16 = bytemuck::cast(padded);
-    let visible = within(bytes, b'!', b'~').to_bitmask().trailing_ones();
-    (visible as usize == length && length > 0).then(|| add_to_outline(0, padded))
-}
-
 #[inline(always)]
 fn within(bytes: i8x16, least: u8, most: u8) -> i8x16 {
     bytes.simd_gt(i8x16::splat(least as i8 - 1)) & bytes.simd_lt(i8x16::splat(most as i8 + 1))
@@ -187,16 +178,6 @@ mod tests {
             assert_eq!(difference(text, other, is_organization).as_deref(), Some(words));
             assert_eq!(outline(text, is_organization), outline(other, is_organization), "{text}");
         }
-    }
-
-    #[test]
-    fn the_short_cut_gives_the_same_outline() {
-        crate::support::seeded::for_all(500, "[ -~é\\x00]{0,7}[!-~]{0,1}", |text| {
-            let mut padded = [0; 16];
-            padded[..text.len()].copy_from_slice(text.as_bytes());
-            let is_plain = !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_graphic());
-            assert_eq!(short_outline(padded, text.len()), is_plain.then(|| outline(&text, false)));
-        });
     }
 
     #[test]

@@ -7,6 +7,7 @@ pub mod hash_index;
 pub mod ids;
 pub mod likeness;
 pub mod memory;
+pub mod multimap;
 pub mod panics;
 pub mod parallel;
 pub mod phrases;
@@ -14,5 +15,4 @@ pub mod problem;
 #[cfg(test)]
 pub mod seeded;
 pub mod spelling;
-pub mod starts;
 pub mod text;

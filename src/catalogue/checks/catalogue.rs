@@ -5,6 +5,7 @@ use foldhash::{HashMap, HashSet};
 use super::by_instance::ByInstance;
 use super::{Attribute, Instances};
 use crate::catalogue::packed::{Packed, Sets};
+use crate::catalogue::recognize::Scene;
 use crate::format::part21::IGNORE;
 use crate::library::schema::Schema;
 use crate::support::text::Texts;
@@ -31,6 +32,12 @@ pub struct Catalogue<'a, I> {
 
 /// Each thing's first identifier.
 pub type Identifiers<'a> = HashMap<Packed, &'a str>;
+
+impl<'a, 's> Catalogue<'a, Scene<'s>> {
+    pub fn of_file(scene: &'a Scene<'s>) -> Self {
+        Catalogue::new(scene, &scene.library.schema, scene.texts, scene.sets)
+    }
+}
 
 impl<'a, I: Instances> Catalogue<'a, I> {
     pub fn new(instances: &'a I, schema: &'a Schema, texts: &'a Texts, sets: &'a Sets) -> Self {

@@ -20,7 +20,6 @@ use crate::catalogue::packed::Packed;
 use crate::support::distinct::Numbering;
 use crate::support::graph::Graph;
 use crate::support::problem::Code;
-use crate::support::starts::Starts;
 
 /// Steps of search for each usage that lies on a cycle. Past that, the check names all that are left, and stays linear.
 const STEPS_EACH: usize = 200;
@@ -69,14 +68,8 @@ fn on_cycles(mut usages: Vec<Usage>) -> Vec<Usage> {
     }
     let vertices = parents.numbers;
     let edge = |usage: &Usage| Some((vertices[&usage.versions[0]], *vertices.get(&usage.versions[1])?));
-    let mut edges: Vec<(u32, u32)> = usages.iter().filter_map(edge).collect();
-    edges.sort_unstable();
-    let starts = Starts::new(vertices.len(), edges.iter().map(|&(parent, _)| parent as usize));
-    let mut graph = Graph::default();
-    for parent in 0..vertices.len() {
-        graph.add_vertex(edges[starts.range(parent)].iter().map(|&(_, child)| child));
-    }
-    let components = graph.components();
+    let edges: Vec<(u32, u32)> = usages.iter().filter_map(edge).collect();
+    let components = Graph::of_edges(vertices.len(), &edges).components();
     if !edges.iter().any(|&(parent, child)| components.together(parent, child)) {
         return Vec::new();
     }

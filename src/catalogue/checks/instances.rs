@@ -85,7 +85,7 @@ impl Instances for Scene<'_> {
     }
 
     fn place(&self, instance: Packed) -> String {
-        instance.existing().map(|id| format!("#{}", self.file.model.get(id).number)).unwrap_or_default()
+        instance.existing().map(|id| format!("#{}", self.file.model.number(id))).unwrap_or_default()
     }
 }
 

@@ -2,12 +2,11 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use fixedbitset::FixedBitSet;
 use foldhash::{HashMap, HashSet};
 
 use super::{Attribute, Catalogue, Flaw, Instances};
 use crate::catalogue::packed::Packed;
-use crate::support::likeness::{difference, outline, short_outline};
+use crate::support::likeness::{difference, outline};
 use crate::support::memory::with_room;
 use crate::support::phrases::quoted;
 use crate::support::problem::Code;
@@ -100,31 +99,14 @@ fn with_shared_outline(is_marked: &[AtomicBool], texts: &Texts) -> HashSet<Sym> 
     let mut keys: Vec<u64> = with_room(is_marked.len());
     for index in (0..is_marked.len() as u64).filter(|&index| is_marked[index as usize].load(Relaxed)) {
         texts.prefetch(text(index + TEXTS_AHEAD));
-        let short = texts.padded(text(index)).and_then(|(padded, length)| short_outline(padded, length));
-        let outline = short.unwrap_or_else(|| outline(texts.get(text(index)), false));
-        keys.push(outline >> 32 << 32 | index);
+        keys.push(outline(texts.get(text(index)), false) >> 32 << 32 | index);
     }
-    keep_perhaps_shared(&mut keys);
     keys.sort_unstable();
     let is_shared = |keys: &&[u64]| match **keys {
         [first, second] => difference(texts.get(text(first)), texts.get(text(second)), false).is_some(),
         _ => keys.len() > 2,
     };
     keys.chunk_by(|a, b| a >> 32 == b >> 32).filter(is_shared).flatten().map(|&key| text(key)).collect()
-}
-
-/// Drops most keys whose upper half no other has, far quicker than sorting would show them.
-fn keep_perhaps_shared(keys: &mut Vec<u64>) {
-    let bits = (keys.len() * 16).next_power_of_two().ilog2().clamp(1, 32);
-    let place = |key: u64| (key >> (64 - bits)) as usize;
-    let [mut seen, mut seen_again] = [(); 2].map(|()| FixedBitSet::with_capacity(1 << bits));
-    for &key in keys.iter() {
-        let was_seen = seen.put(place(key));
-        if was_seen {
-            seen_again.insert(place(key));
-        }
-    }
-    keys.retain(|&key| seen_again.contains(place(key)));
 }
 
 fn compare<'a, I: Instances>(

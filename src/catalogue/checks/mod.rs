@@ -82,7 +82,7 @@ pub fn flaws<I: Instances>(catalogue: &Catalogue<I>, settings: Settings) -> [Vec
 }
 
 pub fn flaws_of_file(scene: Scene, settings: Settings) -> Vec<Flaw> {
-    let catalogue = Catalogue::new(&scene, &scene.library.schema, scene.texts, scene.sets);
+    let catalogue = Catalogue::of_file(&scene);
     let mut flaws: Vec<Flaw> = flaws(&catalogue, settings).into_iter().flatten().collect();
     flaws.sort_by_key(|flaw| flaw.instance);
     flaws
@@ -92,6 +92,6 @@ pub fn flaws_of_file(scene: Scene, settings: Settings) -> Vec<Flaw> {
 pub fn in_file(scene: Scene, flaw: Flaw) -> Problem {
     let Some(id) = flaw.instance.existing() else { return flaw.finding.in_file(&scene.file.name) };
     let record = scene.file.model.get(id);
-    let message = format!("#{} {}: {}", record.number, scene.file.type_name(id, scene.texts), flaw.finding.message());
+    let message = format!("{}: {}", scene.title(id), flaw.finding.message());
     Finding::warning(flaw.finding.code, message).in_file(&scene.file.name).on_row(record.line)
 }

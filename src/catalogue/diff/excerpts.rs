@@ -94,7 +94,7 @@ fn packed(id: InstanceId) -> Packed {
 impl<'s, 'a> Search<'s, 'a> {
     fn new(side: &'s Side<'a>) -> Self {
         let (scene, schema) = (&side.scene, &side.scene.library.schema);
-        let catalogue = Catalogue::new(scene, schema, scene.texts, scene.sets);
+        let catalogue = Catalogue::of_file(scene);
         let about = ABOUT.map(|[entity, name]| catalogue.attribute(entity, name));
         let of_ends = [
             catalogue.attribute("Hierarchical_interface_connection", "connected"),

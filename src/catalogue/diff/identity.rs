@@ -7,7 +7,6 @@
 //! [`NOT_YET_KNOWN`] for each other, so that the result does not depend on which comes first.
 
 use foldhash::HashMap;
-use prefetch_index::prefetch_index;
 
 use crate::catalogue::packed::{Packed, Unpacked};
 use crate::catalogue::recognize::{Cover, Invocation, InvocationId, Scene, hash_of};
@@ -16,6 +15,7 @@ use crate::library::template::{Kind, Operand, TemplateId};
 use crate::support::graph::Graph;
 use crate::support::ids::ById;
 use crate::support::memory::AHEAD;
+use crate::support::multimap::Multimap;
 use crate::support::parallel;
 
 const BATCH_ROWS: usize = 32;
@@ -27,10 +27,8 @@ pub struct Identities<'a> {
     scene: Scene<'a>,
     cover: &'a Cover<'a>,
     reference_parameters: ById<TemplateId, Vec<usize>>,
-    /// By row: where its part of `references` starts.
-    starts: Vec<u32>,
-    /// The identity of each row's argument for each reference parameter.
-    references: Vec<u64>,
+    /// By row: the identity of its argument for each reference parameter.
+    references: Multimap<u64>,
     /// Instances that no template explains go by their whole content.
     pub unexplained: HashMap<InstanceId, u64>,
 }
@@ -41,14 +39,12 @@ impl<'a> Identities<'a> {
         let reference_parameters: ById<TemplateId, Vec<usize>> = templates
             .map(|template| template.parameters_of_kind(Kind::Reference).map(|(index, _)| index).collect())
             .collect();
-        let (mut starts, mut count) = (Vec::with_capacity(cover.rows.len()), 0);
+        let mut references = Multimap::default();
         for row in cover.rows.ids() {
-            starts.push(count as u32);
-            count += reference_parameters[cover.rows.get(row).template_id()].len();
+            references.push(reference_parameters[cover.rows.get(row).template_id()].iter().map(|_| NOT_YET_KNOWN));
         }
-        let references = vec![NOT_YET_KNOWN; count];
         let mut identities =
-            Identities { scene, cover, reference_parameters, starts, references, unexplained: HashMap::default() };
+            Identities { scene, cover, reference_parameters, references, unexplained: HashMap::default() };
         identities.work_out();
         identities
     }
@@ -91,14 +87,11 @@ impl<'a> Identities<'a> {
                 }
                 let invocation = cover.rows.get(InvocationId::new(vertex as usize));
                 for (offset, &parameter) in self.reference_parameters[invocation.template_id()].iter().enumerate() {
-                    references.push((
-                        self.starts[vertex as usize] as usize + offset,
-                        self.of_argument(invocation.argument(parameter)),
-                    ));
+                    references.push((vertex, offset, self.of_argument(invocation.argument(parameter))));
                 }
             }
-            for (position, identity) in references.drain(..) {
-                self.references[position] = identity;
+            for (row, offset, identity) in references.drain(..) {
+                self.references.get_mut(row as usize)[offset] = identity;
             }
             self.unexplained.extend(instances.drain(..));
         }
@@ -112,11 +105,11 @@ impl<'a> Identities<'a> {
         let named_by = |position: usize| upcoming.get(position).map_or(&[][..], |&vertex| graph.edges(vertex));
         for named in named_by(AHEAD).iter().filter_map(row_of) {
             rows.prefetch(named);
-            prefetch_index(&self.starts, named.index());
+            self.references.prefetch_start(named.index());
         }
         for named in named_by(AHEAD / 2).iter().filter_map(row_of) {
             rows.prefetch_values(named);
-            prefetch_index(&self.references, self.starts[named.index()] as usize);
+            self.references.prefetch_list(named.index());
         }
         if let Some(row) = upcoming.get(AHEAD / 2).and_then(row_of) {
             for id in rows.get(row).named_instances(self.scene.sets) {
@@ -128,7 +121,7 @@ impl<'a> Identities<'a> {
     #[inline]
     fn of_parameter(&self, row: InvocationId, invocation: Invocation, parameter: usize) -> u64 {
         match self.reference_parameters[invocation.template_id()].iter().position(|&other| other == parameter) {
-            Some(offset) => self.references[self.starts[row.index()] as usize + offset],
+            Some(offset) => self.references.get(row.index())[offset],
             None => invocation.argument(parameter).bits(),
         }
     }

@@ -8,13 +8,14 @@ mod excerpts;
 mod facts;
 mod graphs;
 mod identity;
+mod refine;
 mod revisions;
 mod side;
+mod tally;
 pub mod things;
 pub mod write;
 
-use std::cmp::Ordering;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use foldhash::HashMap;
 use serde::Serialize;
@@ -26,6 +27,7 @@ use crate::library::template::Kind;
 use crate::support::parallel;
 use by_thing::Spoken;
 use side::{Detail, Side};
+use tally::{Merged, Tallies};
 use things::told::Told;
 
 /// What the time of a message's run is made of.
@@ -36,7 +38,7 @@ pub struct Difference {
     /// All of them only with [`Rows::All`].
     pub changes: Vec<Change>,
     /// For each entity: how many of its instances that no template explains were added and removed.
-    pub unexplained: BTreeMap<String, Tally>,
+    pub unexplained: Tallies,
     /// The changes as people are told them.
     pub things: Vec<Told>,
     /// The security levels of both files.
@@ -44,12 +46,6 @@ pub struct Difference {
     /// The files differ in the time of their message, and in nothing else.
     #[serde(skip)]
     is_only_redated: bool,
-}
-
-#[derive(Default, Serialize)]
-pub struct Tally {
-    pub added: usize,
-    pub removed: usize,
 }
 
 #[derive(PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -109,29 +105,24 @@ pub fn security<I: Instances>(catalogue: &Catalogue<I>) -> BTreeSet<String> {
 
 /// The same in one line, for a file.
 pub fn marking(scene: Scene) -> Option<String> {
-    let levels = security(&Catalogue::new(&scene, &scene.library.schema, scene.texts, scene.sets));
+    let levels = security(&Catalogue::of_file(&scene));
     (!levels.is_empty()).then(|| Vec::from_iter(levels).join(", "))
 }
 
 /// Both files must have been read into the same texts.
 pub fn compare(old: Scene, new: Scene, wanted: Rows) -> Difference {
-    let levels = |scene: Scene| security(&Catalogue::new(&scene, &scene.library.schema, scene.texts, scene.sets));
+    let levels = |scene: Scene| security(&Catalogue::of_file(&scene));
     Difference { security: levels(old).into_iter().chain(levels(new)).collect(), ..compare_data(old, new, wanted) }
 }
 
 fn compare_data(old: Scene, new: Scene, wanted: Rows) -> Difference {
-    if graphs::are_numbered_alike(old, new) {
-        return Difference::default();
-    }
-    // Comparing whole graphs takes longer than all the rest, and most differences show without it.
-    let in_graphs = (!graphs::surely_differ(old, new)).then(|| graphs::difference(old, new));
-    if in_graphs.as_ref().is_some_and(BTreeMap::is_empty) {
+    if graphs::are_same(old, new) {
         return Difference::default();
     }
     let (mut difference, is_redated) = compare_rows(old, new, wanted);
     // Rows do not tell `$` from `/IGNORE`, nor a shared assignment from several.
     if difference.is_empty() {
-        difference.unexplained = in_graphs.unwrap_or_else(|| graphs::difference(old, new));
+        difference.unexplained = graphs::tallies(old, new);
         if is_redated {
             difference.unexplained.retain(|entity, _| !TIME_ENTITIES.contains(&entity.as_str()));
             difference.is_only_redated = difference.is_empty();
@@ -197,28 +188,15 @@ fn compare_rows(old: Scene, new: Scene, wanted: Rows) -> (Difference, bool) {
 
 fn unmatched_rows(old: &Side, new: &Side) -> Unmatched {
     let (old_rows, new_rows) = (old.keyed_rows(), new.keyed_rows());
-    let (mut old_rest, mut new_rest) = (&old_rows[..], &new_rows[..]);
     let mut rows = Unmatched::default();
-    while let ([was, after_was @ ..], [is, after_is @ ..]) = (old_rest, new_rest) {
-        match was.key.cmp(&is.key) {
-            Ordering::Less => {
-                rows.removed.push(was.id);
-                old_rest = after_was;
-            }
-            Ordering::Greater => {
-                rows.added.push(is.id);
-                new_rest = after_is;
-            }
-            Ordering::Equal => {
-                if was.arguments != is.arguments {
-                    rows.revised.push((was.id, is.id));
-                }
-                (old_rest, new_rest) = (after_was, after_is);
-            }
+    for merged in tally::merge(&old_rows, &new_rows, |row| row.key) {
+        match merged {
+            Merged::Removed(was) => rows.removed.push(was.id),
+            Merged::Added(is) => rows.added.push(is.id),
+            Merged::Both(was, is) if was.arguments != is.arguments => rows.revised.push((was.id, is.id)),
+            Merged::Both(..) => {}
         }
     }
-    rows.removed.extend(old_rest.iter().map(|row| row.id));
-    rows.added.extend(new_rest.iter().map(|row| row.id));
     // The hashes differ from run to run.
     rows.removed.sort_unstable();
     rows.added.sort_unstable();
@@ -265,17 +243,10 @@ fn changed_row(
     })
 }
 
-fn unexplained<'a>(old: &Side<'a>, new: &Side<'a>, spoken: &[Spoken; 2]) -> BTreeMap<String, Tally> {
-    let mut balance: HashMap<(String, u64), isize> = HashMap::default();
-    for (side, spoken, sign) in [(old, &spoken[0], -1), (new, &spoken[1], 1)] {
-        for (&id, &hash) in side.identities.unexplained.iter().filter(|(id, _)| !spoken.is_of_stamp(**id)) {
-            *balance.entry((side.scene.file.type_name(id, side.scene.texts), hash)).or_default() += sign;
-        }
-    }
-    let mut tallies: BTreeMap<String, Tally> = BTreeMap::new();
-    for ((entity, _), count) in balance.into_iter().filter(|(_, count)| *count != 0) {
-        let tally = tallies.entry(entity).or_default();
-        *(if count > 0 { &mut tally.added } else { &mut tally.removed }) += count.unsigned_abs();
-    }
-    tallies
+fn unexplained(old: &Side, new: &Side, spoken: &[Spoken; 2]) -> Tallies {
+    let hashed = |side: &Side, spoken: &Spoken| {
+        let all = side.identities.unexplained.iter().map(|(&id, &hash)| (hash, id));
+        all.filter(|&(_, id)| !spoken.is_of_stamp(id)).collect()
+    };
+    tally::by_entity((old.scene, hashed(old, &spoken[0])), (new.scene, hashed(new, &spoken[1])))
 }

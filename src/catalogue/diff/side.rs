@@ -42,7 +42,7 @@ impl<'a> Side<'a> {
     }
 
     pub fn number(&self, row: InvocationId) -> u32 {
-        self.scene.file.model.get(self.row(row).root()).number
+        self.scene.file.model.number(self.row(row).root())
     }
 
     /// The members of a set that the other file's set lacks.
@@ -133,7 +133,7 @@ impl<'a> Side<'a> {
             Some(naming_row) if depth < DESCRIPTION_DEPTH => {
                 format!("{}({})", self.row(naming_row).template.short_name, self.description(naming_row, depth + 1))
             }
-            _ => format!("#{} {}", scene.file.model.get(id).number, scene.file.type_name(id, scene.texts)),
+            _ => scene.title(id),
         }
     }
 }

@@ -52,7 +52,7 @@ impl<'a> Namer<'a> {
 
     /// The shortest name that is not ambiguous.
     pub fn name(&self, id: InstanceId, parameter: &Parameter) -> Name {
-        let Some(row) = self.cover.naming_row(id) else { return Name::Numbered(self.scene.file.model.get(id).number) };
+        let Some(row) = self.cover.naming_row(id) else { return Name::Numbered(self.scene.file.model.number(id)) };
         let invocation = self.cover.rows.get(row);
         let template = invocation.template;
         let is_subject =

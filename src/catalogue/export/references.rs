@@ -106,7 +106,7 @@ impl<'a> References<'a> {
     /// The short name of the row's template and the number of its instance, such as `rep_assy-12`.
     fn label(&self, row: InvocationId) -> String {
         let invocation = self.cover.rows.get(row);
-        let number = self.scene.file.model.get(invocation.root()).number;
+        let number = self.scene.file.model.number(invocation.root());
         let mut label = [&invocation.template.short_name, "-", itoa::Buffer::new().format(number)].concat();
         while self.namer.is_a_name(&label) {
             label.push('_');

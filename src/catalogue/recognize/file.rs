@@ -10,21 +10,13 @@ use crate::catalogue::packed::{Members, Packed, Unpacked};
 use crate::format::part21::{self, InstanceId, Model, Value, items};
 use crate::library::schema::rules::Fact;
 use crate::library::schema::{EntityId, EntitySet, Schema};
-use crate::support::memory;
+use crate::support::multimap::Multimap;
 use crate::support::parallel;
 use crate::support::problem::Problem;
 use crate::support::text::{Sym, Texts};
 
-#[derive(bytemuck::Zeroable)]
-struct Reference {
-    target: InstanceId,
-    user: InstanceId,
-}
-
 /// Stands for a complex instance or an unknown entity.
 const NO_ENTITY: u16 = u16::MAX;
-/// More than these are searched by halves.
-const MOST_USERS_SCANNED: usize = 8;
 
 pub struct File<'a> {
     pub name: String,
@@ -32,10 +24,8 @@ pub struct File<'a> {
     pub schema: &'a Schema,
     by_keyword: HashMap<Sym, EntityId>,
     entities: Vec<u16>,
-    /// Where each instance's users end in `users`.
-    user_ends: Vec<u32>,
-    /// The instances that refer to each instance, by entity and then in file order.
-    users: Vec<InstanceId>,
+    /// By instance: its *users*, which refer to it, by entity and then in file order.
+    users: Multimap<InstanceId>,
     /// The instances from which some search has given up so far.
     pub(super) given_up: Mutex<BTreeSet<InstanceId>>,
 }
@@ -52,14 +42,13 @@ impl<'a> File<'a> {
             by_keyword.get(&model.get(id).keyword).map_or(NO_ENTITY, |&entity| entity.index() as u16)
         });
 
-        let (user_ends, users) = index_users(&model, &entities);
+        let users = index_users(&model, &entities);
         File {
             name: path.display().to_string(),
             model,
             schema,
             by_keyword,
             entities,
-            user_ends,
             users,
             given_up: Mutex::default(),
         }
@@ -99,11 +88,6 @@ impl<'a> File<'a> {
         if self.by_keyword.values().any(|&entity| entities.contains(entity)) { self.model.runs() } else { Vec::new() }
     }
 
-    /// `PART`, or `A+B` for a complex instance.
-    pub fn type_name(&self, id: InstanceId, texts: &Texts) -> String {
-        self.model.get(id).parts().map(|(keyword, _)| texts.get(keyword)).collect::<Vec<_>>().join("+")
-    }
-
     /// The simple instances of exactly this entity, in file order.
     pub fn instances_of(&self, entity: EntityId) -> Vec<InstanceId> {
         if !self.by_keyword.values().any(|&named| named == entity) {
@@ -121,19 +105,12 @@ impl<'a> File<'a> {
 
     #[inline]
     pub fn all_users(&self, id: InstanceId) -> &[InstanceId] {
-        &self.users[id.checked_sub(1).map_or(0, |before| self.user_ends[before as usize]) as usize
-            ..self.user_ends[id as usize] as usize]
+        self.users.get(id as usize)
     }
 
     #[inline]
     pub fn users(&self, id: InstanceId, entity: EntityId) -> &[InstanceId] {
         let (all, entity) = (self.all_users(id), entity.index());
-        if all.len() <= MOST_USERS_SCANNED {
-            let is_before = |&&user: &&InstanceId| usize::from(self.entities[user as usize]) < entity;
-            let rest = &all[all.iter().take_while(is_before).count()..];
-            return &rest
-                [..rest.iter().take_while(|&&user| usize::from(self.entities[user as usize]) == entity).count()];
-        }
         let rest = &all[all.partition_point(|&user| usize::from(self.entities[user as usize]) < entity)..];
         &rest[..rest.partition_point(|&user| usize::from(self.entities[user as usize]) == entity)]
     }
@@ -195,65 +172,11 @@ pub fn argument(value: Value) -> Option<Packed> {
     }
 }
 
-/// In one allocation, which goes back to the system when it is dropped.
-fn references(model: &Model) -> Vec<Reference> {
-    let counts = parallel::map(model.runs(), |ids| ids.map(|id| model.targets(id).count()).sum::<usize>());
-    let mut references: Vec<Reference> = memory::zeros(counts.iter().sum());
-    let mut rest = &mut references[..];
-    let parts = counts.iter().filter_map(|&count| rest.split_off_mut(..count));
-    parallel::map(model.runs().into_iter().zip(parts), |(ids, part)| {
-        let mut next = 0;
-        for user in ids {
-            for target in model.targets(user) {
-                part[next] = Reference { target, user };
-                next += 1;
-            }
-        }
-    });
-    references
-}
-
-/// A counting sort of all references by their target. Each thread takes the targets of one stretch of ids.
-fn index_users(model: &Model, entities: &[u16]) -> (Vec<u32>, Vec<InstanceId>) {
-    let references = references(model);
-    let stretch = model.bound().div_ceil(rayon::current_num_threads().min(4)).max(1);
-    let mut ends: Vec<u32> = memory::written_zeros(model.bound());
-    let totals = parallel::map(ends.chunks_mut(stretch).enumerate(), |(index, starts)| {
-        for reference in &references {
-            if let Some(count) = starts.get_mut((reference.target as usize).wrapping_sub(index * stretch)) {
-                *count += 1;
-            }
-        }
-        let mut total = 0;
-        for count in starts {
-            (*count, total) = (total, total + *count);
-        }
-        total as usize
-    });
-
-    let mut users: Vec<InstanceId> = memory::zeros(totals.iter().sum());
-    let (mut parts, mut rest, mut users_before) = (Vec::new(), &mut users[..], 0);
-    for (index, (ends, &total)) in ends.chunks_mut(stretch).zip(&totals).enumerate() {
-        let own;
-        (own, rest) = rest.split_at_mut(total);
-        parts.push((index * stretch, ends, own, users_before));
-        users_before += total as u32;
+fn index_users(model: &Model, entities: &[u16]) -> Multimap<InstanceId> {
+    let references = || model.ids().flat_map(|user| model.targets(user).map(move |target| (target as usize, user)));
+    let mut users = Multimap::new(model.bound(), references);
+    for id in 0..model.bound() {
+        users.get_mut(id).sort_by_key(|&user| entities[user as usize]);
     }
-    parallel::map(parts, |(first_id, ends, users, users_before)| {
-        for reference in &references {
-            if let Some(end) = ends.get_mut((reference.target as usize).wrapping_sub(first_id)) {
-                users[*end as usize] = reference.user;
-                *end += 1;
-            }
-        }
-        let mut start = 0;
-        for end in ends {
-            if *end - start > 1 {
-                users[start as usize..*end as usize].sort_by_key(|&user| entities[user as usize]);
-            }
-            start = *end;
-            *end += users_before;
-        }
-    });
-    (ends, users)
+    users
 }

@@ -13,6 +13,7 @@ mod search;
 use std::hash::{BuildHasher, Hash, Hasher};
 
 use crate::catalogue::packed::Sets;
+use crate::format::part21::InstanceId;
 use crate::library::template::Library;
 use crate::support::text::Texts;
 
@@ -24,13 +25,25 @@ pub use invocations::{Invocation, InvocationId};
 pub use keys::duplicate_keys;
 pub use remarks::{given_up, obstacles, uncarried};
 
-/// What every search goes by.
+/// A Part 21 file, with all that is needed to read its values.
 #[derive(Clone, Copy)]
 pub struct Scene<'a> {
     pub file: &'a File<'a>,
     pub library: &'a Library,
     pub texts: &'a Texts,
     pub sets: &'a Sets,
+}
+
+impl Scene<'_> {
+    /// `PART`, or `A+B` for a complex instance.
+    pub fn type_name(self, id: InstanceId) -> String {
+        self.file.model.get(id).parts().map(|(keyword, _)| self.texts.get(keyword)).collect::<Vec<_>>().join("+")
+    }
+
+    /// `#12 PART`
+    pub fn title(self, id: InstanceId) -> String {
+        format!("#{} {}", self.file.model.number(id), self.type_name(id))
+    }
 }
 
 /// 64 well-mixed bits that stand for a sequence within one run.

@@ -23,9 +23,7 @@ fn value(scene: Scene, id: InstanceId, position: usize) -> String {
         [Value::String(text) | Value::Integer(text) | Value::Real(text) | Value::Item(text)] => {
             quoted(scene.texts.get(*text)).to_string()
         }
-        [Value::Instance(other)] => {
-            format!("#{} {}", scene.file.model.get(*other).number, scene.file.type_name(*other, scene.texts))
-        }
+        [Value::Instance(other)] => scene.title(*other),
         [Value::List(_), members @ ..] => format!("a list of {}", grouped(members.len())),
         [Value::Unset] => "$".to_string(),
         _ => "another value".to_string(),
@@ -40,7 +38,7 @@ pub fn uncarried(scene: Scene, cover: &Cover) -> Vec<String> {
     let mut remarks = Vec::new();
     for (attribute, values) in by_attribute {
         for &(id, position) in values.iter().take(VALUES_LISTED) {
-            let number = scene.file.model.get(id).number;
+            let number = scene.file.model.number(id);
             remarks.push(format!("No column carries all of {attribute} of #{number}: {}.", value(scene, id, position)));
         }
         if values.len() > VALUES_LISTED {
@@ -55,11 +53,10 @@ pub fn given_up(scene: Scene) -> Option<String> {
     let roots = lock(&scene.file.given_up);
     let &first = roots.first()?;
     Some(format!(
-        "The search for a template gave up after {} tries at {}, first at #{} {}. A row or a key there may have been missed.",
+        "The search for a template gave up after {} tries at {}, first at {}. A row or a key there may have been missed.",
         grouped(MOST_TRIES),
         counted(roots.len(), "instance"),
-        scene.file.model.get(first).number,
-        scene.file.type_name(first, scene.texts)
+        scene.title(first)
     ))
 }
 
@@ -82,7 +79,7 @@ pub fn obstacles(scene: Scene, cover: &Cover) -> Vec<String> {
     // By template and reason: how many, and the first in full.
     let mut reasons: BTreeMap<(TemplateId, String), (usize, String)> = BTreeMap::new();
     for (root, (template, obstacle)) in nearest {
-        let number = |id: InstanceId| scene.file.model.get(id).number;
+        let number = |id: InstanceId| scene.file.model.number(id);
         let entity =
             &scene.library.schema.entities[scene.library.templates[template].steps[obstacle.step].entity].keyword;
         let (reason, example) = match obstacle.misfit {

@@ -50,10 +50,8 @@ pub fn faults(scene: Scene, rules: &Rules, reach: Reach) -> Vec<Problem> {
             .map(|(line, lapse)| in_file(Code::BadSyntax, format!("Bad Part 21: {lapse}.")).on_row(*line)),
     );
     for (id, (code, reason)) in of_instances(scene, rules, reach) {
-        faults.push(match id.map(|id| (file.model.get(id), file.type_name(id, scene.texts))) {
-            Some((record, entity)) => {
-                in_file(code, format!("#{} {entity}: {reason}.", record.number)).on_row(record.line)
-            }
+        faults.push(match id {
+            Some(id) => in_file(code, format!("{}: {reason}.", scene.title(id))).on_row(file.model.get(id).line),
             None => in_file(code, reason + "."),
         });
     }
@@ -78,7 +76,7 @@ pub fn of_instances(scene: Scene, rules: &Rules, reach: Reach) -> Vec<(Option<In
     found.extend(file.model.repeated.iter().map(repeated));
     found.extend(rules.broken_together(scene).into_iter().map(|(id, reason)| (id, (Code::SchemaRule, reason))));
     for (id, first, space) in if reach == Reach::Keys { duplicate_keys(scene) } else { Vec::new() } {
-        let (first, constraint) = (file.model.get(first).number, scene.texts.get(space));
+        let (first, constraint) = (file.model.number(first), scene.texts.get(space));
         found.push((
             Some(id),
             (Code::DuplicateKey, format!("it has the same key as #{first}, under the constraint \"{constraint}\"")),

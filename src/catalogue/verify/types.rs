@@ -94,7 +94,7 @@ fn element(scene: Scene, kind: &Type, value: &[Value]) -> Result<(), Fault> {
 fn described(scene: Scene, value: Value) -> String {
     match value {
         Value::Instance(id) => {
-            format!("#{} ({})", scene.file.model.get(id).number, scene.file.type_name(id, scene.texts))
+            format!("#{} ({})", scene.file.model.number(id), scene.type_name(id))
         }
         Value::Integer(token) | Value::Real(token) | Value::Item(token) => scene.texts.get(token).to_string(),
         Value::Typed(name) => format!("{}(...)", scene.texts.get(name)),

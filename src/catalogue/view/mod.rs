@@ -118,7 +118,7 @@ impl Page {
             let (mut texts, sets) = (Texts::default(), Sets::default());
             let file = File::read(path, &library.schema, &mut texts)?;
             let scene = Scene { file: &file, library, texts: &texts, sets: &sets };
-            let earlier = Catalogue::new(&scene, &library.schema, &texts, &sets);
+            let earlier = Catalogue::of_file(&scene);
             levels.extend(security(&earlier));
             let old = described(&earlier, scope.root.as_deref())?;
             since::mark(&mut things, old.map(|old| old.things).unwrap_or_default());

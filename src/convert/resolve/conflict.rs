@@ -177,7 +177,7 @@ impl Repeat<'_> {
     fn in_base(&self, value: Packed) -> String {
         let input = self.resolver.dataset.input;
         match input.base.zip(value.existing()) {
-            Some((base, id)) => format!("#{}", base.file.model.get(id).number),
+            Some((base, id)) => format!("#{}", base.file.model.number(id)),
             None => quoted(input.texts.get(value.text())).to_string(),
         }
     }

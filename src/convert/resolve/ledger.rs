@@ -129,7 +129,7 @@ impl Ledger {
     pub fn number(&self, dataset: &Dataset, instance: Packed) -> Option<InstanceNumber> {
         match instance.unpack() {
             Unpacked::Made { slot, offset } => Some(self.first_number_of(slot)?.plus(offset.into())),
-            Unpacked::Existing(id) => Some(InstanceNumber::new(dataset.input.base?.file.model.get(id).number)),
+            Unpacked::Existing(id) => Some(InstanceNumber::new(dataset.input.base?.file.model.number(id))),
             _ => None,
         }
     }

@@ -163,7 +163,7 @@ impl Singles {
             Some((other, row)) => format!("{} in {}", quoted(&other.told(dataset, row)), place(row)),
             None => format!(
                 "something else in the base file, as #{}",
-                dataset.input.base?.file.model.get(standing.instance.existing()?).number
+                dataset.input.base?.file.model.number(standing.instance.existing()?)
             ),
         };
         let parameter = watch.shown_in(dataset);

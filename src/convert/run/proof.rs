@@ -57,9 +57,9 @@ fn breaches(draft: &[u8], library: &Library) -> Result<Vec<(InstanceNumber, Find
         let id = id.filter(|_| code == Code::SchemaRule)?;
         let message = format!(
             "The row would make {} that the schema forbids: {reason}.",
-            crate::support::phrases::with_article(&file.type_name(id, &texts))
+            crate::support::phrases::with_article(&scene.type_name(id))
         );
-        Some((InstanceNumber::new(file.model.get(id).number), Finding::error(Code::SchemaRule, message)))
+        Some((InstanceNumber::new(file.model.number(id)), Finding::error(Code::SchemaRule, message)))
     };
     Ok(faults.filter_map(breach).collect())
 }

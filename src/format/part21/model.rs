@@ -161,6 +161,12 @@ impl Model {
         self.blocks[(id >> BLOCK_BITS) as usize].record((id % (1 << BLOCK_BITS)) as usize)
     }
 
+    /// The 12 of `#12`.
+    #[inline]
+    pub fn number(&self, id: InstanceId) -> u32 {
+        self.get(id).number
+    }
+
     #[inline]
     pub fn values(&self, id: InstanceId) -> &[Value] {
         self.get(id).values
@@ -242,15 +248,7 @@ impl Model {
         match item[0] {
             Value::Unset => out.push(b'$'),
             Value::Derived => out.push(b'*'),
-            Value::String(text) => match texts.padded(text) {
-                Some((padded, length)) if string::is_plain(padded, length) => {
-                    out.push(b'\'');
-                    out.extend_from_slice(&padded);
-                    out.truncate(out.len() - padded.len() + length);
-                    out.push(b'\'');
-                }
-                _ => string::encode(texts.get(text), out),
-            },
+            Value::String(text) => string::encode(texts.get(text), out),
             Value::Integer(token) | Value::Real(token) | Value::Item(token) | Value::Binary(token) => {
                 out.extend_from_slice(texts.get(token).as_bytes())
             }

@@ -213,11 +213,7 @@ impl Table {
     pub fn index_from(&self, number: u32) -> usize {
         let block = self.blocks.partition_point(|block| block.rows.last().is_some_and(|row| row.0 < number));
         let Some(Block { rows, .. }) = self.blocks.get(block) else { return self.len() };
-        // Most tables have no blank rows, and then the number tells the place.
-        let guess = rows.first().and_then(|first| number.checked_sub(first.0)).map(|offset| offset as usize);
-        let has_number = |index: usize| rows.get(index).is_some_and(|row| row.0 == number);
-        let known = guess.filter(|&guess| has_number(guess) && (guess == 0 || !has_number(guess - 1)));
-        self.ends[block] - rows.len() + known.unwrap_or_else(|| rows.partition_point(|row| row.0 < number))
+        self.ends[block] - rows.len() + rows.partition_point(|row| row.0 < number)
     }
 
     /// The value behind a formatted number.

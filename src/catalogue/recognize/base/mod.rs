@@ -12,8 +12,8 @@ use super::{File, InvocationId};
 use crate::catalogue::packed::Packed;
 use crate::format::part21::InstanceId;
 use crate::library::template::Operand;
+use crate::support::multimap::Multimap;
 use crate::support::parallel;
-use crate::support::starts::Starts;
 use crate::support::text::{Batch, Sym, Texts};
 use keys::Keys;
 
@@ -26,7 +26,8 @@ pub struct Base<'a> {
     pub file: File<'a>,
     /// What has a name.
     pub invocations: Invocations<'a>,
-    names: Names,
+    /// By text: the invocations that go by it.
+    names: Multimap<InvocationId>,
     pub keys: Keys,
     /// By instance: an invocation and the step that makes it. Only a run that reads values needs it.
     makers: OnceLock<HashMap<InstanceId, (InvocationId, usize)>>,
@@ -63,10 +64,9 @@ impl<'a> Base<'a> {
 
     #[inline]
     pub fn named(&self, name: Sym) -> impl ExactSizeIterator<Item = InvocationId> {
-        let Names { starts, holders } = &self.names;
         // A text that is newer than the table is no name in it.
-        let range = if name.index() < starts.bound() { starts.range(name.index()) } else { 0..0 };
-        holders[range].iter().copied()
+        let named = if name.index() < self.names.bound() { self.names.get(name.index()) } else { &[] };
+        named.iter().copied()
     }
 
     #[inline]
@@ -75,17 +75,11 @@ impl<'a> Base<'a> {
     }
 
     pub fn names(&self) -> impl Iterator<Item = Sym> {
-        (0..self.names.starts.bound() as u32).map(Sym::from_index).filter(|&name| self.has_name(name))
+        (0..self.names.bound() as u32).map(Sym::from_index).filter(|&name| self.has_name(name))
     }
 }
 
-struct Names {
-    /// By text.
-    starts: Starts,
-    holders: Vec<InvocationId>,
-}
-
-fn index_names(invocations: &Invocations, texts: &mut Texts) -> Names {
+fn index_names(invocations: &Invocations, texts: &mut Texts) -> Multimap<InvocationId> {
     let ids: Vec<InvocationId> = invocations.ids().collect();
     let write_names = |ids: &[InvocationId]| {
         let (mut batch, mut holders, mut text) = (Batch::default(), Vec::new(), String::new());
@@ -99,11 +93,8 @@ fn index_names(invocations: &Invocations, texts: &mut Texts) -> Names {
     };
     let pieces: Vec<(Batch, Vec<InvocationId>)> = parallel::map(ids.chunks(PIECE_INVOCATIONS), write_names);
     let interner = texts.interner();
-    let mut named = parallel::flat_map(pieces, |(batch, holders)| {
-        interner.intern(&batch).into_iter().map(|name| name.index() as u32).zip(holders).collect()
-    });
+    let named = parallel::map(pieces, |(batch, holders)| (interner.intern(&batch), holders));
     drop(interner);
-    parallel::sort(&mut named);
-    let starts = Starts::new(texts.bound(), named.iter().map(|&(name, _)| name as usize));
-    Names { starts, holders: named.into_iter().map(|(_, holder)| holder).collect() }
+    let entries = || named.iter().flat_map(|(names, holders)| names.iter().zip(holders));
+    Multimap::new(texts.bound(), || entries().map(|(name, &holder)| (name.index(), holder)))
 }

@@ -168,7 +168,7 @@ impl<'a> Cover<'a> {
     pub fn unexplained_by_entity(&self, scene: Scene) -> BTreeMap<String, usize> {
         let mut counts = BTreeMap::new();
         for id in self.unexplained(scene) {
-            *counts.entry(scene.file.type_name(id, scene.texts)).or_default() += 1;
+            *counts.entry(scene.type_name(id)).or_default() += 1;
         }
         counts
     }

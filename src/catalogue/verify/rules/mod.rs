@@ -117,10 +117,8 @@ impl Rules {
                 let Some(key) = rule.run(&mut evaluator, Held::Instance(id), MOST_STEPS).key() else { continue };
                 let first = *first_with.entry(key).or_insert(id);
                 if first != id {
-                    broken.push((
-                        Some(id),
-                        format!("#{} has the same {}", scene.file.model.get(first).number, rule.message),
-                    ));
+                    broken
+                        .push((Some(id), format!("#{} has the same {}", scene.file.model.number(first), rule.message)));
                 }
             }
             broken

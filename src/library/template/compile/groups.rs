@@ -123,18 +123,13 @@ impl Compiler<'_> {
             if served.is_empty() {
                 continue;
             }
-            let mut graph = crate::support::graph::Graph::default();
-            let mut neighbours = vec![Vec::new(); guards.len()];
+            let mut edges = Vec::new();
             for step in (0..guards.len()).filter(|&step| is_kept(step)) {
                 for other in named(step).filter(|&other| is_kept(other)) {
-                    neighbours[step].push(other as u32);
-                    neighbours[other].push(step as u32);
+                    edges.extend([(step as u32, other as u32), (other as u32, step as u32)]);
                 }
             }
-            for neighbours in neighbours {
-                graph.add_vertex(neighbours);
-            }
-            for component in graph.components().each() {
+            for component in crate::support::graph::Graph::of_edges(guards.len(), &edges).components().each() {
                 let steps = || component.iter().map(|&step| step as usize);
                 if steps().any(|step| served.contains(&step)) && !steps().any(stands_alone) {
                     for step in steps() {
