@@ -1,10 +1,10 @@
 //! The rows of a file that an attribute column could have made.
 
+use super::cover::Owner;
 use super::{Cover, InvocationId, Scene};
 use crate::catalogue::packed::Packed;
 use crate::format::part21::NULL;
-use crate::library::template::Form;
-use crate::library::template::{Kind, Operand, Shape, Template, TemplateId, units};
+use crate::library::template::{Form, Kind, Operand, Shape, Template, TemplateId, units};
 
 pub struct Fact {
     /// The template that declares the column's form, and its arguments.
@@ -25,7 +25,8 @@ impl Fact {
             let last = template.calls.len().checked_sub(1).filter(|_| template.only_calls())?;
             let mut fact =
                 Fact { template: id, arguments: vec![Packed::BLANK; template.parameters.len()], rows: Vec::new() };
-            let is_whole = fact.take(scene, cover, last, row) && fact.rows.len() == template.calls.len();
+            fact.take(scene, cover, last, row)?;
+            let is_whole = fact.rows.len() == template.calls.len();
             // A document is a thing of its own, which the fact only names.
             fact.rows.retain(|&own| own == row || cover.rows.get(own).template.names.is_empty());
             is_whole.then_some(fact)
@@ -33,28 +34,33 @@ impl Fact {
     }
 
     /// Matches one of the template's calls with a row, and the calls that it names with the rows that the row does.
-    fn take(&mut self, scene: Scene, cover: &Cover, call: usize, row: InvocationId) -> bool {
+    /// `None` where they do not match. It ends because a call names only earlier ones.
+    fn take(&mut self, scene: Scene, cover: &Cover, call: usize, row: InvocationId) -> Option<()> {
         let calls = &scene.library.templates[self.template].calls;
         let invocation = cover.rows.get(row);
         if calls[call].template != invocation.template_id() || invocation.is_nested() {
-            return false;
-        } else if !self.rows.contains(&row) {
+            return None;
+        }
+        if !self.rows.contains(&row) {
             self.rows.push(row);
         }
-        calls[call].arguments.iter().zip(invocation.arguments()).all(|(&operand, held)| match operand {
-            Operand::Unset => held.is_blank(),
-            Operand::Literal(text) => held == text.into(),
-            Operand::Parameter(index) => {
-                [Packed::BLANK, held].contains(&std::mem::replace(&mut self.arguments[index], held))
+        for (&operand, held) in calls[call].arguments.iter().zip(invocation.arguments()) {
+            match operand {
+                Operand::Unset if held.is_blank() => {}
+                Operand::Literal(text) if held == text.into() => {}
+                Operand::Parameter(index) if [Packed::BLANK, held].contains(&self.arguments[index]) => {
+                    self.arguments[index] = held;
+                }
+                Operand::Step(step) => {
+                    let earlier = calls[..call].iter().position(|earlier| earlier.steps.contains(&step))?;
+                    let is_that_step = |owner: &Owner| calls[earlier].steps.start + owner.step() == step;
+                    let owner = cover.owner(held.existing()?).filter(is_that_step)?;
+                    self.take(scene, cover, earlier, owner.row)?;
+                }
+                _ => return None,
             }
-            Operand::Step(step) => {
-                let earlier = calls[..call].iter().position(|earlier| earlier.steps.contains(&step));
-                let owner = held.existing().and_then(|id| cover.owner(id));
-                earlier.zip(owner).is_some_and(|(earlier, owner)| {
-                    calls[earlier].steps.start + owner.step() == step && self.take(scene, cover, earlier, owner.row)
-                })
-            }
-        })
+        }
+        Some(())
     }
 
     pub fn form<'a>(&self, scene: Scene<'a>) -> (&'a Template, &'a Form) {

@@ -12,7 +12,8 @@ use super::search::{Rigour, Search};
 use super::{File, Scene, hash_of};
 use crate::catalogue::packed::Packed;
 use crate::format::part21::{InstanceId, items};
-use crate::library::template::{Operand, TemplateId};
+use crate::library::schema::EntityId;
+use crate::library::template::{Operand, Template, TemplateId};
 use crate::support::distinct::distinct_by;
 use crate::support::parallel;
 use crate::support::text::Sym;
@@ -58,7 +59,7 @@ impl Constraint {
         scene.file.instances_of(self.entity(scene))
     }
 
-    fn entity(&self, scene: Scene) -> crate::library::schema::EntityId {
+    fn entity(&self, scene: Scene) -> EntityId {
         scene.library.templates[self.template].steps[self.route.root].entity
     }
 
@@ -67,7 +68,7 @@ impl Constraint {
         scene.library.templates.iter().any(|template| self.is_rival(template, scene))
     }
 
-    fn is_rival(&self, template: &crate::library::template::Template, scene: Scene) -> bool {
+    fn is_rival(&self, template: &Template, scene: Scene) -> bool {
         template
             .steps
             .iter()
@@ -93,7 +94,7 @@ impl Constraint {
             let mut hashes: Vec<(u64, InstanceId)> = Vec::with_capacity(ids.len());
             for &id in ids {
                 let start = hashes.len();
-                search.from(id, &mut |found| {
+                search.find(id, &mut |found| {
                     hashes.push((hash_of(found.key(self.group)), id));
                     hashes.len() - start == MOST_KEYS
                 });
@@ -135,7 +136,7 @@ impl Constraint {
 fn each_key_of_member(search: &mut Search, id: InstanceId, visit: &mut dyn FnMut(&Search)) {
     let mut first_match: SmallVec<[Option<InstanceId>; 64]> = SmallVec::new();
     let mut count = 0;
-    search.from(id, &mut |found| {
+    search.find(id, &mut |found| {
         let distinct = |instances| distinct_users(found.scene.file, id, instances);
         if count == 0 {
             first_match.extend_from_slice(&found.instances);
@@ -183,17 +184,10 @@ fn duplicates_under(
     suspects: Vec<InstanceId>,
     scene: Scene,
 ) -> Vec<(InstanceId, InstanceId, Sym)> {
-    let first_key = |search: &mut Search, id: InstanceId| {
-        let mut hash = None;
-        search.from(id, &mut |found| {
-            hash = Some(hash_of(found.key(constraint.group)));
-            true
-        });
-        Some((hash?, id))
-    };
     let mut hashed: Vec<(u64, InstanceId)> = parallel::flat_map(suspects.chunks(PIECE_INSTANCES), |ids| {
         let mut search = constraint.search(scene);
-        ids.iter().filter_map(|&id| first_key(&mut search, id)).collect()
+        let first_key = |&id: &InstanceId| Some((hash_of(search.first_match(id)?.key(constraint.group)), id));
+        ids.iter().filter_map(first_key).collect()
     });
     parallel::sort(&mut hashed);
     let is_first_key = |key: &[Packed]| hashed.binary_search_by_key(&hash_of(key), |&(hash, _)| hash).is_ok();

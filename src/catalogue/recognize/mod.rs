@@ -9,6 +9,7 @@ mod keys;
 mod remarks;
 mod route;
 mod search;
+mod usual_form;
 
 use std::hash::{BuildHasher, Hash, Hasher};
 

@@ -68,10 +68,9 @@ pub fn obstacles(scene: Scene, cover: &Cover) -> Vec<String> {
         let entity = scene.library.templates[index].steps[route.root].entity;
         let mut search = Search::new(scene, index, &route, Rigour::Tolerant);
         for &root in unexplained.iter().filter(|&&id| scene.file.entity(id) == Some(entity)) {
-            let is_matched = search.from(root, &mut |_| true);
-            let is_nearer =
-                |obstacle: &Obstacle| nearest.get(&root).is_none_or(|(_, other)| other.progress < obstacle.progress);
-            if let Some(obstacle) = search.obstacle.filter(|obstacle| !is_matched && is_nearer(obstacle)) {
+            let None = search.first_match(root) else { continue };
+            let Some(obstacle) = search.obstacle else { continue };
+            if nearest.get(&root).is_none_or(|(_, other)| other.progress < obstacle.progress) {
                 nearest.insert(root, (index, obstacle));
             }
         }

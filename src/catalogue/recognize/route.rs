@@ -7,7 +7,7 @@
 
 use std::sync::OnceLock;
 
-use super::search::UsualForm;
+use super::usual_form::UsualForm;
 use crate::library::schema::Schema;
 use crate::library::template::{Kind, Library, Operand, Template, TemplateId};
 
@@ -40,7 +40,8 @@ impl Route {
 
     /// By step.
     pub fn usual_forms(&self, template: &Template, schema: &Schema) -> &[Option<UsualForm>] {
-        self.usual_forms.get_or_init(|| template.steps.iter().map(|step| UsualForm::of(step, self, schema)).collect())
+        let form_of = |step| UsualForm::of(step, &self.visits, schema);
+ self.usual_forms.get_or_init(|| template.steps.iter().map(form_of).collect())
     }
 
     /// The route by which the template's rows are found.

@@ -1,4 +1,8 @@
 //! Searches a base file for the groups that rows may repeat, and for the invocations that rows may name.
+//!
+//! Each template is searched for from each instance of its root, with no cover: overlapping matches do no harm here.
+//! A match of the part `PUMP` of Acme enters that key with #1, so that a row with the same key refers to #1 and writes
+//! nothing. Where two matches have one key, the stricter stands, and then the earlier.
 
 use foldhash::HashSet;
 
@@ -139,15 +143,10 @@ impl Indexer<'_, '_> {
 
 /// The position of the first search that matches, which then has its match at hand.
 fn strictest_match([exact, lenient, tolerant]: &mut [Search; 3], root: InstanceId) -> Option<usize> {
-    let matches = |search: &mut Search| search.from(root, &mut |_| true);
-    if matches(exact) {
-        Some(0)
-    } else if matches(tolerant) {
-        // Most roots that are not exact are another template's, which the most tolerant search shows at once.
-        Some(if matches(lenient) { 1 } else { 2 })
-    } else {
-        None
-    }
+    let None = exact.first_match(root) else { return Some(0) };
+    // Most roots that are not exact are another template's, which the most tolerant search shows at once.
+    tolerant.first_match(root)?;
+    Some(lenient.first_match(root).map_or(2, |_| 1))
 }
 
 fn add_group(found: &Search, index: usize, keys: &mut Found) {

@@ -12,6 +12,7 @@ pub type KeyHash = std::num::NonZeroU64;
 
 pub struct Match<'a> {
     pub template: &'a Template,
+    pub root: InstanceId,
     pub invocation: NewInvocation,
     pub is_tolerant: bool,
     pub instances: Vec<MatchedInstance>,
@@ -27,6 +28,7 @@ pub struct Match<'a> {
 pub struct MatchedInstance {
     pub id: InstanceId,
     pub step: u16,
+    /// A template that the row's template calls makes it.
     pub is_nested: bool,
     /// Under a new instance nothing can repeat, so only the others need looking up.
     pub may_repeat: bool,
@@ -47,19 +49,26 @@ impl<'a> Match<'a> {
                     step: step as u16,
                     is_nested,
                     may_repeat: group.is_constraint || !is_nested,
+                    // The lowest bit is always set, so the steps of a group lie two apart.
                     key_hash: KeyHash::MIN | key.wrapping_add(2 * offset as u64),
                 });
             }
         }
-        let is_tolerant = found.rigour == Rigour::Tolerant;
-        Match {
+        let mut matched = Match {
             template,
+            root: found.root(),
             invocation: found.invocation(),
-            is_tolerant,
+            is_tolerant: found.rigour == Rigour::Tolerant,
             instances,
-            keys: (0..template.groups.len()).filter(|_| is_tolerant).flat_map(|group| found.key(group)).collect(),
-            shared: if is_tolerant { found.shared().collect() } else { Vec::new() },
-            uncarried: if is_tolerant { found.uncarried().collect() } else { Vec::new() },
+            keys: Vec::new(),
+            shared: Vec::new(),
+            uncarried: Vec::new(),
+        };
+        if matched.is_tolerant {
+            matched.keys.extend((0..template.groups.len()).flat_map(|group| found.key(group)));
+            matched.shared.extend(found.shared());
+            matched.uncarried.extend(found.uncarried());
         }
+        matched
     }
 }

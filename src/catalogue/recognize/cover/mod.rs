@@ -21,6 +21,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use foldhash::HashMap;
 
+use self::take::CoverBuilder;
 use super::invocations::Invocations;
 use super::route::Route;
 use super::search::{Rigour, Search};
@@ -68,7 +69,7 @@ impl<'a> Cover<'a> {
     /// Where a file can be read in several ways, such as a part with two identifiers, `preferred` rows win.
     pub fn new(scene: Scene<'a>, preferred: Option<&TextKeys>) -> Cover<'a> {
         let templates = &scene.library.templates;
-        let mut builder = take::Builder::new(scene);
+        let mut builder = CoverBuilder::new(scene);
         let mut routes = Route::of_rows(scene.library);
         // Larger templates go first, so that the calls nested in them are explained before they could become rows.
         routes.sort_by_key(|&(id, _)| std::cmp::Reverse((templates[id].steps.len(), id)));
@@ -76,6 +77,7 @@ impl<'a> Cover<'a> {
         for rigour in [Rigour::Exact, Rigour::Lenient, Rigour::Tolerant] {
             for (id, route) in &routes {
                 let is_unique = templates[*id].group_of(route.root).is_constraint;
+                // A unique instance is one row however its unused attributes are written, so its first pass is lenient.
                 let rigour = match rigour {
                     Rigour::Exact if is_unique => Rigour::Lenient,
                     Rigour::Lenient if is_unique => continue,
@@ -109,7 +111,8 @@ impl<'a> Cover<'a> {
         for (id, route) in Route::of_rows(scene.library) {
             let mut search = Search::new(scene, id, &route, Rigour::Tolerant);
             for row in new_rows.iter().filter(|row| row.template_id() == id && row.root_step() == route.root) {
-                if search.from(row.root(), &mut |found| preferred.has(found, &in_key[id])) {
+                let other_reading = search.find(row.root(), &mut |found| preferred.has(found, &in_key[id]));
+                if other_reading.is_some() {
                     return true;
                 }
             }

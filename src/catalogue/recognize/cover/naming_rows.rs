@@ -7,14 +7,14 @@
 use foldhash::HashSet;
 
 use super::matched::Match;
-use super::take::Builder;
+use super::take::CoverBuilder;
 use crate::catalogue::recognize::InvocationId;
 use crate::catalogue::recognize::route::Route;
 use crate::catalogue::recognize::search::{Rigour, Search};
 use crate::format::part21::InstanceId;
 use crate::library::template::{Library, TemplateId};
 
-impl Builder<'_> {
+impl CoverBuilder<'_> {
     /// A row may name what only a nested call made, such as an approving organization. That call then needs a row.
     pub fn find_naming_rows(&mut self) {
         // Rows of their own have the first claim.
@@ -49,15 +49,11 @@ impl Builder<'_> {
 
     fn take_naming_row(&mut self, id: InstanceId, searches: &mut [Search]) {
         for search in searches {
-            let mut take = |found: &Search| {
-                if !self.is_explained(found) {
-                    return false;
-                }
-                self.take(&Match::new(found), true)
-            };
-            let is_taken = search.from(id, &mut take);
-            if is_taken {
-                return self.name_through(InvocationId::new(self.cover.rows.len() - 1));
+            let found = search.find(id, &mut |found| self.is_explained(found) && self.agrees(&Match::new(found)));
+            if let Some(found) = found {
+                let row = self.add_row(&Match::new(found));
+                self.cover.rows.mark_nested(row);
+                return self.name_through(row);
             }
         }
     }

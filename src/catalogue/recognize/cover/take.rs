@@ -2,7 +2,7 @@
 //!
 //! A match gives each of its instances a key, of which a [`KeyHash`] is kept. Converting makes one instance for each key,
 //! so the rows give the file again only if keys and instances pair off one to one. That is the **invariant**, and
-//! [`Builder::agrees`] tests it. Say that a row has read `#17=ORGANIZATION` with the key `Acme`:
+//! [`CoverBuilder::agrees`] tests it. Say that a row has read `#17=ORGANIZATION` with the key `Acme`:
 //!
 //! | a later match reads | it is | since converting would |
 //! |---|---|---|
@@ -14,7 +14,10 @@
 //!
 //! Two things can happen to a row once it is taken. It is *absorbed* when a larger row turns out to call its template for
 //! the same instances, and is then kept only for its name. It is *displaced* when a larger row reads its root otherwise
-//! ([`Builder::gives_way`]), and is then never written.
+//! ([`CoverBuilder::gives_way`]), and is then never written.
+//!
+//! A rule on which matches become rows belongs in [`CoverBuilder::agrees`], which only looks. [`CoverBuilder::add_row`]
+//! only records, and cannot refuse.
 //!
 //! **Why it ends.** A pass tries each unexplained root once, and each search is bounded.
 
@@ -33,11 +36,13 @@ use crate::library::template::Template;
 use crate::support::memory::written_zeros;
 use crate::support::parallel;
 
-/// How many roots are searched from while the matches of as many earlier ones are taken.
-const WAVE_ROOTS: usize = 8192;
+const BATCH_ROOTS: usize = 8192;
+/// A thread's share of a batch at a time.
 const PIECE_ROOTS: usize = 512;
 
-pub struct Builder<'a> {
+type IsWanted<'f> = &'f (dyn Fn(&Search) -> bool + Sync);
+
+pub struct CoverBuilder<'a> {
     pub scene: Scene<'a>,
     pub cover: Cover<'a>,
     /// By instance, once a row explains it: half of its key hash. `docs/limits.md` has the odds of a false agreement.
@@ -54,7 +59,7 @@ pub struct Builder<'a> {
     unexplained: HashMap<EntityId, Vec<InstanceId>>,
 }
 
-impl<'a> Builder<'a> {
+impl<'a> CoverBuilder<'a> {
     pub fn new(scene: Scene<'a>) -> Self {
         let bound = scene.file.model.bound();
         let cover = Cover {
@@ -64,7 +69,7 @@ impl<'a> Builder<'a> {
             other_naming_rows: HashMap::default(),
             uncarried: BTreeSet::new(),
         };
-        Builder {
+        CoverBuilder {
             scene,
             cover,
             half_hashes: written_zeros(bound),
@@ -76,7 +81,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// Takes a row from each instance of the search's root that gives one.
+    /// Takes a row from each unexplained instance of the search's root that gives one, the `preferred` rows first.
     pub fn take_all(&mut self, search: Search, preferred: Option<&TextKeys>) {
         if let Some(preferred) = preferred {
             let in_key = parameters_in_key(search.template);
@@ -85,35 +90,33 @@ impl<'a> Builder<'a> {
         self.take_wanted(&search, &|_| true);
     }
 
-    /// A root's first match is nearly always the one to take, so the other threads find those ahead.
-    fn take_wanted(&mut self, search: &Search, is_wanted: &(dyn Fn(&Search) -> bool + Sync)) {
+    /// A root's first match is nearly always the one to take. So the roots go in batches: while this thread takes one
+    /// batch's matches, the others find those of the next.
+    fn take_wanted(&mut self, search: &Search, is_wanted: IsWanted) {
         let roots = self.unexplained_of(search.template.steps[search.route.root].entity);
         let mut retry = search.clone();
 
-        let mut ready: Vec<Vec<(InstanceId, Match)>> = Vec::new();
-        for wave in roots.chunks(WAVE_ROOTS) {
-            let find_next = || parallel::map(wave.chunks(PIECE_ROOTS), |roots| first_matches(search, roots, is_wanted));
-            ((), ready) = parallel::join(|| self.take_wave(&ready, &mut retry, is_wanted), find_next);
+        let mut ready: Vec<Vec<Match>> = Vec::new();
+        for batch in roots.chunks(BATCH_ROOTS) {
+            let find_next = || parallel::map(batch.chunks(PIECE_ROOTS), |roots| first_matches(search, roots, is_wanted));
+            ((), ready) = parallel::join(|| self.take_batch(&ready, &mut retry, is_wanted), find_next);
         }
-        self.take_wave(&ready, &mut retry, is_wanted);
+        self.take_batch(&ready, &mut retry, is_wanted);
     }
 
     /// Takes each root's first match or, if that does not agree, the first of its others that does.
-    fn take_wave(
-        &mut self,
-        wave: &[Vec<(InstanceId, Match)>],
-        retry: &mut Search,
-        is_wanted: &dyn Fn(&Search) -> bool,
-    ) {
-        for (root, first) in wave.iter().flatten() {
-            if self.cover.owner(*root).is_some() {
+    fn take_batch(&mut self, batch: &[Vec<Match>], retry: &mut Search, is_wanted: IsWanted) {
+        for first in batch.iter().flatten() {
+            if self.cover.owner(first.root).is_some() {
                 continue;
             }
-            let is_taken = self.take(first, false);
-            if !is_taken {
-                retry.from(*root, &mut |found| {
-                    if is_wanted(found) { self.take(&Match::new(found), false) } else { false }
-                });
+            if self.agrees(first) {
+                self.take(first);
+                continue;
+            }
+            let other = retry.find(first.root, &mut |found| is_wanted(found) && self.agrees(&Match::new(found)));
+            if let Some(other) = other {
+                self.take(&Match::new(other));
             }
         }
     }
@@ -125,64 +128,69 @@ impl<'a> Builder<'a> {
         instances.clone()
     }
 
-    /// Takes the match as a row, unless it reads some instance differently from the rows before it.
-    pub fn take(&mut self, found: &Match, is_nested: bool) -> bool {
-        if !found.instances.iter().all(|instance| self.agrees(instance, found)) {
-            return false;
+    /// Makes a match that agrees a row of its own.
+    fn take(&mut self, found: &Match) {
+        let row = self.add_row(found);
+        for instance in found.instances.iter().filter(|instance| instance.is_nested) {
+            let Some(owner) = self.cover.owner(instance.id).filter(|owner| owner.row != row) else { continue };
+            let earlier = self.cover.rows.get(owner.row);
+            if earlier.root() == instance.id && !self.absorbed.contains(&owner.row) && calls(found.template, earlier.template) {
+                self.absorbed.insert(owner.row);
+            }
         }
+    }
+
+    /// Records a match that agrees, as the owner of each of its instances that has none.
+    pub fn add_row(&mut self, found: &Match) -> InvocationId {
         if found.is_tolerant {
             self.displace_rows(found);
         }
-        let row = self.cover.rows.push(&found.invocation, is_nested);
+        let row = self.cover.rows.push(&found.invocation, false);
         self.cover.uncarried.extend(&found.uncarried);
         for &Shared { assignment, position, member } in &found.shared {
             self.served.entry((assignment, position)).or_default().insert(member);
         }
         for instance in &found.instances {
-            let id = instance.id as usize;
-            match self.cover.owners[id] {
-                None => {
-                    self.half_hashes[id] = half(instance.key_hash);
-                    self.cover.owners[id] = Some(Owner { row, step: instance.step, is_naming_row: false });
-                    if instance.may_repeat {
-                        self.taken.insert(instance.key_hash);
-                    }
-                }
-                Some(owner) if !is_nested && instance.is_nested && owner.row != row => {
-                    let earlier = self.cover.rows.get(owner.row);
-                    if earlier.root() == instance.id
-                        && !self.absorbed.contains(&owner.row)
-                        && calls(found.template, earlier.template)
-                    {
-                        self.absorbed.insert(owner.row);
-                    }
-                }
-                Some(_) => {}
+            if self.cover.owner(instance.id).is_some() {
+                continue;
+            }
+            self.half_hashes[instance.id as usize] = half(instance.key_hash);
+            self.cover.owners[instance.id as usize] = Some(Owner { row, step: instance.step, is_naming_row: false });
+            if instance.may_repeat {
+                self.taken.insert(instance.key_hash);
             }
         }
-        true
+        row
     }
 
-    /// Whether instances and keys still pair off if the match reads `own` as it does.
+    /// Whether instances and keys would still pair off one to one, with the match as a row.
+    pub fn agrees(&self, found: &Match) -> bool {
+        found.instances.iter().all(|instance| self.instance_agrees(instance, found))
+    }
+
     #[inline]
-    fn agrees(&self, own: &MatchedInstance, found: &Match) -> bool {
+    fn instance_agrees(&self, own: &MatchedInstance, found: &Match) -> bool {
+        // An assignment that serves several items has a key for each.
         if found.shared.iter().any(|shared| shared.assignment == own.id) {
             return true;
         }
-        let mut others = found.instances.iter();
-        match self.cover.owner(own.id) {
-            Some(owner) => {
-                self.half_hashes[own.id as usize] == half(own.key_hash) || self.gives_way(owner.row, own, found)
-            }
-            // Other systems repeat a class or a library wherever they use it.
-            None if found.is_tolerant && own.is_nested => {
-                others.all(|other| other.id != own.id || other.key_hash == own.key_hash)
-            }
-            None if own.may_repeat && self.taken.contains(&own.key_hash) => false,
-            None => others.all(|other| {
-                if other.id == own.id { other.key_hash == own.key_hash } else { other.key_hash != own.key_hash }
-            }),
+        if let Some(owner) = self.cover.owner(own.id) {
+            return self.has_same_key(own) || self.gives_way(owner.row, own, found);
         }
+        let has_two_keys = found.instances.iter().any(|other| other.id == own.id && other.key_hash != own.key_hash);
+        // Other systems repeat a class or a library wherever they use it.
+        if found.is_tolerant && own.is_nested {
+            return !has_two_keys;
+        }
+        let is_key_taken = own.may_repeat && self.taken.contains(&own.key_hash);
+        let is_key_shared = found.instances.iter().any(|other| other.id != own.id && other.key_hash == own.key_hash);
+        !has_two_keys && !is_key_taken && !is_key_shared
+    }
+
+    /// Whether the instance's owner has read it with this key too.
+    #[inline]
+    fn has_same_key(&self, own: &MatchedInstance) -> bool {
+        self.half_hashes[own.id as usize] == half(own.key_hash)
     }
 
     /// Strict readings come first, so a small template may have taken what belongs to a large one that fits only loosely:
@@ -203,7 +211,7 @@ impl<'a> Builder<'a> {
     fn displace_rows(&mut self, found: &Match) {
         for own in &found.instances {
             let Some(Owner { row, .. }) = self.cover.owner(own.id) else { continue };
-            if self.half_hashes[own.id as usize] != half(own.key_hash) && self.gives_way(row, own, found) {
+            if !self.has_same_key(own) && self.gives_way(row, own, found) {
                 self.cover.owners[own.id as usize] = None;
                 self.absorbed.insert(row);
                 self.displaced.insert(row);
@@ -225,18 +233,12 @@ impl<'a> Builder<'a> {
     }
 }
 
-/// Each root that has a wanted match, with the first.
-fn first_matches<'a>(
-    search: &Search<'a>,
-    roots: &[InstanceId],
-    is_wanted: &dyn Fn(&Search) -> bool,
-) -> Vec<(InstanceId, Match<'a>)> {
+/// The first wanted match of each root that has one.
+fn first_matches<'a>(search: &Search<'a>, roots: &[InstanceId], is_wanted: IsWanted) -> Vec<Match<'a>> {
     let mut search = search.clone();
     let mut matches = Vec::with_capacity(roots.len());
     for &root in roots {
-        if search.from(root, &mut |found| is_wanted(found)) {
-            matches.push((root, Match::new(&search)));
-        }
+        matches.extend(search.find(root, &mut |found| is_wanted(found)).map(Match::new));
     }
     matches
 }

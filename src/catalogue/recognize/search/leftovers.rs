@@ -28,7 +28,7 @@ impl Search<'_> {
         self.filled().filter_map(|Filled { id, position, fill, value }| {
             let has_no_place = match fill.operands[..] {
                 [] | [Operand::Unset] => true,
-                [Operand::Literal(text)] => self.placeholders.contains(&Some(text)),
+                [Operand::Literal(text)] => self.is_placeholder(text),
                 _ => false,
             };
             let is_blank =

@@ -8,20 +8,24 @@
 //! 3. Its classification is found among the users of #2 in the same way. That names its class, so there is no choice.
 //! 4. If the class does not fit, all since 2 is undone, and the next user of #1 is tried.
 //!
-//! [`Rigour`] says how closely an instance must fit. To allow another way of writing an attribute, add an arm to
-//! `fits_attribute` in [`fit`]; [`usual`] is only a short cut, and needs no change.
+//! | file | answers |
+//! |---|---|
+//! | this one | Which instance is tried next for a step? |
+//! | [`fit`] | Is it written as the step would write it? [`Rigour`] says how closely. Add another way of writing here. |
+//! | [`bind`] | Can this variable take this value? |
+//! | [`whole`] | With all steps matched: could a sheet have given these arguments? |
+//! | [`leftovers`] | What do the instances of a match hold that its row would lose? |
 //!
 //! **Invariant.** A variable is bound at most once, and `trail` lists the bound ones in order. So cutting the trail back
-//! restores an earlier state exactly.
+//! restores an earlier state exactly. Whoever gets a [`Misfit`] and goes on must do that, with [`Search::undo`].
 //!
 //! **Why it ends.** Each level of recursion takes a step of the route, so the depth is the template's and not the file's.
 //! After [`MOST_TRIES`] candidates it gives up, and notes the root in the file, so that the user is warned.
 
+mod bind;
 mod fit;
 mod leftovers;
-mod usual;
-
-use std::ops::ControlFlow::{self, Break, Continue};
+mod whole;
 
 use foldhash::HashMap;
 use smallvec::SmallVec;
@@ -29,16 +33,15 @@ use smallvec::SmallVec;
 use super::Scene;
 use super::invocations::NewInvocation;
 use super::route::{Move, Route};
+use super::usual_form::UsualForm;
 use crate::catalogue::packed::{Packed, Unpacked};
 use crate::format::part21::{IGNORE, InstanceId, NULL};
 use crate::library::schema::EntityId;
-use crate::library::template::{Kind, Operand, Template, TemplateId};
-use crate::library::values::reads_back;
+use crate::library::template::{Operand, Template, TemplateId};
 use crate::support::parallel::lock;
 use crate::support::text::Sym;
 
 pub use leftovers::Shared;
-pub use usual::UsualForm;
 
 /// An instance with more users than this is likely to be asked about again, as an organization is.
 const FEW_USERS: usize = 16;
@@ -59,6 +62,25 @@ pub enum Rigour {
     KeyOnly,
 }
 
+/// Is shown each match in turn, and ends the search by returning `true`.
+type Accept<'f> = &'f mut dyn FnMut(&Search) -> bool;
+
+/// How the search of some part of the route has ended.
+#[derive(Clone, Copy, PartialEq)]
+enum Outcome {
+    Accepted,
+    NoMatch,
+    GaveUp,
+}
+
+/// The file does not have what the template asks for at this point, so the search must back up.
+struct Misfit;
+
+#[inline(always)]
+fn require(holds: bool) -> Result<(), Misfit> {
+    if holds { Ok(()) } else { Err(Misfit) }
+}
+
 /// Why a search found no match.
 #[derive(Clone, Copy)]
 pub struct Obstacle {
@@ -76,12 +98,15 @@ pub struct Search<'a> {
     pub template: &'a Template,
     pub route: &'a Route,
     pub rigour: Rigour,
-    /// Which member the root names, where it serves several.
+    /// Where the root is an assignment to several items: the position of the item that the search is about.
     pub member: usize,
     /// Where the search that came furthest was stopped.
     pub obstacle: Option<Obstacle>,
+    /// `/IGNORE` and `/NULL`, where the file has them.
     placeholders: [Option<Sym>; 2],
+    /// By step: the instance bound to it.
     pub instances: Vec<Option<InstanceId>>,
+    /// By parameter: the value bound to it.
     arguments: Vec<Option<Packed>>,
     /// What has been bound, in order, so that it can be undone.
     trail: Vec<Operand>,
@@ -120,25 +145,27 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Shows `accept` each match in turn, until it takes one. That match then stays at hand.
-    pub fn from(&mut self, root: InstanceId, accept: &mut dyn FnMut(&Search) -> bool) -> bool {
+    /// Shows `accept` each match from the root in turn, until it returns `true`. Gives the search with that match at hand.
+    pub fn find(&mut self, root: InstanceId, accept: Accept) -> Option<&Self> {
         self.trail.clear();
         self.instances.fill(None);
         self.arguments.fill(None);
         (self.tries, self.obstacle) = (0, None);
-        let is_accepted = self.bind(Operand::Step(self.route.root), Unpacked::Existing(root).into())
-            && self.advance(&self.route.moves, accept);
-        if !is_accepted && self.tries > MOST_TRIES {
-            self.give_up(root);
+        self.bind(Operand::Step(self.route.root), Unpacked::Existing(root).into()).ok()?;
+        match self.advance(&self.route.moves, accept) {
+            Outcome::Accepted => Some(self),
+            Outcome::NoMatch => None,
+            Outcome::GaveUp => {
+                // There may be a match, so nothing can be said to stand in its way.
+                self.obstacle = None;
+                lock(&self.scene.file.given_up).insert(root);
+                None
+            }
         }
-        is_accepted
     }
 
-    /// There may be a match, so nothing can be said to stand in its way.
-    #[cold]
-    fn give_up(&mut self, root: InstanceId) {
-        self.obstacle = None;
-        lock(&self.scene.file.given_up).insert(root);
+    pub fn first_match(&mut self, root: InstanceId) -> Option<&Self> {
+        self.find(root, &mut |_| true)
     }
 
     /// An operand's value in the match at hand.
@@ -181,70 +208,78 @@ impl<'a> Search<'a> {
         self.known_users.entry((id, entity)).or_insert_with(|| file.users(id, entity))
     }
 
-    #[inline]
-    fn fits(&mut self, step: usize, id: InstanceId) -> bool {
-        self.fits_as_usual(step, id) || self.fits_somehow(step, id)
+    /// Matches the rest of the route. Steps that are bound already are checked in a loop; the first choice recurses.
+    fn advance(&mut self, moves: &[Move], accept: Accept) -> Outcome {
+        for (position, &Move { step, among_users_of }) in moves.iter().enumerate() {
+            if let Some(id) = self.instances[step] {
+                let Ok(()) = self.fit(step, id) else { return Outcome::NoMatch };
+            } else if let Some(anchor) = among_users_of {
+                return self.choose(step, anchor, &moves[position + 1..], accept);
+            }
+        }
+        let Ok(()) = self.check_whole() else { return Outcome::NoMatch };
+        let is_accepted = accept(self);
+        if is_accepted { Outcome::Accepted } else { Outcome::NoMatch }
     }
 
-    /// Matches the rest of the route. Steps that are bound already are checked in a loop; the first choice recurses.
-    fn advance(&mut self, mut moves: &[Move], accept: &mut dyn FnMut(&Search) -> bool) -> bool {
-        let (step, anchor) = loop {
-            let Some(&Move { step, among_users_of }) = moves.split_off_first() else {
-                return self.is_whole() && accept(self);
-            };
-            match (self.instances[step], among_users_of) {
-                (Some(id), _) if !self.fits(step, id) => return false,
-                (None, Some(anchor)) => break (step, self.scene.sets.first(self.argument(anchor)).existing()),
-                _ => {}
-            }
+    /// Tries each user of the anchor for the step, and then, if the step is optional, none.
+    #[inline(always)]
+    fn choose(&mut self, step: usize, anchor: Operand, rest: &[Move], accept: Accept) -> Outcome {
+        let users = match self.scene.sets.first(self.argument(anchor)).existing() {
+            Some(anchor) => self.users(anchor, self.template.steps[step].entity),
+            None => &[],
         };
-        let users = anchor.map_or(&[][..], |anchor| self.users(anchor, self.template.steps[step].entity));
         // Two calls with equal arguments share an instance, but that is the last thing to assume.
         let mut matched_already: SmallVec<[InstanceId; 4]> = SmallVec::new();
         for &user in users {
             if users.len() > 1 && self.instances.contains(&Some(user)) {
                 matched_already.push(user);
-            } else if let Break(is_accepted) = self.try_candidate(step, user, moves, accept) {
-                return is_accepted;
+                continue;
+            }
+            let outcome = self.try_candidate(step, user, rest, accept);
+            if outcome != Outcome::NoMatch {
+                return outcome;
             }
         }
         for user in matched_already {
-            if let Break(is_accepted) = self.try_candidate(step, user, moves, accept) {
-                return is_accepted;
+            let outcome = self.try_candidate(step, user, rest, accept);
+            if outcome != Outcome::NoMatch {
+                return outcome;
             }
         }
         if self.is_optional(step) {
-            return self.advance(moves, accept);
+            return self.advance(rest, accept);
         }
-        self.stopped(step, None);
-        false
+        self.note_obstacle(step, None);
+        Outcome::NoMatch
     }
 
-    /// Breaks when a match is accepted, or the tries are used up. Otherwise all that it has bound is undone.
+    /// Where there is no match with this instance for the step, all that was bound on the way is undone.
     #[inline(always)]
-    fn try_candidate(
-        &mut self,
-        step: usize,
-        id: InstanceId,
-        rest: &[Move],
-        accept: &mut dyn FnMut(&Search) -> bool,
-    ) -> ControlFlow<bool> {
+    fn try_candidate(&mut self, step: usize, id: InstanceId, rest: &[Move], accept: Accept) -> Outcome {
         self.tries += 1;
         if self.tries > MOST_TRIES {
-            return Break(false);
+            return Outcome::GaveUp;
         }
         let mark = self.trail.len();
-        let is_accepted = self.bind(Operand::Step(step), Unpacked::Existing(id).into())
-            && self.fits(step, id)
-            && self.advance(rest, accept);
-        if is_accepted {
-            return Break(true);
+        let outcome = match self.bind_and_fit(step, id) {
+            Ok(()) => self.advance(rest, accept),
+            Err(Misfit) => Outcome::NoMatch,
+        };
+        if outcome == Outcome::NoMatch {
+            self.undo(mark);
         }
-        self.undo(mark);
-        Continue(())
+        outcome
     }
 
-    fn stopped(&mut self, step: usize, misfit: Option<(InstanceId, usize)>) {
+    #[inline(always)]
+    fn bind_and_fit(&mut self, step: usize, id: InstanceId) -> Result<(), Misfit> {
+        self.bind(Operand::Step(step), Unpacked::Existing(id).into())?;
+        self.fit(step, id)
+    }
+
+    /// Keeps the obstacle that the search met furthest along, since that is the one to tell the user of.
+    fn note_obstacle(&mut self, step: usize, misfit: Option<(InstanceId, usize)>) {
         let progress = self.trail.len();
         if self.obstacle.is_none_or(|furthest| furthest.progress < progress) {
             self.obstacle = Some(Obstacle { progress, step, misfit });
@@ -254,84 +289,5 @@ impl<'a> Search<'a> {
     #[inline]
     fn is_optional(&self, step: usize) -> bool {
         !self.template.group_of(step).guard.is_empty()
-    }
-
-    /// Each optional part is there exactly when its parameters are, and a sheet could give every argument.
-    fn is_whole(&mut self) -> bool {
-        let is_due =
-            |step: usize| self.template.group_of(step).guard.iter().all(|&guard| !self.argument(guard).is_blank());
-        let is_found = |visit: &Move| self.instances[visit.step].is_some() || self.optional_steps.contains(&visit.step);
-        self.route.moves.iter().all(is_found)
-            && self.optional_steps.iter().all(|&step| self.instances[step].is_some() == is_due(step))
-            && (0..self.arguments.len()).all(|parameter| self.is_acceptable(parameter))
-    }
-
-    #[inline]
-    fn is_acceptable(&mut self, index: usize) -> bool {
-        let (parameter, texts) = (&self.template.parameters[index], self.scene.texts);
-        let Some(text) = self.arguments[index].map(Packed::text).filter(|&text| text != parameter.default) else {
-            return true;
-        };
-        // A class cannot be judged on a route that does not reach its library.
-        if self.rigour == Rigour::KeyOnly && parameter.library.is_some_and(|library| self.arguments[library].is_none())
-        {
-            return true;
-        }
-        let library = parameter.library.map_or(Sym::BLANK, |library| self.argument(Operand::Parameter(library)).text());
-        let check = || reads_back(self.scene.library, parameter, texts.get(text), texts.get(library));
-        match parameter.kind {
-            Kind::Class | Kind::Urn => *self.verdicts.entry((index, text, library)).or_insert_with(check),
-            _ if self.rigour == Rigour::KeyOnly => true,
-            Kind::Text => check(),
-            Kind::Integer | Kind::Real => texts.get(text).parse().is_ok_and(|number: f64| {
-                number.is_finite() && parameter.ranges.iter().all(|range| range.contains(number))
-            }),
-            _ => parameter.kind.value(texts.get(text)).is_some(),
-        }
-    }
-
-    /// Unifies: a free variable takes the value if its type allows, and anything else must equal it.
-    #[inline(always)]
-    fn bind(&mut self, operand: Operand, held: Packed) -> bool {
-        let file = self.scene.file;
-        match (operand, held.existing()) {
-            (Operand::Step(step), Some(id))
-                if self.instances[step].is_none() && file.entity(id) == Some(self.template.steps[step].entity) =>
-            {
-                self.instances[step] = Some(id)
-            }
-            (Operand::Step(step), None) if held.is_blank() => {
-                return self.instances[step].is_none() && self.is_optional(step);
-            }
-            (Operand::Parameter(index), _) if self.arguments[index].is_none() => {
-                let parameter = &self.template.parameters[index];
-                let is_taken =
-                    |member: &Packed| member.existing().is_some_and(|id| file.is_among(id, &parameter.accepts));
-                let fits = match held.unpack() {
-                    _ if held.is_blank() => parameter.may_be_blank(),
-                    Unpacked::Text(_) => parameter.kind != Kind::Reference,
-                    Unpacked::Existing(_) => is_taken(&held),
-                    _ => self.scene.sets.members(held).iter().all(is_taken),
-                };
-                if !fits {
-                    return false;
-                }
-                self.arguments[index] = Some(held);
-            }
-            _ => return self.argument(operand) == held,
-        }
-        self.trail.push(operand);
-        true
-    }
-
-    #[inline]
-    fn undo(&mut self, mark: usize) {
-        for operand in self.trail.drain(mark..) {
-            match operand {
-                Operand::Step(step) => self.instances[step] = None,
-                Operand::Parameter(parameter) => self.arguments[parameter] = None,
-                Operand::Literal(_) | Operand::Unset => {}
-            }
-        }
     }
 }
