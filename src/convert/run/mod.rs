@@ -191,7 +191,6 @@ impl Run<'_> {
             sets,
             texts: &mut account.texts,
             strictness,
-            lengthened: Default::default(),
         }
         .gather();
         account.problems.extend(problems);

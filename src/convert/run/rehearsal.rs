@@ -42,7 +42,7 @@ pub fn rehearse(
         tabs.push(binder.bind_own_row(&row, tabs.len(), texts)?);
     }
     let (names, of_names) =
-        Gatherer { library, tabs: &mut tabs, base: None, sets, texts, strictness, lengthened: Default::default() }
+        Gatherer { library, tabs: &mut tabs, base: None, sets, texts, strictness }
             .gather();
     problems.extend(of_names);
     let input = resolve::Input { library, texts, tabs: &tabs, base: None, sets, strictness, must_match: &[] };

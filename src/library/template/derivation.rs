@@ -70,6 +70,17 @@ impl Condition {
     pub fn filled(operand: Operand) -> Condition {
         Condition { sides: [operand, Operand::Unset].map(Reading::of), are_equal: false }
     }
+
+    #[inline]
+    pub fn holds(&self, text_of: impl Fn(&Reading) -> Sym) -> bool {
+        self.holds_of([text_of(&self.sides[0]), text_of(&self.sides[1])])
+    }
+
+    /// Given the texts of its sides.
+    #[inline]
+    pub fn holds_of(&self, [left, right]: [Sym; 2]) -> bool {
+        if self.are_equal { left == right } else { left != right }
+    }
 }
 
 impl Derivation {

@@ -10,11 +10,11 @@ use foldhash::HashMap;
 
 use super::compose::PIECE_ROWS;
 use super::derive::is_derived;
+use super::made_up::{Column, NameUse, columns};
 use super::reading::Follower;
 use super::{Names, doubts};
-use crate::convert::bind::{Fate, Tab};
 use crate::convert::resolve::Input;
-use crate::library::template::{Distinct, Reading};
+use crate::library::template::Reading;
 use crate::support::distinct::Numbering;
 use crate::support::memory::written_zeros;
 use crate::support::parallel;
@@ -23,23 +23,6 @@ use crate::support::text::Sym;
 
 /// A name's mark is 0 until it is seen, and then a hash of its thing, until a second row makes it this.
 const SUSPECT: u32 = 1;
-
-/// One column of made-up names.
-#[derive(Clone, Copy)]
-pub struct Column<'a> {
-    pub tab: usize,
-    pub parameter: usize,
-    pub rule: &'a Distinct,
-}
-
-/// One row's name, and what it means by it.
-pub struct Sighting<'a> {
-    pub column: Column<'a>,
-    pub row: usize,
-    pub name: Sym,
-    issuer: Sym,
-    pub thing: Vec<Sym>,
-}
 
 /// By tab and parameter: rows, each with its new name.
 pub type Renamed = HashMap<(usize, usize), Vec<(usize, String)>>;
@@ -62,7 +45,7 @@ pub fn find(input: Input, names: &Names) -> (Renamed, Vec<Problem>) {
         }
         for namesakes in suspects(&follower, kind) {
             let is_clash = namesakes.iter().any(|other| other.thing != namesakes[0].thing);
-            let is_worked_out = |own: &Sighting| is_derived(&input.tabs[own.column.tab], own.column.rule.name);
+            let is_worked_out = |own: &NameUse| is_derived(&input.tabs[own.column.tab], own.column.rule.name);
             if !is_clash {
                 problems.extend(doubts::of_parallel_links(&follower, &namesakes));
             } else if namesakes.iter().all(is_worked_out) {
@@ -78,39 +61,9 @@ pub fn find(input: Input, names: &Names) -> (Renamed, Vec<Problem>) {
     (renamed, problems)
 }
 
-/// Those in which some row makes up a name.
-fn columns(tabs: &[Tab]) -> Vec<Column<'_>> {
-    let mut columns = Vec::new();
-    for (index, tab) in tabs.iter().enumerate().filter(|(_, tab)| tab.has_rows()) {
-        for rule in tab.plan.iter().flat_map(|plan| &plan.distinct) {
-            let is_ever_untyped = |parameter: usize| !tab.untyped[parameter].is_empty();
-            if let Some(parameter) = rule.name.parameter().filter(|&parameter| !tab.is_blank(parameter))
-                && rule.unless_typed.is_none_or(|operand| operand.parameter().is_some_and(is_ever_untyped))
-            {
-                columns.push(Column { tab: index, parameter, rule });
-            }
-        }
-    }
-    columns
-}
-
-impl Column<'_> {
-    /// Nothing for a row that does not count.
-    #[inline]
-    fn name(&self, follower: &Follower, row: usize) -> Option<Sym> {
-        let tab = &follower.input.tabs[self.tab];
-        let text = |reading: &Reading| follower.text(self.tab, row, reading);
-        let is_untyped = |parameter: usize| tab.untyped[parameter].contains(row);
-        let counts = tab.fates[row] != Fate::NotData
-            && self.rule.unless_typed.is_none_or(|operand| operand.parameter().is_some_and(is_untyped))
-            && self.rule.conditions.iter().all(|own| (text(&own.sides[0]) == text(&own.sides[1])) == own.are_equal);
-        Some(tab.value(row, self.parameter)).filter(|name| counts && !name.is_blank())
-    }
-}
-
 /// The rows of each name and issuer that need a closer look, in the order of the inputs. Nearly always there are none,
 /// which one pass tells: each row marks its name with a hash of its thing.
-fn suspects<'a>(follower: &Follower, columns: &[Column<'a>]) -> Vec<Vec<Sighting<'a>>> {
+fn suspects<'a>(follower: &Follower, columns: &[Column<'a>]) -> Vec<Vec<NameUse<'a>>> {
     let marks: Vec<AtomicU32> = written_zeros(follower.input.texts.bound());
     let pieces = |column: &Column<'a>| {
         let column = *column;
@@ -142,11 +95,11 @@ fn suspects<'a>(follower: &Follower, columns: &[Column<'a>]) -> Vec<Vec<Sighting
     if !has_suspects.contains(&true) {
         return Vec::new();
     }
-    let sightings = parallel::flat_map(pieces, |(column, rows)| {
-        let sighting = |row: usize| {
+    let uses = parallel::flat_map(pieces, |(column, rows)| {
+        let name_use = |row: usize| {
             let name = column.name(follower, row).filter(|name| marks[name.index()].load(Relaxed) == SUSPECT)?;
             let text = |reading: &Reading| follower.text(column.tab, row, reading);
-            Some(Sighting {
+            Some(NameUse {
                 column,
                 row,
                 name,
@@ -154,13 +107,13 @@ fn suspects<'a>(follower: &Follower, columns: &[Column<'a>]) -> Vec<Vec<Sighting
                 thing: column.rule.thing.iter().map(text).collect(),
             })
         };
-        rows.filter_map(sighting).collect()
+        rows.filter_map(name_use).collect()
     });
-    let (mut groups, mut names) = (Vec::<Vec<Sighting>>::new(), Numbering::new());
-    for sighting in sightings {
-        let position = names.number((sighting.name, sighting.issuer)) as usize;
+    let (mut groups, mut names) = (Vec::<Vec<NameUse>>::new(), Numbering::new());
+    for name_use in uses {
+        let position = names.number((name_use.name, name_use.issuer)) as usize;
         groups.resize_with(names.values.len(), Vec::new);
-        groups[position].push(sighting);
+        groups[position].push(name_use);
     }
     for namesakes in &mut groups {
         namesakes.sort_by_key(|own| (own.column.tab, own.row));
@@ -168,7 +121,7 @@ fn suspects<'a>(follower: &Follower, columns: &[Column<'a>]) -> Vec<Vec<Sighting
     groups
 }
 
-fn lengthen(input: Input, namesakes: &[Sighting], renamed: &mut Renamed) {
+fn lengthen(input: Input, namesakes: &[NameUse], renamed: &mut Renamed) {
     let values = |position: usize| namesakes.iter().map(move |own| own.thing.get(position));
     let mut telling: Vec<usize> = Vec::new();
     for position in 0..namesakes.iter().map(|own| own.thing.len()).max().unwrap_or(0) {

@@ -9,7 +9,7 @@ use super::Names;
 use super::reading::Follower;
 use crate::convert::bind::Fate;
 use crate::convert::resolve::Input;
-use crate::library::template::{Case, CaseText, Question};
+use crate::library::template::{Case, CaseText, Question, Reading};
 use crate::support::parallel;
 use crate::support::text::{Batch, Sym, Texts};
 
@@ -66,7 +66,7 @@ pub fn intern(pieces: &mut [Composed], texts: &mut Texts) {
 }
 
 /// Nothing where a part of the key is blank.
-pub fn asked(question: &Question, text_of: impl Fn(&crate::library::template::Reading) -> Sym) -> Option<Asked> {
+pub fn asked(question: &Question, text_of: impl Fn(&Reading) -> Sym) -> Option<Asked> {
     let asked: Asked = std::iter::once(question.name).chain(question.key.iter().map(text_of)).collect();
     (!asked.contains(&Sym::BLANK)).then_some(asked)
 }
@@ -89,9 +89,7 @@ fn compose_rows(
     let mut made = String::new();
     for (place, row) in rows.enumerate().filter(|&(_, row)| tab.fates[row] != Fate::NotData) {
         let text_of = |reading: &_| follower.text(recipe.tab, row, reading);
-        let applies = |case: &&Case| {
-            case.conditions.iter().all(|own| (text_of(&own.sides[0]) == text_of(&own.sides[1])) == own.are_equal)
-        };
+        let applies = |case: &&Case| case.conditions.iter().all(|condition| condition.holds(text_of));
         for case in recipe.cases.iter().filter(applies) {
             made.clear();
             match &case.text {

@@ -3,15 +3,22 @@
 //! A text is *local* when the row's own cells give it, as `{system}/{from}:{from_port}` does. Those come first, so that
 //! names can be made of them. The others follow a reference by its name, and so come after the names.
 //!
-//! Cases are first folded against what is the same in all rows. On a tab with no Core column, all that has `if core`
+//! A text may also be *asked* for: one tab's rows give an answer under a key, such as the part at a tag, and another's ask
+//! for it. Where the answers under one key differ, the text is blank.
+//!
+//! Cases are first simplified by what is the same in all rows, which is constant folding. On a tab with no Core column, all that has `if core`
 //! is then blank at no cost, and the templates that need it drop out of the tab.
+
+use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
-use super::Names;
-use super::compose::{self, Asked, Composed, Recipe};
-use super::gather::Gatherer;
+use super::compose::{self, Asked, Composed, PIECE_ROWS, Recipe};
 use super::reading::Follower;
+use super::{Gatherer, Names};
+use crate::format::part21::string;
+use crate::support::parallel;
+use crate::support::problem::{Code, Finding, Problem};
 use crate::convert::bind::{Storage, Tab};
 use crate::library::template::{Answer, Case, CaseText, Condition, Derivation, Operand, Reading};
 use crate::support::text::{Sym, Texts};
@@ -49,17 +56,12 @@ impl Gatherer<'_> {
         all
     }
 
-    /// Works out the local texts or, given names, the others.
-    pub(super) fn derive(&mut self, needs_names: &[Vec<bool>], names: Option<&Names>) {
+    /// Works out the texts that are due, by tab and parameter. References are followed only where `names` are given.
+    pub(super) fn derive(&mut self, is_due: impl Fn(usize, usize) -> bool, names: Option<&Names>) {
         let mut answers = HashMap::default();
         let mut answered: HashMap<Sym, bool> = HashMap::default();
-        for (tab, needs_names) in needs_names.iter().enumerate() {
-            let is_due = |parameter: usize| match names {
-                Some(_) => needs_names[parameter],
-                None => !needs_names[parameter],
-            };
-            let due = derived_texts(&self.tabs[tab]).filter(|&(parameter, _)| is_due(parameter));
-            let due = due.filter(|&(parameter, _)| !self.lengthened.contains(&(tab, parameter)));
+        for tab in 0..self.tabs.len() {
+            let due = derived_texts(&self.tabs[tab]).filter(|&(parameter, _)| is_due(tab, parameter));
             let due: Vec<(usize, Vec<Case>)> = due.map(|(parameter, cases)| (parameter, cases.to_vec())).collect();
             // Texts that do not read each other are made together, and share the following of references.
             let (mut parameters, mut recipes) = (Vec::new(), Vec::new());
@@ -87,11 +89,34 @@ impl Gatherer<'_> {
     }
 
     fn fill(&mut self, parameters: &[usize], recipes: &[Recipe], names: Option<&Names>, answers: &HashMap<Asked, Sym>) {
-        for pieces in self.make(recipes, names, answers).chunk_by(|a, b| a.recipe == b.recipe) {
+        for pieces in self.write_texts(recipes, names, answers).chunk_by(|a, b| a.recipe == b.recipe) {
             let recipe = pieces[0].recipe;
             let texts: Vec<&[Sym]> = pieces.iter().map(|piece| &piece.texts[..]).collect();
             self.tabs[recipes[recipe].tab].set_column(parameters[recipe], &texts);
         }
+    }
+
+    /// Texts that each fit Part 21 may not fit it together.
+    pub(super) fn too_long_texts(&self) -> Vec<Problem> {
+        let mut problems = Vec::new();
+        let finding = Arc::new(Finding::error(
+            Code::TooLong,
+            "An identifier that is made from this cell is too long for the output. Shorten it.",
+        ));
+        for tab in self.tabs.iter() {
+            for (parameter, _) in derived_texts(tab).filter(|&(parameter, _)| !tab.is_blank(parameter)) {
+                let is_too_long = |&row: &usize| {
+                    let text = self.texts.get(tab.value(row, parameter));
+                    text.len() > string::MAX_BYTES / 16 && string::encoded(text).len() > string::MAX_BYTES
+                };
+                let rows: Vec<usize> = parallel::flat_map(parallel::ranges(tab.fates.len(), PIECE_ROWS), |rows| {
+                    rows.filter(is_too_long).collect()
+                });
+                let at = |row| tab.problem(row, Some(parameter), finding.clone());
+                problems.extend(rows.into_iter().map(at));
+            }
+        }
+        problems
     }
 
     /// An answer that is made of worked-out texts is not given, since those may wait for it.
@@ -116,7 +141,7 @@ impl Gatherer<'_> {
         let offered = self.offered(|name| name == question);
         let recipes: Vec<Recipe> =
             offered.iter().map(|own| Recipe { tab: own.tab, cases: vec![own.answer.case.clone()] }).collect();
-        let composed = self.make(&recipes, names, &HashMap::default());
+        let composed = self.write_texts(&recipes, names, &HashMap::default());
         let readings = offered.iter().flat_map(|own| own.answer.readings().map(|reading| (own.tab, reading)));
         let follower = Follower::new(self.input(), names, readings);
 
@@ -152,7 +177,10 @@ fn enter(
     text_of: impl Fn(&Reading) -> Sym,
     texts: &Texts,
 ) {
-    let Some(asked) = compose::asked(&answer.question, &text_of).filter(|_| !text.is_blank()) else { return };
+    if text.is_blank() {
+        return;
+    }
+    let Some(asked) = compose::asked(&answer.question, &text_of) else { return };
     let by = answer.by.as_ref().map(&text_of);
     let earlier = said.entry(asked).or_insert(Said { text, by });
     // Shorter first, so that 2 comes before 10.
@@ -193,7 +221,7 @@ fn fixed(tab: &Tab, reading: &Reading) -> Option<Sym> {
 
 /// The case without the conditions that all rows meet; nothing if it gives no row a text.
 pub(super) fn folded(tab: &Tab, case: &Case) -> Option<Case> {
-    let verdict = |own: &Condition| Some((fixed(tab, &own.sides[0])? == fixed(tab, &own.sides[1])?) == own.are_equal);
+    let verdict = |own: &Condition| Some(own.holds_of([fixed(tab, &own.sides[0])?, fixed(tab, &own.sides[1])?]));
     let is_blank = case.text_readings().into_iter().any(|reading| fixed(tab, reading) == Some(Sym::BLANK));
     if is_blank || case.conditions.iter().any(|condition| verdict(condition) == Some(false)) {
         return None;
@@ -206,7 +234,10 @@ pub(super) fn folded(tab: &Tab, case: &Case) -> Option<Case> {
 fn known_storage(tab: &Tab, cases: &[Case]) -> Option<Storage> {
     let Some(first) = cases.first() else { return Some(Storage::Fixed(Sym::BLANK)) };
     let CaseText::Made(pattern) = &first.text else { return None };
-    let reading = pattern.lone_value().filter(|_| first.conditions.is_empty())?;
+    if !first.conditions.is_empty() {
+        return None;
+    }
+    let reading = pattern.lone_value()?;
     match (fixed(tab, reading), reading.start) {
         (Some(text), _) => Some(Storage::Fixed(text)),
         (None, Operand::Parameter(other)) if cases.len() == 1 && reading.through.is_empty() => Some(tab.storage[other]),

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::clashes::Sighting;
+use super::made_up::NameUse;
 use super::reading::Follower;
 use crate::convert::bind::{Fate, Tab};
 use crate::convert::resolve::Input;
@@ -15,18 +15,18 @@ use crate::support::text::Sym;
 /// By heading: the first parameter of an attribute column, and what the row's cell gives.
 type Facts<'a> = HashMap<&'a str, (usize, Vec<Sym>)>;
 
-fn place(input: Input, own: &Sighting) -> String {
+fn place(input: Input, own: &NameUse) -> String {
     let tab = &input.tabs[own.column.tab];
     format!("row {} of {}", tab.row_number(own.row), tab.table.name())
 }
 
 /// One tag in two systems may be one switchboard or two pumps. The first row of each further system gets the warning.
-pub fn of_shared_name(input: Input, namesakes: &[Sighting]) -> Vec<Problem> {
+pub fn of_shared_name(input: Input, namesakes: &[NameUse]) -> Vec<Problem> {
     let (first, name) = (&namesakes[0], input.texts.get(namesakes[0].name));
     if name == NULL {
         return Vec::new();
     }
-    let warning = |own: &Sighting| {
+    let warning = |own: &NameUse| {
         let tab = &input.tabs[own.column.tab];
         let there: Vec<&str> = first.thing.iter().map(|&text| input.texts.get(text)).collect();
         let message = format!(
@@ -43,18 +43,18 @@ pub fn of_shared_name(input: Input, namesakes: &[Sighting]) -> Vec<Problem> {
 }
 
 /// Links with no number between the same ends. Where their facts differ all are rejected, since none is more right.
-pub fn of_parallel_links(follower: &Follower, namesakes: &[Sighting]) -> Vec<Problem> {
+pub fn of_parallel_links(follower: &Follower, namesakes: &[NameUse]) -> Vec<Problem> {
     let input = follower.input;
-    let tab = |own: &Sighting| &input.tabs[own.column.tab];
-    let is_link = |own: &&Sighting| !own.column.rule.ports.is_empty() && tab(own).fates[own.row] == Fate::Pending;
-    let links: Vec<(&Sighting, Facts)> =
+    let tab = |own: &NameUse| &input.tabs[own.column.tab];
+    let is_link = |own: &&NameUse| !own.column.rule.ports.is_empty() && tab(own).fates[own.row] == Fate::Pending;
+    let links: Vec<(&NameUse, Facts)> =
         namesakes.iter().filter(is_link).map(|own| (own, facts(tab(own), own.row))).collect();
     let [(first, first_facts), later @ ..] = &links[..] else { return Vec::new() };
-    let number = |own: &Sighting| own.column.rule.unless_typed.and_then(|operand| operand.parameter());
-    let heading = |own: &Sighting| number(own).map_or("", |number| &tab(own).columns[number].heading);
+    let number = |own: &NameUse| own.column.rule.unless_typed.and_then(|operand| operand.parameter());
+    let heading = |own: &NameUse| number(own).map_or("", |number| &tab(own).columns[number].heading);
 
     if let Some((fact, pair)) = first_difference(&links) {
-        let error = |(own, facts): &(&Sighting, Facts)| {
+        let error = |(own, facts): &(&NameUse, Facts)| {
             let other = links[if std::ptr::eq(*own, links[pair[0]].0) { pair[1] } else { pair[0] }].0;
             let message = format!(
                 "This link has no number, and has the ends of the one in {}, but {fact} is not the same in all such rows. \
@@ -73,11 +73,11 @@ pub fn of_parallel_links(follower: &Follower, namesakes: &[Sighting]) -> Vec<Pro
         return Vec::new();
     }
     // Two tabs may well give different kinds of fact about one link.
-    let is_alike = |(own, facts): &&(&Sighting, Facts)| {
+    let is_alike = |(own, facts): &&(&NameUse, Facts)| {
         own.column.tab == first.column.tab
             || facts.len() == first_facts.len() && facts.keys().all(|heading| first_facts.contains_key(heading))
     };
-    let warning = |(own, _): &(&Sighting, Facts)| {
+    let warning = |(own, _): &(&NameUse, Facts)| {
         let message = format!(
             "This link has no number and no ports, and has the ends of the one in {}, so the two are taken for one. If they \
              run side by side, give each its own {}. If not, remove this row.",
@@ -100,7 +100,7 @@ fn facts(tab: &Tab, row: usize) -> Facts<'_> {
 }
 
 /// A heading under which two of the links have different values, and the positions of those two.
-fn first_difference<'a>(links: &[(&Sighting, Facts<'a>)]) -> Option<(&'a str, [usize; 2])> {
+fn first_difference<'a>(links: &[(&NameUse, Facts<'a>)]) -> Option<(&'a str, [usize; 2])> {
     let mut first_with: HashMap<&str, usize> = HashMap::default();
     for (position, (_, facts)) in links.iter().enumerate() {
         let mut differing = Vec::new();

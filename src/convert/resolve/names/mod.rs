@@ -1,191 +1,72 @@
-//! An inverted index: from a text to the rows that go by it, as a label or a name. [`gather`] fills it.
+//! The names by which a cell refers to a row, such as `PUMP/A`, and the texts that a template works out for a row.
 //!
-//! Texts are small integers, so it is an array with one [`Entry`] for each. If rows 2 and 3 are revisions A and B of
-//! `PUMP`, the entry of `PUMP/A` holds row 2 itself, and that of `PUMP` points to a sorted list of both.
+//! | file | job |
+//! |---|---|
+//! | [`gather`] | The order of the work. Start here. |
+//! | [`naming`] | Which names each tab's rows go by. |
+//! | [`derive`] | The texts that a template works out from cells, such as a port's identifier. |
+//! | [`compose`] | Writes a text for each row of a tab, for both of those. |
+//! | [`reading`] | Reads a value through a reference. |
+//! | [`index`] | The result: from a name to its rows. |
+//! | [`clashes`], [`doubts`] | A worked-out name that fits two things, each seen in a [`made_up`] column. |
 
 mod clashes;
 mod compose;
 mod derive;
 mod doubts;
 mod gather;
+mod index;
+mod made_up;
+mod naming;
 mod reading;
 
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
-
 use foldhash::HashMap;
-use prefetch_index::prefetch_index;
 
-use super::RowId;
-use crate::catalogue::recognize::InvocationId;
-use crate::library::template::TemplateId;
-use crate::support::ids::id_type;
-use crate::support::memory::{AHEAD, written_zeros};
-use crate::support::parallel;
-use crate::support::text::Sym;
+use self::compose::{Asked, Composed, Recipe};
+use super::Input;
+use crate::catalogue::packed::Sets;
+use crate::catalogue::recognize::Base;
+use crate::convert::bind::Tab;
+use crate::library::template::Library;
+use crate::support::problem::Strictness;
+use crate::support::text::{Sym, Texts};
 
-pub use gather::Gatherer;
+pub use index::{NamedRow, Names};
+pub use naming::{Naming, Rank};
 
-id_type! {
-    /// One row under one naming. The rows of a naming have neighbouring ids.
-    NamedRowId
+/// An [`Input`] that can still grow: gathering adds texts, and fills the tabs' worked-out columns.
+pub struct Gatherer<'a> {
+    pub library: &'a Library,
+    pub tabs: &'a mut [Tab],
+    pub base: Option<&'a Base<'a>>,
+    pub sets: &'a Sets,
+    pub texts: &'a mut Texts,
+    pub strictness: Strictness,
 }
 
-/// Which of several things with one name a cell means.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Rank {
-    Label,
-    Name,
-    /// It counts only where a cell can mean nothing else.
-    Further,
-}
-
-/// One way in which the rows of a tab are named.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Naming {
-    pub tab: usize,
-    pub rank: Rank,
-    /// Whose names and subjects these are: the tab's own template's, or those of one that it calls.
-    pub template: TemplateId,
-    /// Among the calls of the tab's plan.
-    pub call: Option<usize>,
-    /// Where that template's steps start in the plan.
-    pub first_step: usize,
-    first_id: NamedRowId,
-}
-
-/// A row that goes by some text.
-#[derive(Clone, Copy, PartialEq)]
-pub struct NamedRow {
-    /// Its position among the namings.
-    pub naming: usize,
-    pub row: RowId,
-}
-
-pub struct Names {
-    /// Labels come first.
-    pub namings: Vec<Naming>,
-    /// By text: the bits of an [`Entry`].
-    entries: Vec<AtomicU32>,
-    /// The indexes of the texts that several rows go by, each with one of them. Sorted.
-    shared: Vec<(u32, NamedRowId)>,
-    /// The further names of what a base holds.
-    pub further_in_base: HashMap<Sym, Vec<InvocationId>>,
-}
-
-/// Who goes by a text.
-#[derive(Clone, Copy)]
-enum Entry {
-    Nobody,
-    One(NamedRowId),
-    /// Where they start in `shared`.
-    Several(usize),
-}
-
-impl Entry {
-    /// The limits of a run keep the ids below this.
-    const FIRST_OF_SEVERAL: u32 = 1 << 31;
-
-    #[inline(always)]
-    fn from_bits(bits: u32) -> Entry {
-        match bits {
-            0 => Entry::Nobody,
-            1..Entry::FIRST_OF_SEVERAL => Entry::One(NamedRowId::new(bits as usize - 1)),
-            _ => Entry::Several((bits - Entry::FIRST_OF_SEVERAL) as usize),
+impl Gatherer<'_> {
+    fn input(&self) -> Input<'_> {
+        Input {
+            library: self.library,
+            texts: self.texts,
+            tabs: self.tabs,
+            base: self.base,
+            sets: self.sets,
+            strictness: self.strictness,
+            must_match: &[],
         }
     }
 
-    #[inline(always)]
-    fn bits(self) -> u32 {
-        match self {
-            Entry::Nobody => 0,
-            Entry::One(named_row) => named_row.index() as u32 + 1,
-            Entry::Several(start) => Entry::FIRST_OF_SEVERAL + start as u32,
-        }
-    }
-}
-
-/// One name for each of some neighbouring rows; blank where a row has none.
-struct Piece {
-    first_id: NamedRowId,
-    texts: Vec<Sym>,
-}
-
-impl Names {
-    fn new(namings: Vec<Naming>, pieces: &[Piece], text_bound: usize) -> Names {
-        let entries: Vec<AtomicU32> = written_zeros(text_bound);
-        let mut shared = parallel::flat_map(pieces, |piece| piece.enter(&entries));
-        parallel::sort(&mut shared);
-        shared.dedup();
-        for (position, &(text, _)) in shared.iter().enumerate().rev() {
-            entries[text as usize].store(Entry::Several(position).bits(), Relaxed);
-        }
-        Names { namings, entries, shared, further_in_base: HashMap::default() }
+    /// Writes the recipes' texts for all rows. References are followed only where `names` are given.
+    fn write_texts(
+        &mut self,
+        recipes: &[Recipe],
+        names: Option<&Names>,
+        answers: &HashMap<Asked, Sym>,
+    ) -> Vec<Composed> {
+        let mut composed = compose::compose(self.input(), recipes, names, answers);
+        compose::intern(&mut composed, self.texts);
+        composed
     }
 
-    #[inline(always)]
-    fn entry(&self, text: Sym) -> Entry {
-        // A text that is newer than the table is nobody's name.
-        self.entries.get(text.index()).map_or(Entry::Nobody, |entry| Entry::from_bits(entry.load(Relaxed)))
-    }
-
-    #[inline]
-    fn named_row(&self, id: NamedRowId) -> NamedRow {
-        let naming = self.namings.partition_point(|naming| naming.first_id <= id) - 1;
-        let Naming { tab, first_id, .. } = self.namings[naming];
-        NamedRow { naming, row: RowId { tab, index: id.index() - first_id.index() } }
-    }
-
-    #[inline]
-    pub fn naming(&self, named_row: NamedRow) -> &Naming {
-        &self.namings[named_row.naming]
-    }
-
-    /// The row, when exactly one goes by the text.
-    #[inline]
-    pub fn only(&self, text: Sym) -> Option<NamedRow> {
-        if let Entry::One(id) = self.entry(text) { Some(self.named_row(id)) } else { None }
-    }
-
-    #[inline]
-    pub fn prefetch(&self, text: Sym) {
-        prefetch_index(&self.entries, text.index());
-    }
-
-    /// By rank, then by tab.
-    pub fn rows_named(&self, text: Sym) -> impl Iterator<Item = NamedRow> {
-        let shared = if let Entry::Several(start) = self.entry(text) { &self.shared[start..] } else { &[] };
-        let several = shared.iter().take_while(move |(other, _)| *other as usize == text.index());
-        self.only(text).into_iter().chain(several.map(|&(_, id)| self.named_row(id)))
-    }
-
-    /// The first row that has the text as its label.
-    pub fn labelled(&self, text: Sym) -> Option<RowId> {
-        let first = self.rows_named(text).next()?;
-        (self.naming(first).rank == Rank::Label).then_some(first.row)
-    }
-
-    /// Every text that some row goes by.
-    pub fn all(&self) -> impl Iterator<Item = Sym> {
-        (0..self.entries.len() as u32).map(Sym::from_index).filter(|&text| !matches!(self.entry(text), Entry::Nobody))
-    }
-}
-
-impl Piece {
-    /// Enters the rows, and returns those that go by a text that was taken already.
-    fn enter(&self, entries: &[AtomicU32]) -> Vec<(u32, NamedRowId)> {
-        let mut shared = Vec::new();
-        for (offset, text) in self.texts.iter().enumerate() {
-            if let Some(later) = self.texts.get(offset + AHEAD) {
-                prefetch_index(entries, later.index());
-            }
-            let own = NamedRowId::new(self.first_id.index() + offset);
-            if !text.is_blank()
-                && let Entry::One(earlier) =
-                    Entry::from_bits(entries[text.index()].swap(Entry::One(own).bits(), Relaxed))
-            {
-                shared.extend([earlier, own].map(|named_row| (text.index() as u32, named_row)));
-            }
-        }
-        shared
-    }
 }

@@ -1,0 +1,55 @@
+//! The columns of names that a template makes up where the sheet gives none, such as a port's from its tag and number.
+
+use super::reading::Follower;
+use crate::convert::bind::{Fate, Tab};
+use crate::library::template::{Distinct, Reading};
+use crate::support::text::Sym;
+
+/// One column of made-up names.
+#[derive(Clone, Copy)]
+pub struct Column<'a> {
+    pub tab: usize,
+    pub parameter: usize,
+    pub rule: &'a Distinct,
+}
+
+/// One row's name, and what it means by it.
+pub struct NameUse<'a> {
+    pub column: Column<'a>,
+    pub row: usize,
+    pub name: Sym,
+    pub issuer: Sym,
+    /// The values that tell which thing the row is about, such as its system, version and tag.
+    pub thing: Vec<Sym>,
+}
+
+/// Those in which some row makes up a name.
+pub fn columns(tabs: &[Tab]) -> Vec<Column<'_>> {
+    let mut columns = Vec::new();
+    for (index, tab) in tabs.iter().enumerate().filter(|(_, tab)| tab.has_rows()) {
+        for rule in tab.plan.iter().flat_map(|plan| &plan.distinct) {
+            let is_ever_untyped = |parameter: usize| !tab.untyped[parameter].is_empty();
+            if let Some(parameter) = rule.name.parameter().filter(|&parameter| !tab.is_blank(parameter))
+                && rule.unless_typed.is_none_or(|operand| operand.parameter().is_some_and(is_ever_untyped))
+            {
+                columns.push(Column { tab: index, parameter, rule });
+            }
+        }
+    }
+    columns
+}
+
+impl Column<'_> {
+    /// Nothing for a row that does not count.
+    #[inline]
+    pub fn name(&self, follower: &Follower, row: usize) -> Option<Sym> {
+        let tab = &follower.input.tabs[self.tab];
+        let text = |reading: &Reading| follower.text(self.tab, row, reading);
+        let is_untyped = |parameter: usize| tab.untyped[parameter].contains(row);
+        let counts = tab.fates[row] != Fate::NotData
+            && self.rule.unless_typed.is_none_or(|operand| operand.parameter().is_some_and(is_untyped))
+            && self.rule.conditions.iter().all(|condition| condition.holds(text));
+        Some(tab.value(row, self.parameter)).filter(|name| counts && !name.is_blank())
+    }
+}
+
