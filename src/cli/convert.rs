@@ -58,8 +58,10 @@ fn run(mut options: Options, mut publishing: Publishing, publishes: bool) -> End
             say(line);
         }
     }
-    for line in account.news.iter().filter(|_| !account.is_pipe_closed) {
-        say(line);
+    if !account.is_pipe_closed {
+        for line in &account.news {
+            say(line);
+        }
     }
     // The process is about to end, and the system frees a million rows faster than their destructors do.
     std::mem::forget(account);

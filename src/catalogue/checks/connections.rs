@@ -37,13 +37,15 @@ pub fn find<I: Instances>(catalogue: &Catalogue<I>, settings: Settings) -> Vec<F
     for connection in connections {
         let mut found = judge.port_flaws(connection);
         let is_open = connection.1.iter().any(|&end| catalogue.is_open_end(end));
-        for (property, values) in properties.mismatches(connection.1).filter(|_| !is_open) {
-            let [first, second] = connection.1.map(|end| judge.name(end));
-            let message = format!(
-                "{property} differs at the two ends: {first} has {}, and {second} has {}.",
-                values[0], values[1]
-            );
-            found.push(Flaw::new(connection.0, &catalogue.ends[1], Code::MismatchedEnds, message));
+        if !is_open {
+            for (property, values) in properties.mismatches(connection.1) {
+                let [first, second] = connection.1.map(|end| judge.name(end));
+                let message = format!(
+                    "{property} differs at the two ends: {first} has {}, and {second} has {}.",
+                    values[0], values[1]
+                );
+                found.push(Flaw::new(connection.0, &catalogue.ends[1], Code::MismatchedEnds, message));
+            }
         }
         // A connection that is rejected leaves its ports free.
         if connection.0.existing().is_some() || !found.iter().any(|flaw| settings.strictness.denies(flaw.finding.code))

@@ -117,8 +117,10 @@ fn reached(things: &[Thing]) -> Vec<bool> {
     }
     // A link's specification is stated at its ends.
     for link in things.iter().filter(|thing| thing.kind == Kind::Connection && thing.change.is_some()) {
-        for &end in link.on.iter().chain(&link.of).filter(|_| !link.stem.is_empty()) {
-            is_reached[end as usize] = true;
+        if !link.stem.is_empty() {
+            for &end in link.on.iter().chain(&link.of) {
+                is_reached[end as usize] = true;
+            }
         }
     }
     is_reached

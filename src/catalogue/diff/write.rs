@@ -7,7 +7,7 @@ use serde_json::json;
 use super::things::told::Told;
 use super::{ChangeKind, Difference, Field};
 use crate::format::json::write_pretty;
-use crate::format::workbook_writer::{self, Book, MOST_ROWS, Written, style, write_text};
+use crate::format::workbook_writer::{self, Book, Written, by_tab, style, write_text};
 use crate::support::harmless::printable;
 use crate::support::phrases::grouped;
 
@@ -116,7 +116,7 @@ impl Difference {
         }
         let format = style::wrapped();
         book.security = self.marking();
-        for lines in lines.chunks(MOST_ROWS).chain(lines.is_empty().then_some(&[][..])) {
+        for lines in by_tab(&lines) {
             let name = book.claim_name("Changes", "");
             let mut tab = book.start_tab(&name, lines.len())?;
             workbook_writer::write_header(&mut tab, &COLUMNS, lines.len() as u32)?;

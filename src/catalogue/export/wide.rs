@@ -37,9 +37,11 @@ pub fn fold(scene: Scene, cover: &Cover, rows: &mut Vec<InvocationId>) -> Column
             .iter()
             .enumerate()
             .any(|(position, row)| namers.get(row).is_some_and(|&count| count > usize::from(position > 0)));
-        if !is_named && columns.add(scene, cover, &fact).is_some() {
-            folded.extend(&fact.rows);
+        if is_named {
+            continue;
         }
+        let Some(()) = columns.add(scene, cover, &fact) else { continue };
+        folded.extend(&fact.rows);
     }
     rows.retain(|row| !folded.contains(row));
     columns

@@ -41,7 +41,7 @@ impl Route {
     /// By step.
     pub fn usual_forms(&self, template: &Template, schema: &Schema) -> &[Option<UsualForm>] {
         let form_of = |step| UsualForm::of(step, &self.visits, schema);
- self.usual_forms.get_or_init(|| template.steps.iter().map(form_of).collect())
+        self.usual_forms.get_or_init(|| template.steps.iter().map(form_of).collect())
     }
 
     /// The route by which the template's rows are found.

@@ -162,8 +162,9 @@ impl Page {
 /// Nothing where no part is called `root`.
 fn described<I: Instances>(catalogue: &Catalogue<I>, root: Option<&str>) -> Result<Option<Things>, Problem> {
     let mut found = Things::of(catalogue);
-    if root.is_some_and(|root| !narrow::narrow_to(&mut found, catalogue, root)) {
-        return Ok(None);
+    if let Some(root) = root {
+        let Some(is_kept) = narrow::within(&found, catalogue, root) else { return Ok(None) };
+        found.retain(&is_kept);
     }
     let connections = found.things.iter().filter(|thing| thing.kind == Kind::Connection).count();
     if connections > MOST_CONNECTIONS || found.things.len() > MOST_THINGS {

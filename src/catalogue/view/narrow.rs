@@ -5,8 +5,9 @@ use foldhash::HashMap;
 use crate::catalogue::checks::{Catalogue, Instances};
 use crate::catalogue::diff::things::{Index, Kind, Things};
 
-/// Keeps what the part holds, the connections of that, and whatever those refer to. False if there is no such part.
-pub fn narrow_to<I: Instances>(found: &mut Things, catalogue: &Catalogue<I>, root: &str) -> bool {
+/// By thing: whether the part holds it, it is a connection of such a thing, or one of those refers to it. Nothing if there
+/// is no such part. Each of the two walks visits a thing once.
+pub fn within<I: Instances>(found: &Things, catalogue: &Catalogue<I>, root: &str) -> Option<Vec<bool>> {
     let things = &found.things;
     let mut pending: Vec<Index> =
         (0..things.len() as Index).filter(|&index| things[index as usize].kind == Kind::Part).collect();
@@ -17,7 +18,7 @@ pub fn narrow_to<I: Instances>(found: &mut Things, catalogue: &Catalogue<I>, roo
         identifiers.get(&product) == Some(&root) || catalogue.name(view, &identifiers) == root
     });
     if pending.is_empty() {
-        return false;
+        return None;
     }
     let mut held: HashMap<Index, Vec<Index>> = HashMap::default();
     for (index, thing) in (0..).zip(things) {
@@ -42,6 +43,5 @@ pub fn narrow_to<I: Instances>(found: &mut Things, catalogue: &Catalogue<I>, roo
             referred.extend([things[index as usize].on, things[index as usize].of].into_iter().flatten());
         }
     }
-    found.retain(&is_kept);
-    true
+    Some(is_kept)
 }

@@ -4,11 +4,11 @@ use std::cmp::Reverse;
 
 use foldhash::HashSet;
 
-use super::Binder;
 use super::columns::{Meaning, by_name, meanings};
+use super::{Binder, Unconverted};
 use crate::convert::vocabulary::{RuledAs, Rules, is_letters};
 use crate::format::sheet_reader::{Row, Table};
-use crate::format::workbook_marks::OwnTab;
+use crate::format::workbook_marks::{OVERFLOW_COLUMN, OwnTab, is_private};
 use crate::library::template::{Parameter, TemplateId};
 use crate::support::phrases::{listed, quoted};
 use crate::support::problem::{Code, Finding, Problem};
@@ -38,7 +38,7 @@ pub struct Location {
     pub is_added: bool,
     /// The numbers of the rows that a correction has cleared. They keep their place for the rows under them.
     pub cleared: Vec<u32>,
-    pub unconverted: super::Unconverted,
+    pub unconverted: Unconverted,
     pub naming: super::Naming,
 }
 
@@ -299,5 +299,43 @@ impl Binder<'_> {
             }
         };
         Some(Problem::at(&table.origin, None, finding.value(name).suggest(near).judged(self.strictness)))
+    }
+}
+
+impl Binder<'_> {
+    /// Of a header that is read as the tab at `location` is.
+    pub fn unconverted(&self, header: Option<Row>, location: &Location, texts: &Texts) -> Unconverted {
+        let rules = self.vocabulary.rules_for(&location.ruled_as, self.library);
+        let (mut unconverted, mut converted) = (Unconverted::default(), Vec::new());
+        let mut taken: Vec<(Meaning, String)> = Vec::new();
+        let Some(header) = header else { return unconverted };
+        for (column, heading) in rules.header(header, texts) {
+            let meanings = match location.template() {
+                _ if heading == OVERFLOW_COLUMN => continue,
+                Some(template) => meanings(self.library, &self.library.templates[template], &heading, &rules),
+                None if is_private(&heading) => vec![Meaning::Ignored],
+                None => continue,
+            };
+            let list = match meanings.iter().all(|meaning| matches!(meaning, Meaning::Owner | Meaning::Ignored)) {
+                true if meanings.is_empty() => &mut unconverted.unknown,
+                true => &mut unconverted.private,
+                false => &mut converted,
+            };
+            let heading = loose(texts.get(header.text_at(Some(column))));
+            list.push(heading.clone());
+            for meaning in
+                meanings.into_iter().filter(|meaning| matches!(meaning, Meaning::Parameter(_) | Meaning::Attribute(_)))
+            {
+                match taken.iter().find(|(other, _)| *other == meaning) {
+                    Some((_, first)) => unconverted.doubled.extend([first.clone(), heading.clone()]),
+                    None => taken.push((meaning, heading.clone())),
+                }
+            }
+        }
+        // Two columns may have one heading.
+        for list in [&mut unconverted.private, &mut unconverted.unknown] {
+            list.retain(|heading| !heading.is_empty() && !converted.contains(heading));
+        }
+        unconverted
     }
 }

@@ -76,7 +76,7 @@ pub struct Tab {
     /// No input has it.
     pub is_own: bool,
     /// What its rules allow.
-    pub allowed: Vec<super::agreement::Allowed>,
+    pub allowed: Vec<Allowed>,
     /// By row of the table as it was before any correction, once an error workbook has asked.
     pub identities: OnceLock<Vec<Identity>>,
 }
@@ -109,8 +109,10 @@ impl Tab {
         let is_blank = pieces.iter().all(|piece| piece.iter().all(|value| value.is_blank()));
         self.storage[parameter] =
             if is_blank { Storage::Fixed(Sym::BLANK) } else { Storage::Appended(self.values.len()) };
-        for piece in pieces.iter().filter(|_| !is_blank) {
-            self.values.extend_from_slice(piece);
+        if !is_blank {
+            for piece in pieces {
+                self.values.extend_from_slice(piece);
+            }
         }
     }
 
@@ -178,4 +180,10 @@ impl Tab {
         self.fates = self.source_fates(fates);
         self.values = Vec::new();
     }
+}
+
+/// A pick list, for one of the owner's columns.
+pub struct Allowed {
+    pub column: u16,
+    pub values: Vec<String>,
 }

@@ -104,7 +104,9 @@ impl Column<'_> {
         let (cell, letters) = (self.cell(self.field.column), column_letters(self.field.column));
         let has_errors = self.field.rules.iter().any(|rule| !rule.is_warning && (rule.has_bounds() || rule.is_unique));
         let (mut tests, mut rules) = (Vec::<String>::new(), Vec::new());
-        for &rule in self.field.rules.iter().filter(|rule| rule.is_warning != has_errors) {
+        // A cell has one validation, which either stops or warns. Errors have the first claim on it.
+        let counts = |rule: &&&CellRule| if has_errors { !rule.is_warning } else { rule.is_warning };
+        for &rule in self.field.rules.iter().filter(counts) {
             let bounds = [rule.min.map(|min| format!("{cell}>={min}")), rule.max.map(|max| format!("{cell}<={max}"))];
             let mut own: Vec<String> =
                 bounds.into_iter().flatten().map(|test| format!("OR(ISTEXT({cell}),{test})")).collect();

@@ -13,8 +13,9 @@ pub fn date_order<'a>(surveys: impl Iterator<Item = &'a Survey<'a>>) -> Option<D
     let has_points = columns.iter().any(|column| column.values().any(|(_, text)| text.contains('.')));
     let mut fitting =
         DATE_ORDERS.into_iter().filter(|&order| columns.iter().all(|column| column.is_dates(Some(order))));
-    let only = fitting.next().filter(|&order| fitting.next().is_none() && (order == DateOrder::Dmy || !has_points));
-    only.filter(|_| columns.iter().any(|column| !column.is_dates(None)))
+    let (Some(only), None) = (fitting.next(), fitting.next()) else { return None };
+    let is_needed = columns.iter().any(|column| !column.is_dates(None));
+    (is_needed && (only == DateOrder::Dmy || !has_points)).then_some(only)
 }
 
 /// The only mark with which all the amounts can be read, where some need one.
@@ -29,6 +30,6 @@ pub fn decimal(amounts: &[(&Table, &Column)]) -> Option<Decimal> {
         })
     };
     let mut fitting = DECIMALS.into_iter().filter(|&mark| all_read(Some(mark)));
-    let (first, second) = (fitting.next(), fitting.next());
-    first.filter(|_| second.is_none() && !all_read(None))
+    let (Some(only), None) = (fitting.next(), fitting.next()) else { return None };
+    (!all_read(None)).then_some(only)
 }

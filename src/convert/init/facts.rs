@@ -1,6 +1,8 @@
 //! The attribute column that each of a tab's other columns becomes.
 
 use super::choice::Choice;
+use super::heading::caption_of;
+use super::subjects::{Fact, Placer, words_without_side};
 use super::survey::Column;
 use super::thresholds::{MOST, NEARLY_ALL};
 use super::values::{amount, is_number};
@@ -11,15 +13,6 @@ use crate::library::values::DateOrder;
 use crate::support::spelling::{as_words, loose};
 
 const YES_OR_NO: [&str; 8] = ["yes", "no", "y", "n", "x", "true", "false", "ok"];
-
-pub struct Fact {
-    /// Its own first.
-    pub columns: Vec<usize>,
-    /// How `values` makes it of them. Empty where it is its one column.
-    pub patterns: Vec<String>,
-    pub heading: Heading,
-    pub doubt: Option<String>,
-}
 
 pub struct Drafter<'a> {
     pub library: &'a Library,
@@ -34,7 +27,7 @@ impl Drafter<'_> {
         let (choice, mut facts) = (self.choice, Vec::<Fact>::new());
         let mut joined = self.joined_amounts();
         let taken: Vec<usize> = joined.iter().flat_map(|fact| fact.columns.clone()).collect();
-        let mut placer = super::subjects::Placer::new(self.library, choice);
+        let mut placer = Placer::new(self.library, choice);
         for (position, column) in choice.survey.open_columns() {
             let given = self.given.iter().find(|(own, _)| *own == position).map(|(_, heading)| heading.clone());
             // A name that stands in for a missing part number is still said of the parts that have one.
@@ -73,7 +66,7 @@ impl Drafter<'_> {
     fn fact(&self, position: usize, column: &Column) -> Fact {
         let content = column.content();
         let is_flag = column.share(|_, text| YES_OR_NO.iter().any(|word| word.eq_ignore_ascii_case(text))) >= MOST;
-        let own_words = super::subjects::words_without_side(self.choice, column);
+        let own_words = words_without_side(self.choice, column);
         let by_words =
             self.library.forms().filter(|_| content.unit.is_none() && !is_flag).find_map(|(_, template, form)| {
                 let wording = form.words.iter().find(|wording| wording.fits(&own_words))?;
@@ -274,13 +267,4 @@ fn is_makers(column: &Column) -> bool {
 fn heading(form: &str, caption: &str, unit: Option<&str>) -> Heading {
     let unit = unit.map(|unit| units::find(unit).map_or(unit, |known| &known.symbol).replace(['[', ']'], ""));
     Heading { prefix: None, form: form.to_string(), caption: caption_of(caption), unit }
-}
-
-/// Square brackets would be taken for a unit.
-pub fn caption_of(heading: &str) -> String {
-    let plain = heading.replace('[', "(").replace(']', ")").split_whitespace().collect::<Vec<_>>().join(" ");
-    match plain.trim_end_matches([':', '*', ' ']) {
-        "" if !heading.is_empty() => "Column".to_string(),
-        caption => caption.to_string(),
-    }
 }

@@ -117,3 +117,12 @@ mod tests {
         }
     }
 }
+
+/// Square brackets would be taken for a unit.
+pub fn caption_of(heading: &str) -> String {
+    let plain = heading.replace('[', "(").replace(']', ")").split_whitespace().collect::<Vec<_>>().join(" ");
+    match plain.trim_end_matches([':', '*', ' ']) {
+        "" if !heading.is_empty() => "Column".to_string(),
+        caption => caption.to_string(),
+    }
+}

@@ -214,25 +214,27 @@ impl<'a> Matcher<'a, '_> {
         let are_ends = references.len() == 2
             && references[0].1.accepts == references[1].1.accepts
             && choice.template.subjects.len() == 1;
-        for (index, parameter) in references.into_iter().filter(|_| are_ends) {
-            let is_end = |(_, column): &(usize, &Column)| {
-                self.names.share(parameter, column) >= NEARLY_ALL
-                    && column.content().numbers < 1.0
-                    && column.distinct().len() > 1
-            };
-            let found = choice
-                .free_columns()
-                .find(is_end)
-                .map(|(position, _)| position)
-                .filter(|_| choice.pick(index).is_none());
-            let doubt = Some("its cells are another tab's names; check which end is which".to_string());
-            choice.picks.extend(found.map(|column| Pick {
-                parameter: index,
-                columns: vec![column],
-                patterns: Vec::new(),
-                fit: Fit::Doubtful,
-                doubt,
-            }));
+        if are_ends {
+            for (index, parameter) in references {
+                let is_end = |(_, column): &(usize, &Column)| {
+                    self.names.share(parameter, column) >= NEARLY_ALL
+                        && column.content().numbers < 1.0
+                        && column.distinct().len() > 1
+                };
+                let found = choice
+                    .free_columns()
+                    .find(is_end)
+                    .map(|(position, _)| position)
+                    .filter(|_| choice.pick(index).is_none());
+                let doubt = Some("its cells are another tab's names; check which end is which".to_string());
+                choice.picks.extend(found.map(|column| Pick {
+                    parameter: index,
+                    columns: vec![column],
+                    patterns: Vec::new(),
+                    fit: Fit::Doubtful,
+                    doubt,
+                }));
+            }
         }
     }
 

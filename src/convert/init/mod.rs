@@ -156,14 +156,16 @@ impl<'a> Init<'a> {
         let mut own: Vec<Option<Choice>> = self.tabs.iter().map(|tab| self.choose(tab, &Names::default())).collect();
         across::drop_asides(&mut own);
         let mut choices = own.clone();
-        for _ in (0..ROUNDS).filter(|_| self.tabs.len() > 1) {
-            let next: Vec<_> =
-                (0..self.tabs.len()).map(|index| self.among_the_others(index, &mut own[index], &choices)).collect();
-            let id = |choice: &Option<Choice>| choice.as_ref().map(|choice| choice.id);
-            let is_settled = next.iter().map(id).eq(choices.iter().map(id));
-            choices = next;
-            if is_settled {
-                break;
+        if self.tabs.len() > 1 {
+            for _ in 0..ROUNDS {
+                let next: Vec<_> =
+                    (0..self.tabs.len()).map(|index| self.among_the_others(index, &mut own[index], &choices)).collect();
+                let id = |choice: &Option<Choice>| choice.as_ref().map(|choice| choice.id);
+                let is_settled = next.iter().map(id).eq(choices.iter().map(id));
+                choices = next;
+                if is_settled {
+                    break;
+                }
             }
         }
         for index in 0..choices.len() {

@@ -61,9 +61,9 @@ impl<'a> Survey<'a> {
     /// A row that says `Total` and has nothing else but numbers.
     fn total_in(&self, row: usize) -> Option<(usize, &'static str)> {
         let mut words = self.filled(row).filter(|(_, text)| !text.contains(char::is_numeric));
-        let (column, text) = words.next().filter(|(_, text)| text.len() < 30 && words.next().is_none())?;
+        let (Some((column, text)), None) = (words.next(), words.next()) else { return None };
         let (said, others) = (words_of(text), self.filled(row).filter(|&(other, _)| other != column));
-        let is_total = said.len() <= 3 && said.iter().any(|word| is_in_group("total", word));
+        let is_total = text.len() < 30 && said.len() <= 3 && said.iter().any(|word| is_in_group("total", word));
         let are_amounts = others
             .into_iter()
             .all(|(_, text)| is_number(text.trim_matches(|c: char| !c.is_alphanumeric())) || is_money(text));

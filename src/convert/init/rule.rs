@@ -4,8 +4,8 @@ use std::path::Path;
 
 use super::Given;
 use super::choice::{Choice, Pick};
-use super::facts::Fact;
 use super::keys::Keys;
+use super::subjects::Fact;
 use super::survey::{Column, Survey, is_placeholder};
 use crate::convert::reshape::DITTO_MARKS;
 use crate::library::template::Kind;

@@ -1,18 +1,29 @@
 //! Which of a row's things a fact goes on: the first that has one value of it.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::choice::Choice;
-use super::facts::{Fact, caption_of};
+use super::heading::caption_of;
 use super::links::{ENDS, side_word};
 use super::survey::Column;
 use super::thresholds::{MANY, share};
 use crate::library::template::Library;
 use crate::library::template::attribute::Heading;
 use crate::library::template::wording::words_of;
+use crate::support::distinct::{distinct, distinct_by};
 
 /// A heading with one of these is about the device at an end, and not about its port.
 const OF_A_DEVICE: [&str; 6] = ["place", "room", "maker", "thing", "item", "part"];
+
+/// A column, or several, as an attribute column.
+pub struct Fact {
+    /// Its own first.
+    pub columns: Vec<usize>,
+    /// How `values` makes it of them. Empty where it is its one column.
+    pub patterns: Vec<String>,
+    pub heading: Heading,
+    pub doubt: Option<String>,
+}
 
 pub struct Placer<'a> {
     library: &'a Library,
@@ -129,13 +140,13 @@ impl<'a> Placer<'a> {
     /// Whether the column never differs among the rows of one thing, and is not simply filled in on a few odd rows.
     fn is_shared_by(&mut self, names: &[&'static str], position: usize) -> bool {
         let column = &self.choice.survey.columns[position];
-        let (identities, mut seen) = (self.identities(names), foldhash::HashSet::default());
-        let firsts: Vec<bool> = identities.iter().map(|&own| seen.insert(own)).collect();
+        let identities = self.identities(names);
+        let first_rows: HashSet<usize> = distinct_by(0..identities.len(), |&row| identities[row]).into_iter().collect();
         let is_on_first_rows =
-            firsts.iter().zip(column.cells.iter()).all(|(&is_first, text)| is_first || text.is_empty());
-        let mut filled = foldhash::HashSet::default();
-        let stands_again = column.values().any(|(row, _)| !filled.insert(identities[row]));
-        (stands_again || is_on_first_rows && column.values().next().is_some()) && self.conflicts(names, position) == 0
+            column.cells.iter().enumerate().all(|(row, text)| text.is_empty() || first_rows.contains(&row));
+        let filled: Vec<u32> = column.values().map(|(row, _)| identities[row]).collect();
+        let stands_again = distinct(&filled).len() < filled.len();
+        (stands_again || is_on_first_rows && !filled.is_empty()) && self.conflicts(names, position) == 0
     }
 
     /// `From rack` is about the device at that end, and `From gland` about its port, if the rows agree on each.

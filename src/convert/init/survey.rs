@@ -9,7 +9,6 @@ use foldhash::{HashMap, HashSet};
 use super::heading;
 use super::keys::Keys;
 use super::thresholds::{MANY, MOST, NEARLY_ALL, SAMPLE_ROWS, share};
-use super::values::Content;
 use crate::convert::reshape::not_data_rows;
 use crate::convert::vocabulary::{letters, plain_heading};
 use crate::format::sheet_reader::{Kind, Row, Table, heading_text};
@@ -54,6 +53,15 @@ pub struct Column<'a> {
     /// The end of a link that it is about: 0 for the first.
     pub side: Option<usize>,
     pub content: Rc<OnceCell<Content>>,
+}
+
+/// Worked out once for each column, since every reading of its tab asks.
+pub struct Content {
+    /// The shares of the cells that are numbers, and that are dates.
+    pub numbers: f64,
+    pub dates: f64,
+    /// Where nearly all are amounts: the heading's unit, or else the one that most of them carry.
+    pub unit: Option<String>,
 }
 
 pub fn is_placeholder(text: &str) -> bool {

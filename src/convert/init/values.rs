@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::heading::takes_symbol;
-use super::survey::Column;
+use super::survey::{Column, Content};
 use super::thresholds::{NEARLY_ALL, share};
 use crate::convert::reshape::values_of;
 use crate::format::sheet_reader::Kind;
@@ -14,15 +14,6 @@ use crate::library::values::{
 
 pub const DECIMALS: [Decimal; 2] = [Decimal::Point, Decimal::Comma];
 pub const DATE_ORDERS: [DateOrder; 2] = [DateOrder::Dmy, DateOrder::Mdy];
-
-/// Worked out once for each column, since every reading of its tab asks.
-pub struct Content {
-    /// The shares of the cells that are numbers, and that are dates.
-    pub numbers: f64,
-    pub dates: f64,
-    /// Where nearly all are amounts: the heading's unit, or else the one that most of them carry.
-    pub unit: Option<String>,
-}
 
 /// Whether the text is a number, perhaps with a known unit.
 pub fn reads_as_number(text: &str, conventions: Conventions) -> bool {
@@ -83,8 +74,10 @@ impl Column<'_> {
                 share(counts.iter().filter(|((text, kind), _)| test(text, *kind)).map(|(_, count)| count).sum(), all)
             };
             let mut carried: HashMap<&str, usize> = HashMap::default();
-            for (&(text, _), count) in counts.iter().filter(|_| self.unit.is_none()) {
-                if let Some(Some(unit)) = amount(text, "") {
+            for (&(text, _), count) in &counts {
+                if self.unit.is_none()
+                    && let Some(Some(unit)) = amount(text, "")
+                {
                     *carried.entry(unit).or_default() += count;
                 }
             }

@@ -5,6 +5,7 @@ use super::rule::{Entry, Rule};
 use super::survey::Survey;
 use super::trial::Told;
 use crate::library::values::{DateOrder, Decimal};
+use crate::support::distinct::distinct;
 use crate::support::harmless::printable;
 use crate::support::phrases::{counted, listed, shortened};
 
@@ -216,14 +217,7 @@ impl Told {
 impl Unplaced {
     pub fn new(survey: &Survey, is_name_shared: bool) -> Unplaced {
         let examples = |column: &super::survey::Column| {
-            let mut seen = foldhash::HashSet::default();
-            column
-                .values()
-                .map(|(_, text)| text)
-                .filter(|text| seen.insert(*text))
-                .take(EXAMPLES)
-                .map(shortened)
-                .collect()
+            distinct(column.values().map(|(_, text)| text)).into_iter().take(EXAMPLES).map(shortened).collect()
         };
         let columns = survey.open_columns().map(|(_, column)| (column.key.clone(), examples(column))).collect();
         Unplaced { rule: Rule { template: "lst_net".to_string(), ..Rule::of_tab(survey, is_name_shared) }, columns }
@@ -234,7 +228,7 @@ impl Unplaced {
         let mut rule = self.rule.text().replace("\"lst_net\"\n", "\"lst_net\"  # needs from and to; or lst_equip (tag), lst_bom (part_id, level), lst_port (part_id, port)\n");
         rule += "constants = { system = \"SYSTEM\" }\n[tab.columns]\n";
         for (key, examples) in &self.columns {
-            let fact = format!("property: {}", super::facts::caption_of(key));
+            let fact = format!("property: {}", super::heading::caption_of(key));
             rule += &format!("{} = {}  {}", text(key), text(&fact), comment(&examples.join(" | ")));
         }
         rule.lines().map(|line| if line.is_empty() { "\n".to_string() } else { format!("# {line}\n") }).collect()

@@ -76,7 +76,8 @@ impl Entry {
 
 /// With no report that can be read, every warning is new.
 pub fn last_warnings(report: &Path) -> Warnings {
-    let file = File::open(report).ok().filter(|_| report.is_file());
+    // Opening a pipe would wait for a writer.
+    let file = if report.is_file() { File::open(report).ok() } else { None };
     let report: Option<Report> = file.and_then(|file| serde_json::from_reader(BufReader::new(file)).ok());
     let mut warnings = Warnings::default();
     for entry in report.into_iter().flat_map(|report| report.problems).filter(|entry| entry.severity == "warning") {

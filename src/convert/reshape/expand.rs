@@ -39,8 +39,10 @@ impl Expand {
         let lists = match self.lists(&row, columns, texts) {
             Ok(lists) if !lists.is_empty() => lists,
             other => {
-                for &column in self.columns.iter().filter(|_| other.is_err()) {
-                    row.set(column, None);
+                if other.is_err() {
+                    for &column in &self.columns {
+                        row.set(column, None);
+                    }
                 }
                 out.push(row);
                 return other.map(drop);

@@ -5,12 +5,11 @@
 use std::path::Path;
 
 use super::Shape;
-use super::columns::{Columns, FIRST_NEW_COLUMN};
+use super::columns::Columns;
 use super::not_data::Kind;
 use super::row::{PlainRow, typed};
 use crate::convert::vocabulary::{Context, Rules};
 use crate::format::sheet_reader::{OwnedCell, Row, Table};
-use crate::format::workbook_marks::is_annotation;
 use crate::support::problem::Origin;
 use crate::support::text::{Sym, Texts};
 
@@ -135,14 +134,4 @@ pub fn depths_of(indents: impl Iterator<Item = Option<u16>>) -> Vec<Option<usize
         depths.push(depth);
     }
     depths
-}
-
-/// The one filled cell of a row, which under `captions` makes it a caption.
-pub(super) fn lone_column(row: Row, header: Row, texts: &Texts) -> Option<u16> {
-    let is_own = |column: u16| column < FIRST_NEW_COLUMN && !is_annotation(texts.get(header.text_at(Some(column))));
-    let mut own = row.cells.iter().map(|cell| cell.column).filter(|&column| is_own(column));
-    match (own.next(), own.next()) {
-        (Some(only), None) => Some(only),
-        _ => None,
-    }
 }

@@ -1,6 +1,8 @@
 //! Rows under a header that are not data, though they have cells.
 
+use super::columns::FIRST_NEW_COLUMN;
 use crate::format::sheet_reader::{Row, Table};
+use crate::format::workbook_marks::is_annotation;
 use crate::support::text::Texts;
 
 /// How many rows a header may take up below its first.
@@ -94,11 +96,21 @@ pub fn not_data_rows(
     }
     if has_captions {
         for row in table.rows_in(header + 1..table.len()) {
-            let column = super::fill::lone_column(row, heading, texts);
+            let column = lone_column(row, heading, texts);
             found.extend(column.map(|column| NotData { number: row.number, kind: Kind::Caption(column) }));
         }
     }
     found.sort_by_key(|row| row.number);
     found.dedup_by_key(|row| row.number);
     found
+}
+
+/// The one filled cell of a row, which under `captions` makes it a caption.
+fn lone_column(row: Row, header: Row, texts: &Texts) -> Option<u16> {
+    let is_own = |column: u16| column < FIRST_NEW_COLUMN && !is_annotation(texts.get(header.text_at(Some(column))));
+    let mut own = row.cells.iter().map(|cell| cell.column).filter(|&column| is_own(column));
+    match (own.next(), own.next()) {
+        (Some(only), None) => Some(only),
+        _ => None,
+    }
 }

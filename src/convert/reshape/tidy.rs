@@ -30,17 +30,23 @@ impl Tidy {
     pub fn new(rules: &Rules, all: &Columns, columns: Range<u16>, texts: &mut Texts) -> Tidy {
         let column_of = |heading: &str| all.find(heading).filter(|column| columns.contains(column));
         let (mut replacements, mut blanks, mut skips) = (HashMap::default(), Vec::new(), Vec::new());
-        for rule in rules.all().iter().filter(|_| !columns.is_empty()) {
-            blanks.extend(rule.blanks.iter().map(|text| texts.intern(&clean(text))));
-            for (heading, pairs) in &rule.replace {
-                let Some(column) = column_of(heading) else { continue };
-                for (old, new) in pairs {
-                    replacements.entry((column, texts.intern(&clean(old)))).or_insert(typed(new, texts).0);
+        if !columns.is_empty() {
+            for rule in rules.all() {
+                blanks.extend(rule.blanks.iter().map(|text| texts.intern(&clean(text))));
+                for (heading, pairs) in &rule.replace {
+                    let Some(column) = column_of(heading) else { continue };
+                    for (old, new) in pairs {
+                        replacements.entry((column, texts.intern(&clean(old)))).or_insert(typed(new, texts).0);
+                    }
                 }
-            }
-            for (heading, patterns) in &rule.skip_rows {
-                let patterns = patterns.names().iter().map(|pattern| clean(pattern).to_lowercase()).collect();
-                skips.extend(column_of(heading).map(|column| Skip { column, patterns, verdicts: HashMap::default() }));
+                for (heading, patterns) in &rule.skip_rows {
+                    let patterns = patterns.names().iter().map(|pattern| clean(pattern).to_lowercase()).collect();
+                    skips.extend(column_of(heading).map(|column| Skip {
+                        column,
+                        patterns,
+                        verdicts: HashMap::default(),
+                    }));
+                }
             }
         }
         let filled = replacements.keys().filter(|(_, old)| old.is_blank()).map(|&(column, _)| column).collect();

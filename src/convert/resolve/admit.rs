@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::conflict::{Conflict, Repeat};
+use super::Conflict;
+use super::conflict::Repeat;
 use super::dataset::Dataset;
 use super::groups::TabGroup;
 use super::identities::Identity;

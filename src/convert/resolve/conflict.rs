@@ -6,7 +6,7 @@ use super::groups::TabGroup;
 use super::identities::Identity;
 use super::ledger::Ledger;
 use super::reference::Resolver;
-use super::{Remark, RowId};
+use super::{Conflict, Remark, RowId};
 use crate::catalogue::packed::{Members, Packed};
 use crate::format::part21::{IGNORE, NULL};
 use crate::library::template::{Kind, Operand};
@@ -19,12 +19,6 @@ pub struct Repeat<'a> {
     pub row: RowId,
     /// What has filled the open attributes: an earlier row's own slot, or the base file.
     pub filler: Identity,
-}
-
-/// With the row that stands, unless that is the base.
-pub struct Conflict {
-    pub remark: Remark,
-    pub other: Option<RowId>,
 }
 
 impl Repeat<'_> {

@@ -1,4 +1,10 @@
-//! A table of keys that any number of threads can fill at once.
+//! A lock-free hash set with open addressing and linear probing, which any number of threads can fill at once.
+//!
+//! Rows 2 and 3 both have the part `PUMP`. Each thread hashes its key and tries to swap its slot into the free entry there.
+//! One wins. The other finds the entry taken, compares the two rows' keys, and takes the winner's slot as its identity.
+//!
+//! **Invariant.** An entry is written once and never changed, and keys are compared in full, so equal hashes join
+//! nothing. **It ends** because the table has half as many entries again as there can be keys, so a probe meets a free one.
 
 use std::hash::BuildHasher;
 use std::hint::black_box;
@@ -31,7 +37,8 @@ impl KeyTable {
 
     /// Writes to every page of a table that is filling up. Fresh memory that is read first faults twice.
     pub fn touch(&self) {
-        if !self.is_touched.swap(true, Ordering::Relaxed) {
+        let was_touched = self.is_touched.swap(true, Ordering::Relaxed);
+        if !was_touched {
             prefer_huge_pages(&self.entries);
             for entry in self.entries.iter().step_by(512) {
                 black_box(entry.fetch_add(black_box(0), Ordering::Relaxed));

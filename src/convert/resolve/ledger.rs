@@ -160,7 +160,10 @@ impl Ledger {
     /// Once all rows are decided.
     pub(super) fn settle_fillers(&mut self) {
         let replaced = std::mem::take(&mut self.replaced);
-        for slot in self.pieces.iter_mut().filter(|_| !replaced.is_empty()).flat_map(|piece| &mut piece.slots) {
+        if replaced.is_empty() {
+            return;
+        }
+        for slot in self.pieces.iter_mut().flat_map(|piece| &mut piece.slots) {
             *slot = replaced.get(slot).copied().unwrap_or(*slot);
         }
     }

@@ -66,6 +66,12 @@ struct Remark {
     finding: Arc<Finding>,
 }
 
+/// With the row that stands, unless that is the base.
+struct Conflict {
+    remark: Remark,
+    other: Option<RowId>,
+}
+
 /// Decides every row, and returns the problems that it finds beyond the `earlier` ones.
 /// `prove` may find errors in a result that is whole, or fail, which stops the run.
 pub fn resolve<'a>(

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::conflict::Conflict;
+use super::Conflict;
 use super::dataset::Dataset;
 use super::reference::Resolver;
 use super::{Remark, RowId};

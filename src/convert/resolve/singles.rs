@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use smallvec::SmallVec;
 
-use super::conflict::Conflict;
+use super::Conflict;
 use super::dataset::Dataset;
 use super::groups::Source;
 use super::ledger::Ledger;

@@ -81,7 +81,13 @@ fn gather(
     let mut seen = HashSet::default();
     let mut found = Vec::new();
     for given in given {
-        let files = expand(given).map_err(|problem| stopped.push(problem)).unwrap_or_default();
+        let files = match expand(given) {
+            Ok(files) => files,
+            Err(problem) => {
+                stopped.push(problem);
+                continue;
+            }
+        };
         let scan_reason = |path: &Path| {
             folder::reason_to_skip(path)
                 .or(is_taken(&files::resolved(path)).then_some("this run writes it, or reads it for another purpose"))

@@ -184,15 +184,8 @@ impl Run<'_> {
         account.problems.extend(warnings.into_iter().flatten());
         let base = base.as_ref();
         let strictness = options.strictness();
-        let (names, problems) = Gatherer {
-            library,
-            tabs: &mut tabs,
-            base,
-            sets,
-            texts: &mut account.texts,
-            strictness,
-        }
-        .gather();
+        let (names, problems) =
+            Gatherer { library, tabs: &mut tabs, base, sets, texts: &mut account.texts, strictness }.gather();
         account.problems.extend(problems);
 
         let (texts, must_match) = (&account.texts, &options.must_match);

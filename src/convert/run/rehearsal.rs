@@ -41,9 +41,7 @@ pub fn rehearse(
     if let Some(row) = open_end_row(&tabs, texts) {
         tabs.push(binder.bind_own_row(&row, tabs.len(), texts)?);
     }
-    let (names, of_names) =
-        Gatherer { library, tabs: &mut tabs, base: None, sets, texts, strictness }
-            .gather();
+    let (names, of_names) = Gatherer { library, tabs: &mut tabs, base: None, sets, texts, strictness }.gather();
     problems.extend(of_names);
     let input = resolve::Input { library, texts, tabs: &tabs, base: None, sets, strictness, must_match: &[] };
     let (resolution, of_rows) = resolve::resolve(input, &names, &problems, |_| Ok(Vec::new()))?;

@@ -2,6 +2,7 @@
 
 mod agreement;
 mod check;
+mod header;
 mod headings;
 mod range;
 mod rules;

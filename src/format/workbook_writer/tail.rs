@@ -105,8 +105,7 @@ impl Tail<'_> {
                 let mut digits = itoa::Buffer::new();
                 let mut cells = TailRow { number: digits.format(row + 2), letters: &letters, styles: &styles, xml };
                 cells.put(["<row r=\"", cells.number, "\">"]);
-                // Nothing can fail in memory.
-                let _ = (self.write_row)(row, &mut cells);
+                (self.write_row)(row, &mut cells).expect("a tail row is written to memory, and refuses no cell");
                 cells.put(["</row>"]);
             }
         };

@@ -7,7 +7,7 @@ mod order;
 pub use choices::choices;
 pub use order::with_prerequisites;
 
-use crate::format::workbook_writer::{Book, MOST_ROWS, Written, lists, note, style, width, write_text};
+use crate::format::workbook_writer::{Book, MOST_ROWS, Written, by_tab, lists, note, style, width, write_text};
 use crate::library::template::{Kind, Library, Parameter, Template, TemplateId, describe};
 use crate::support::text::Texts;
 
@@ -129,7 +129,7 @@ impl Form<'_> {
         let mut parts = Vec::new();
         for Filled { template: id, attributes, rows } in filled {
             let template = &self.library.templates[*id];
-            for rows in rows.chunks(MOST_ROWS).chain(rows.is_empty().then_some(&[][..])) {
+            for rows in by_tab(rows) {
                 let name = book.claim_name(&self.tab_name(template), &template.short_name);
                 parts.push(Part { name, id: *id, template, fields: fields(template, attributes), rows });
             }

@@ -9,6 +9,7 @@ mod draft;
 mod form;
 mod inline;
 mod library;
+mod load;
 pub mod mapping;
 mod operand;
 pub mod page;
@@ -17,6 +18,7 @@ mod path;
 mod pattern;
 mod plan;
 mod renamed;
+mod sources;
 #[cfg(test)]
 mod tests;
 pub mod units;
@@ -26,8 +28,9 @@ pub use derivation::{Answer, Case, CaseText, Condition, Derivation, Question, Re
 pub use distinct::Distinct;
 pub use draft::{Draft, StandIn};
 pub use form::Form;
-pub use library::{Library, Sources};
+pub use library::Library;
 pub use operand::Operand;
 pub use parameter::{DatePart, Kind, Parameter, Shape};
 pub use pattern::Pattern;
 pub use plan::{Fill, Group, Level, OwnRow, Port, Step, Template, TemplateId};
+pub use sources::Sources;

@@ -70,7 +70,7 @@ pub struct Template {
     pub sentences: Vec<Pattern>,
     /// Its own, and those of the templates that it calls.
     pub distinct: Vec<super::Distinct>,
-    pub renamed: Option<super::renamed::Renamed>,
+    pub renamed: Option<Renamed>,
     /// The parameters that say what a row is about, its name first. Empty where that is all that it identifies.
     pub about: Vec<usize>,
 }
@@ -350,4 +350,13 @@ impl Template {
             .filter(|&parameter| !ignored.contains(&Operand::Parameter(parameter)))
             .collect()
     }
+}
+
+/// A second set of names for some parameters.
+#[derive(Clone)]
+pub struct Renamed {
+    /// The name that tells this set.
+    pub with: String,
+    /// Parameters, each with its name in this set.
+    pub names: Vec<(usize, String)>,
 }

@@ -4,15 +4,7 @@
 
 use std::borrow::Cow;
 
-use super::plan::Template;
-
-#[derive(Clone)]
-pub struct Renamed {
-    /// The name that tells this set.
-    pub with: String,
-    /// Parameters, each with its name in this set.
-    pub names: Vec<(usize, String)>,
-}
+use super::plan::{Renamed, Template};
 
 impl Template {
     /// The template under the names that a tab or a call uses. One that has a name of our set alone keeps to ours.

@@ -97,7 +97,9 @@ impl Batch {
     pub fn get(&self, position: usize) -> &str {
         match &self.entries[position] {
             entry @ Entry([.., LONG]) => self.long(entry),
-            Entry([text @ .., length]) => str::from_utf8(&text[..usize::from(*length)]).unwrap_or_default(),
+            Entry([text @ .., length]) => {
+                str::from_utf8(&text[..usize::from(*length)]).expect("an entry is a whole string")
+            }
         }
     }
 

@@ -23,8 +23,10 @@ pub fn tie<I: Instances>(found: &mut Things, catalogue: &Catalogue<I>) {
         }
     }
     let mut leaving: HashMap<Index, Vec<(Index, Index)>> = HashMap::default();
-    for (index, thing) in (0..).zip(&found.things).filter(|_| !ties.is_empty()) {
-        if let Some([from, to]) = ends_of(thing) {
+    for (index, thing) in (0..).zip(&found.things) {
+        if !ties.is_empty()
+            && let Some([from, to]) = ends_of(thing)
+        {
             leaving.entry(from).or_default().push((index, to));
             leaving.entry(to).or_default().push((index, from));
         }

@@ -98,7 +98,8 @@ impl<'a> CoverBuilder<'a> {
 
         let mut ready: Vec<Vec<Match>> = Vec::new();
         for batch in roots.chunks(BATCH_ROOTS) {
-            let find_next = || parallel::map(batch.chunks(PIECE_ROOTS), |roots| first_matches(search, roots, is_wanted));
+            let find_next =
+                || parallel::map(batch.chunks(PIECE_ROOTS), |roots| first_matches(search, roots, is_wanted));
             ((), ready) = parallel::join(|| self.take_batch(&ready, &mut retry, is_wanted), find_next);
         }
         self.take_batch(&ready, &mut retry, is_wanted);
@@ -134,7 +135,10 @@ impl<'a> CoverBuilder<'a> {
         for instance in found.instances.iter().filter(|instance| instance.is_nested) {
             let Some(owner) = self.cover.owner(instance.id).filter(|owner| owner.row != row) else { continue };
             let earlier = self.cover.rows.get(owner.row);
-            if earlier.root() == instance.id && !self.absorbed.contains(&owner.row) && calls(found.template, earlier.template) {
+            if earlier.root() == instance.id
+                && !self.absorbed.contains(&owner.row)
+                && calls(found.template, earlier.template)
+            {
                 self.absorbed.insert(owner.row);
             }
         }

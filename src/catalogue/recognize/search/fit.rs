@@ -46,8 +46,12 @@ impl Search<'_> {
         for (&expected, &value) in form.iter().zip(values) {
             match (expected, value) {
                 (Expected::Exactly(wanted), _) => require(wanted == value)?,
-                (Expected::Text(operand), Value::String(text)) if !text.is_blank() => self.bind(operand, text.into())?,
-                (Expected::Instance(operand), Value::Instance(id)) => self.bind(operand, Unpacked::Existing(id).into())?,
+                (Expected::Text(operand), Value::String(text)) if !text.is_blank() => {
+                    self.bind(operand, text.into())?
+                }
+                (Expected::Instance(operand), Value::Instance(id)) => {
+                    self.bind(operand, Unpacked::Existing(id).into())?
+                }
                 (Expected::AnyInstance, Value::Instance(_)) => {}
                 _ => return Err(Misfit),
             }
@@ -74,12 +78,19 @@ impl Search<'_> {
 
     /// The first arm that applies decides. A list is `[Value::List(length), members..]`.
     #[inline]
-    fn fit_attribute(&mut self, id: InstanceId, fill: &Fill, attribute: &Attribute, value: &[Value]) -> Result<(), Misfit> {
+    fn fit_attribute(
+        &mut self,
+        id: InstanceId,
+        fill: &Fill,
+        attribute: &Attribute,
+        value: &[Value],
+    ) -> Result<(), Misfit> {
         let is_aggregate = !attribute.kind.aggregates.is_empty();
         let is_root = self.instances[self.route.root] == Some(id);
         let is_tolerant = self.rigour >= Rigour::Tolerant;
         let may_be_unused = || is_tolerant || self.rigour == Rigour::Lenient && self.is_unused(value);
-        let defaults_to_placeholder = |parameter: usize| self.is_placeholder(self.template.parameters[parameter].default);
+        let defaults_to_placeholder =
+            |parameter: usize| self.is_placeholder(self.template.parameters[parameter].default);
         match (fill.operands.as_slice(), value) {
             // The template writes a fixed text here, or nothing.
             (&[Operand::Literal(text)], &[Value::String(held)]) if text == held => Ok(()),
@@ -124,7 +135,9 @@ impl Search<'_> {
         let file = self.scene.file;
         match (self.instances[step], members.get(self.member)) {
             // The list may be long, and the member's users are few.
-            (Some(member), _) => require(file.entity(id).is_some_and(|entity| file.users(member, entity).contains(&id))),
+            (Some(member), _) => {
+                require(file.entity(id).is_some_and(|entity| file.users(member, entity).contains(&id)))
+            }
             (None, Some(&Value::Instance(member))) => self.bind(Operand::Step(step), Unpacked::Existing(member).into()),
             _ => Err(Misfit),
         }

@@ -1,18 +1,12 @@
 //! Runs compiled rules on a file's instances, in the three-valued logic of ISO 10303-11.
 
 use super::code::{Binary, Code, Place, Program, TypeTest};
-use super::held::Held;
-use super::operators::unary;
+use super::held::{GaveUp, Held, Outcome};
 use crate::catalogue::recognize::Scene;
 use crate::format::part21::{InstanceId, Value, items};
 use crate::library::schema::{EntityId, Shape, Type};
 
 const MAX_DEPTH: usize = 300;
-
-/// The rule needs what could not be compiled, or more steps than it is given.
-pub struct GaveUp;
-
-pub type Outcome<'a> = Result<Held<'a>, GaveUp>;
 
 pub struct Evaluator<'a> {
     scene: Scene<'a>,
@@ -120,7 +114,7 @@ impl<'a> Evaluator<'a> {
                 }
                 Held::Aggregate(shape, kept.into())
             }
-            Code::Unary(operator, value) => unary(*operator, &self.value(value)?)?,
+            Code::Unary(operator, value) => Self::unary(*operator, &self.value(value)?)?,
             Code::Binary(operator, parts) => {
                 let left = self.value(&parts[0])?;
                 if let (Binary::And, Some(false)) | (Binary::Or, Some(true)) = (operator, left.truth()) {

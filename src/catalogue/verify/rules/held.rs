@@ -6,6 +6,11 @@ use crate::format::part21::{InstanceId, Value, items};
 use crate::library::schema::{Aggregate, Element, Schema, Shape, Type};
 use crate::support::text::Texts;
 
+/// The rule needs what could not be compiled, or more steps than it is given.
+pub struct GaveUp;
+
+pub type Outcome<'a> = Result<Held<'a>, GaveUp>;
+
 #[derive(Clone, Debug)]
 pub enum Held<'a> {
     Unset,

@@ -3,26 +3,12 @@
 use std::cmp::Ordering;
 
 use super::code::{Binary, Equality, Unary};
-use super::evaluate::{Evaluator, GaveUp, Outcome};
-use super::held::Held;
+use super::evaluate::Evaluator;
+use super::held::{GaveUp, Held, Outcome};
 use crate::library::schema::{Element, Shape};
 
 /// True, false or unknown.
 type Verdict = Result<Option<bool>, GaveUp>;
-
-pub fn unary<'a>(operator: Unary, held: &Held<'a>) -> Outcome<'a> {
-    Ok(match (operator, held.bare()) {
-        (Unary::Not, _) => Held::Logical(held.truth().map(|truth| !truth)),
-        (Unary::Exists, bare) => Held::Logical(Some(!matches!(bare, Held::Unset))),
-        (Unary::Size, Held::Aggregate(_, members)) => Held::Number(members.len() as f64),
-        (Unary::LowIndex, Held::Aggregate(shape, _)) => Held::Number(first_index(*shape)?),
-        (Unary::HighIndex, Held::Aggregate(shape, members)) => {
-            Held::Number(first_index(*shape)? + members.len() as f64 - 1.0)
-        }
-        (Unary::Absolute, Held::Number(number)) => Held::Number(number.abs()),
-        _ => Held::Unset,
-    })
-}
 
 fn first_index(shape: Option<Shape>) -> Result<f64, GaveUp> {
     if let Some(Shape::Array(first)) = shape { first.map(f64::from).ok_or(GaveUp) } else { Ok(1.0) }
@@ -56,6 +42,20 @@ fn nesting(held: &Held) -> usize {
 }
 
 impl<'a> Evaluator<'a> {
+    pub(super) fn unary(operator: Unary, held: &Held<'a>) -> Outcome<'a> {
+        Ok(match (operator, held.bare()) {
+            (Unary::Not, _) => Held::Logical(held.truth().map(|truth| !truth)),
+            (Unary::Exists, bare) => Held::Logical(Some(!matches!(bare, Held::Unset))),
+            (Unary::Size, Held::Aggregate(_, members)) => Held::Number(members.len() as f64),
+            (Unary::LowIndex, Held::Aggregate(shape, _)) => Held::Number(first_index(*shape)?),
+            (Unary::HighIndex, Held::Aggregate(shape, members)) => {
+                Held::Number(first_index(*shape)? + members.len() as f64 - 1.0)
+            }
+            (Unary::Absolute, Held::Number(number)) => Held::Number(number.abs()),
+            _ => Held::Unset,
+        })
+    }
+
     pub(super) fn binary(&mut self, operator: Binary, left: &Held<'a>, right: &Held<'a>) -> Outcome<'a> {
         let truths = || (left.truth(), right.truth());
         Ok(match (operator, left.bare(), right.bare()) {

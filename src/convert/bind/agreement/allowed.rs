@@ -10,12 +10,6 @@ use crate::support::text::Texts;
 
 const HEADER_SEARCH: usize = 100;
 
-/// A pick list, for one of the owner's columns.
-pub struct Allowed {
-    pub column: u16,
-    pub values: Vec<String>,
-}
-
 /// Each once, in their order. The error is the rest of a sentence.
 pub fn in_column<'a>(name: &str, heading: &str, tabs: &[Tab], texts: &'a Texts) -> Result<Vec<&'a str>, String> {
     let named: Vec<&Tab> =

@@ -6,8 +6,9 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
-use super::{Allowed, Breach, Plain, allowed};
+use super::{Breach, Plain, allowed};
 use crate::convert::bind::columns::Role;
+use crate::convert::bind::tab::Allowed;
 use crate::convert::bind::{Fate, Tab};
 use crate::convert::vocabulary::{CellRule, Rules, plain_heading, some_of};
 use crate::format::sheet_reader::{Row, Table, heading_text};

@@ -17,8 +17,6 @@ use crate::support::problem::{Finding, Problem, bad_usage};
 use crate::support::text::{Sym, Texts};
 use check::Check;
 
-pub use allowed::Allowed;
-
 const PIECE_ROWS: usize = 8192;
 
 /// What is kept of a tab's reading for as long as its rules need it.

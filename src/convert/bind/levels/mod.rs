@@ -102,18 +102,16 @@ impl Placer<'_> {
                 Standing::Under(above) => Ok(Some(rows[above])),
                 Standing::Faulty(reason) => Err(reason),
             };
-            if parent.is_ok() {
-                last_placed = Some(row);
-            }
-            while let Some(above) = last_placed.take_if(|_| parent.is_err()) {
-                let is_new = in_doubt.insert(above);
-                last_placed = self.tab.parents[above].filter(|_| is_new).map(|parent| parent as usize);
+            match parent {
+                Ok(_) => last_placed = Some(row),
+                Err(_) => self.doubt_with_ancestors(last_placed.take(), &mut in_doubt),
             }
             match parent {
                 Ok(parent) => {
                     for row in self.tab.sources.plain_rows(self.tab.sources.row(row)) {
                         self.tab.parents[row] = parent.map(|parent| parent as u32);
-                        if self.take_from_above(row, parent) {
+                        let is_in_anything = self.take_from_above(row, parent);
+                        if is_in_anything {
                             self.check_siblings(row, parent, &mut siblings);
                         } else {
                             self.warn_of_unused(row);
@@ -134,6 +132,13 @@ impl Placer<'_> {
 }
 
 impl<'a> Placer<'a> {
+    fn doubt_with_ancestors(&self, mut next: Option<usize>, in_doubt: &mut HashSet<usize>) {
+        while let Some(row) = next.filter(|row| !in_doubt.contains(row)) {
+            in_doubt.insert(row);
+            next = self.tab.parents[row].map(|parent| parent as usize);
+        }
+    }
+
     /// A row that is left out still holds its place, so that the rows under it do not move to another.
     fn level_of(&self, row: usize) -> Option<&'a str> {
         if self.tab.fates[row] != Fate::NotData {

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use foldhash::HashMap;
 
-use super::compose::PIECE_ROWS;
+use super::PIECE_ROWS;
 use super::derive::is_derived;
 use super::made_up::{Column, NameUse, columns};
 use super::reading::Follower;

@@ -5,15 +5,13 @@ use std::ops::Range;
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use super::Names;
 use super::reading::Follower;
+use super::{Names, PIECE_ROWS};
 use crate::convert::bind::Fate;
 use crate::convert::resolve::Input;
 use crate::library::template::{Case, CaseText, Question, Reading};
 use crate::support::parallel;
 use crate::support::text::{Batch, Sym, Texts};
-
-pub const PIECE_ROWS: usize = 8192;
 
 /// How to make a text for each row of a tab.
 pub struct Recipe {

@@ -13,14 +13,14 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
-use super::compose::{self, Asked, Composed, PIECE_ROWS, Recipe};
+use super::compose::{self, Asked, Composed, Recipe};
 use super::reading::Follower;
-use super::{Gatherer, Names};
+use super::{Gatherer, Names, PIECE_ROWS};
+use crate::convert::bind::{Storage, Tab};
 use crate::format::part21::string;
+use crate::library::template::{Answer, Case, CaseText, Condition, Derivation, Operand, Reading};
 use crate::support::parallel;
 use crate::support::problem::{Code, Finding, Problem};
-use crate::convert::bind::{Storage, Tab};
-use crate::library::template::{Answer, Case, CaseText, Condition, Derivation, Operand, Reading};
 use crate::support::text::{Sym, Texts};
 
 /// An answer that the rows of a tab may give.

@@ -92,7 +92,10 @@ impl Gatherer<'_> {
 
         let settled = made.len();
         for _ in 0..self.count_following_templates(&round) {
-            self.derive(|tab, parameter| is_open(tab, parameter) && round.needs_names[tab][parameter], Some(&round.names));
+            self.derive(
+                |tab, parameter| is_open(tab, parameter) && round.needs_names[tab][parameter],
+                Some(&round.names),
+            );
             let followed = self.make_names(Pass::Followed, &round);
             if followed.is_empty() {
                 break;
@@ -176,7 +179,6 @@ impl Gatherer<'_> {
             tab.set_column(parameter, &[&column]);
         }
     }
-
 }
 
 impl Round {

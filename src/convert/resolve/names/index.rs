@@ -9,8 +9,8 @@ use foldhash::HashMap;
 use prefetch_index::prefetch_index;
 
 use super::naming::{NamedRowId, Naming, Rank};
-use crate::convert::resolve::RowId;
 use crate::catalogue::recognize::InvocationId;
+use crate::convert::resolve::RowId;
 use crate::support::memory::{AHEAD, written_zeros};
 use crate::support::parallel;
 use crate::support::text::Sym;

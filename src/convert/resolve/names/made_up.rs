@@ -52,4 +52,3 @@ impl Column<'_> {
         Some(tab.value(row, self.parameter)).filter(|name| counts && !name.is_blank())
     }
 }
-

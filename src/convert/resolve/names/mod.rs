@@ -34,6 +34,8 @@ use crate::support::text::{Sym, Texts};
 pub use index::{NamedRow, Names};
 pub use naming::{Naming, Rank};
 
+const PIECE_ROWS: usize = 8192;
+
 /// An [`Input`] that can still grow: gathering adds texts, and fills the tabs' worked-out columns.
 pub struct Gatherer<'a> {
     pub library: &'a Library,
@@ -68,5 +70,4 @@ impl Gatherer<'_> {
         compose::intern(&mut composed, self.texts);
         composed
     }
-
 }

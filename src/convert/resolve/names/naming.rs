@@ -13,7 +13,7 @@ use std::ops::Range;
 
 use foldhash::HashMap;
 
-use super::compose::PIECE_ROWS;
+use super::PIECE_ROWS;
 use crate::convert::bind::{Storage, Tab};
 use crate::convert::resolve::Input;
 use crate::library::template::{Case, CaseText, Condition, Kind, Operand, Pattern, Reading, Template, TemplateId};
@@ -52,53 +52,47 @@ pub struct Naming {
 }
 
 /// Every way in which some tab's rows are named, by rank. With no reference column, only labels matter.
-    pub fn namings(input: Input) -> Vec<Naming> {
-        let has_references = reference_columns(input.tabs).next().is_some();
-        let mut wants_further: HashMap<TemplateId, bool> = HashMap::default();
-        let mut namings = Vec::new();
-        for (index, tab) in input.tabs.iter().enumerate() {
-            let Some(template) = tab.template().filter(|_| tab.has_rows()) else { continue };
-            let own = Naming {
-                tab: index,
-                rank: Rank::Name,
-                template,
-                call: None,
-                first_step: 0,
-                first_id: NamedRowId::new(0),
-            };
-            if matches!(tab.storage[tab.label()], Storage::Varying(_)) {
-                namings.push(Naming { rank: Rank::Label, ..own });
+pub fn namings(input: Input) -> Vec<Naming> {
+    let has_references = reference_columns(input.tabs).next().is_some();
+    let mut wants_further: HashMap<TemplateId, bool> = HashMap::default();
+    let mut namings = Vec::new();
+    for (index, tab) in input.tabs.iter().enumerate() {
+        let Some(template) = tab.template().filter(|_| tab.has_rows()) else { continue };
+        let own =
+            Naming { tab: index, rank: Rank::Name, template, call: None, first_step: 0, first_id: NamedRowId::new(0) };
+        if matches!(tab.storage[tab.label()], Storage::Varying(_)) {
+            namings.push(Naming { rank: Rank::Label, ..own });
+        }
+        if !has_references {
+            continue;
+        }
+        let calls = plan(tab).named_calls().iter().enumerate();
+        let called = calls.map(|(position, call)| Naming {
+            template: call.template,
+            call: Some(position),
+            first_step: call.steps.start,
+            ..own
+        });
+        for naming in std::iter::once(own).chain(called) {
+            let template = &input.library.templates[naming.template];
+            if !template.names.is_empty() {
+                namings.push(naming);
             }
-            if !has_references {
-                continue;
-            }
-            let calls = plan(tab).named_calls().iter().enumerate();
-            let called = calls.map(|(position, call)| Naming {
-                template: call.template,
-                call: Some(position),
-                first_step: call.steps.start,
-                ..own
-            });
-            for naming in std::iter::once(own).chain(called) {
-                let template = &input.library.templates[naming.template];
-                if !template.names.is_empty() {
-                    namings.push(naming);
-                }
-                let is_wanted =
-                    *wants_further.entry(naming.template).or_insert_with(|| wants_further_names(input, template));
-                if is_wanted {
-                    namings.push(Naming { rank: Rank::Further, ..naming });
-                }
+            let is_wanted =
+                *wants_further.entry(naming.template).or_insert_with(|| wants_further_names(input, template));
+            if is_wanted {
+                namings.push(Naming { rank: Rank::Further, ..naming });
             }
         }
-        namings.sort_by_key(|naming| naming.rank);
-        let mut next = 0;
-        for naming in &mut namings {
-            naming.first_id = NamedRowId::new(next);
-            next += input.tabs[naming.tab].fates.len();
-        }
-        namings
     }
+    namings.sort_by_key(|naming| naming.rank);
+    let mut next = 0;
+    for naming in &mut namings {
+        naming.first_id = NamedRowId::new(next);
+        next += input.tabs[naming.tab].fates.len();
+    }
+    namings
+}
 
 impl Naming {
     /// Its names, restated in the parameters of its tab. A row that leaves the named thing out gets none.
@@ -123,7 +117,6 @@ impl Naming {
         let conditions: Vec<Condition> = guard.iter().map(|&operand| Condition::filled(operand)).collect();
         patterns.into_iter().map(|own| Case { conditions: conditions.clone(), text: CaseText::Made(own) }).collect()
     }
-
 }
 
 /// A column whose cells name rows.
@@ -158,13 +151,15 @@ pub fn wants_further_names(input: Input, template: &Template) -> bool {
     }
     let marks: Vec<Vec<u8>> = template.further_names.iter().map(Pattern::marks).collect();
     let could_be = |text: &[u8]| marks.iter().any(|marks| has_all(text, marks));
-    reference_columns(input.tabs).filter(|column| column.could_name(template)).any(|ReferenceColumn { tab, parameter }| {
-        let any_could_be = |rows: Range<usize>| {
-            let cells: Vec<Sym> = rows.map(|row| tab.value(row, parameter)).collect();
-            input.texts.each_as_bytes(&cells).any(could_be)
-        };
-        parallel::map(parallel::ranges(tab.fates.len(), PIECE_ROWS), any_could_be).contains(&true)
-    })
+    reference_columns(input.tabs).filter(|column| column.could_name(template)).any(
+        |ReferenceColumn { tab, parameter }| {
+            let any_could_be = |rows: Range<usize>| {
+                let cells: Vec<Sym> = rows.map(|row| tab.value(row, parameter)).collect();
+                input.texts.each_as_bytes(&cells).any(could_be)
+            };
+            parallel::map(parallel::ranges(tab.fates.len(), PIECE_ROWS), any_could_be).contains(&true)
+        },
+    )
 }
 
 /// It has no early exit, so that the compiler compares many bytes at a time.

@@ -154,13 +154,12 @@ impl<'a> Finder<'a> {
         let mut holders = SmallVec::new();
         for spelling in spellings {
             for named_row in self.names.rows_named(spelling) {
-                let rank = self.names.naming(named_row).rank;
-                if (rank == Rank::Further) == how.among_further {
-                    holders.push((
-                        if rank == Rank::Label { Precedence::Label } else { Precedence::Name },
-                        Holder::Row(named_row),
-                    ));
-                }
+                let precedence = match (self.names.naming(named_row).rank, how.among_further) {
+                    (Rank::Label, false) => Precedence::Label,
+                    (Rank::Name, false) | (Rank::Further, true) => Precedence::Name,
+                    _ => continue,
+                };
+                holders.push((precedence, Holder::Row(named_row)));
             }
             let Some(base) = self.input.base else { continue };
             let held = |id: InvocationId| {

@@ -2,16 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use super::aside;
+use super::aside::{self, is_our_output};
 use crate::convert::options::{Annotate, Options};
 use crate::convert::report::{Account, Output, errors, owners};
 use crate::convert::run::inputs::Inputs;
 use crate::format::files;
 use crate::format::publish::{self, Staged, write_failed};
-use crate::format::sheet_reader::{self, ReadOptions};
-use crate::format::workbook_marks::OwnTab;
+use crate::format::sheet_reader::{self};
 use crate::support::problem::{Code, Finding, Problem};
-use crate::support::text::Texts;
 
 /// The folder's workbooks are replaced or removed on every run, so corrections cannot be kept there.
 pub fn refusal(folder: &Path, inputs: &Inputs) -> Option<Problem> {
@@ -65,15 +63,4 @@ pub fn write(
         }
     }
     Ok((written, warnings))
-}
-
-/// Whether the file is an error workbook or a trace, and so nobody's only copy of anything.
-pub fn is_our_output(path: &Path) -> bool {
-    let mut texts = Texts::default();
-    let content = sheet_reader::read_file(path, &ReadOptions::new(&|_| false), &texts.interner());
-    content.is_ok_and(|content| {
-        content.tables.iter().any(|table| {
-            matches!(OwnTab::of(table, &texts), Some(OwnTab::Summary | OwnTab::FullSummary | OwnTab::Trace))
-        })
-    })
 }

@@ -57,7 +57,10 @@ impl Outputs {
         let is_locked_out =
             |stopped: &[Problem]| stopped.iter().any(|problem| problem.finding.code == Code::OutputLocked);
         let mut open = |path: Option<PathBuf>| {
-            let path = path.filter(|_| !is_locked_out(stopped))?;
+            if is_locked_out(stopped) {
+                return None;
+            }
+            let path = path?;
             let is_device = targets::is_stream(&path) && path != Path::new("-");
             if !is_device
                 && (protected.iter().any(|other| files::same(other, &path))
@@ -69,7 +72,13 @@ impl Outputs {
                 return None;
             }
             protected.push(path.clone());
-            open_patiently(&path, options.report.is_some()).map_err(|problem| stopped.push(problem)).ok()
+            match open_patiently(&path, options.report.is_some()) {
+                Ok(staged) => Some(staged),
+                Err(problem) => {
+                    stopped.push(problem);
+                    None
+                }
+            }
         };
         let [part21, errors, report, trace, changes] =
             [targets.part21, targets.errors, targets.report, targets.trace, targets.changes].map(&mut open);
@@ -281,5 +290,5 @@ fn is_data_in_scanned_folder(path: &Path, options: &Options) -> bool {
     path.is_file()
         && crate::format::sheet_reader::folder::reason_to_skip(path).is_none()
         && options.inputs.iter().any(is_scanned)
-        && !by_owner::is_our_output(path)
+        && !aside::is_our_output(path)
 }

@@ -126,7 +126,9 @@ impl Compiler<'_> {
             Some(Derivation::Instance(_)) => false,
             Some(Derivation::Above { .. }) | None => true,
         };
-        if !is_known || (start.kind == Kind::Reference) == reading.through.is_empty() {
+        let goes_on = !reading.through.is_empty();
+        let goes_on_rightly = if start.kind == Kind::Reference { goes_on } else { !goes_on };
+        if !is_known || !goes_on_rightly {
             return Err(format!(
                 "{} must be a reference with a name after its point, or another cell or an earlier text with none",
                 start.name

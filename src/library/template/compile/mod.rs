@@ -175,7 +175,7 @@ impl Compiler<'_> {
             let names = entry.names.iter().map(|(ours, other)| Ok((self.parameter(ours)?, other.clone()))).collect();
             let with = entry.with.get_ref().clone();
             self.template.renamed =
-                self.report_at(&entry.with, names).map(|names| super::renamed::Renamed { with, names });
+                self.report_at(&entry.with, names).map(|names| super::plan::Renamed { with, names });
         }
         for entry in &mapping.expects {
             let parts =

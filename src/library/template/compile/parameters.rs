@@ -140,6 +140,10 @@ impl Compiler<'_> {
             *kind(other) == Kind::Text
                 && (other == index || self.template.parameters[other].is_hidden && is_plain_text(other))
         };
+        let has_right_fills = match parameter.kind {
+            Kind::Date => !parameter.fills.is_empty() && parameter.fills.iter().all(fits_part),
+            _ => parameter.fills.is_empty(),
+        };
         if !parameter.pieces.iter().flat_map(Pattern::parameters).all(is_piece) {
             Err("pieces cuts a STRING into itself and hidden STRING parameters".to_string())
         } else if parameter.inside.is_some_and(|other| {
@@ -162,8 +166,7 @@ impl Compiler<'_> {
             Err("only a CLASS parameter has classes or a library".to_string())
         } else if parameter.library.is_some_and(|library| *kind(library) != Kind::Urn) {
             Err("wrong type: library must name a URN parameter".to_string())
-        } else if (parameter.kind == Kind::Date) == parameter.fills.is_empty() || !parameter.fills.iter().all(fits_part)
-        {
+        } else if !has_right_fills {
             Err("a DATE parameter, and no other, has fills, which name number \
                 parameters and an enumeration for the sense"
                 .to_string())

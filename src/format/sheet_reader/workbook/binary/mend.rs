@@ -1,7 +1,7 @@
 //! Mends what spreadsheets put up with at the start of an xls file, and calamine does not.
 
 use super::number_at;
-use super::xls::{CONTINUE, TAB, records};
+use super::records::{CONTINUE, TAB, records};
 
 /// Where a tab's record has the length of its name.
 const NAME_AT: usize = 6;

@@ -2,6 +2,7 @@
 
 mod decrypt;
 mod mend;
+mod records;
 mod rich;
 pub mod xls;
 pub mod xlsb;

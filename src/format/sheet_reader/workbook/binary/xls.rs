@@ -2,11 +2,11 @@
 //! which each tab's cells are renumbered to lie side by side, and their true places are kept here.
 
 use std::io::{self, Cursor, Read, Write};
-use std::ops::Range;
 
 use calamine::{Data, DataRef, DataType, Reader, SheetType, Xls, XlsOptions};
 use cfb::CompoundFile;
 
+use super::records::{BEGIN, CONTINUE, TAB, records};
 use super::{Cells, FontChange, decrypt, font_changes_at, font_of, mend, number_at, rich, utf16_at};
 use crate::format::sheet_reader::Content;
 use crate::format::sheet_reader::delimited::BytePage;
@@ -16,17 +16,13 @@ use crate::format::sheet_reader::merge::finish_tab;
 use crate::format::sheet_reader::workbook::value::Styles;
 use crate::support::text::Interner;
 
-const BEGIN: u32 = 0x809;
-const END: u32 = 0x0A;
 const PASSWORD: u32 = 0x2F;
-pub(super) const TAB: u32 = 0x85;
 const FORMAT: u32 = 0x41E;
 const STYLE: u32 = 0xE0;
 const ROW: u32 = 0x208;
 const FONT: u32 = 0x31;
 const CODE_PAGE: u32 = 0x42;
 const STRINGS: u32 = 0xFC;
-pub(super) const CONTINUE: u32 = 0x3C;
 /// LabelSst and RString: a shared string, and one of Excel 95 in several fonts.
 const SHARED_TEXT: u32 = 0xFD;
 const RICH_TEXT: u32 = 0xD6;
@@ -121,24 +117,6 @@ fn code_page(declared: Option<u16>) -> Result<(u16, Option<BytePage>), Fault> {
         Some(page) => (1252, Some(BytePage::new(page).ok_or_else(|| {
             Fault::unreadable(format!("The workbook's text is in code page {page}, which is not known. Open it in Excel and save it as .xlsx."))
         })?)),
-    })
-}
-
-/// The kind and the body of each record of the part that starts there, without those of a chart inside it.
-pub(super) fn records(stream: &[u8], mut at: usize) -> impl Iterator<Item = (u32, Range<usize>)> {
-    let mut depth = 0;
-    std::iter::from_fn(move || {
-        loop {
-            let (kind, body) = (number_at(stream, at, 2), at + 4..at + 4 + number_at(stream, at + 2, 2) as usize);
-            at = body.end;
-            depth += i32::from(kind == BEGIN) - i32::from(kind == END);
-            match depth {
-                _ if body.end > stream.len() => return None,
-                ..=0 => return None,
-                1 => return Some((kind, body)),
-                _ => {}
-            }
-        }
     })
 }
 
