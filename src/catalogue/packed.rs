@@ -42,7 +42,7 @@ impl Packed {
         match self.0 >> 48 {
             0 => Unpacked::Text(Sym::from_index(low)),
             1 => Unpacked::Made { slot: SlotId::new(low as usize), offset: (self.0 >> 32) as u16 },
-            2 => Unpacked::Existing(low),
+            2 => Unpacked::Existing(InstanceId::new(low as usize)),
             3 => Unpacked::Set(low),
             _ => Unpacked::Unresolved(Sym::from_index(low)),
         }
@@ -76,7 +76,7 @@ impl From<Unpacked> for Packed {
         Packed(match unpacked {
             Unpacked::Text(text) => text.index() as u64,
             Unpacked::Made { slot, offset } => 1 << 48 | u64::from(offset) << 32 | slot.index() as u64,
-            Unpacked::Existing(id) => 2 << 48 | u64::from(id),
+            Unpacked::Existing(id) => 2 << 48 | id.index() as u64,
             Unpacked::Set(set) => 3 << 48 | u64::from(set),
             Unpacked::Unresolved(name) => 4 << 48 | name.index() as u64,
         })

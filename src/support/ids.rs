@@ -1,7 +1,7 @@
 //! An index type for each table, so that one cannot be passed for another.
 
 use std::marker::PhantomData;
-use std::ops::{Deref, DerefMut, Index, IndexMut};
+use std::ops::{Deref, DerefMut, Index, IndexMut, Range};
 
 /// Declares an index of 32 bits. An `Option` of it takes no more room, and all its bits are zero when it is `None`.
 macro_rules! id_type {
@@ -42,12 +42,14 @@ macro_rules! id_type {
 pub(crate) use id_type;
 
 /// A list that takes only `I` as its index.
-#[derive(Clone, Debug)]
-pub struct ById<I, T>(Vec<T>, PhantomData<I>);
+#[derive(Clone, Debug, serde::Serialize)]
+#[serde(transparent)]
+pub struct ById<I, T>(Vec<T>, #[serde(skip)] PhantomData<I>);
 
 impl<I: From<usize>, T> ById<I, T> {
-    pub fn push(&mut self, item: T) {
+    pub fn push(&mut self, item: T) -> I {
         self.0.push(item);
+        I::from(self.0.len() - 1)
     }
 
     pub fn ids(&self) -> impl DoubleEndedIterator<Item = I> + Clone + use<I, T> {
@@ -56,6 +58,35 @@ impl<I: From<usize>, T> ById<I, T> {
 
     pub fn with_ids(&self) -> impl DoubleEndedIterator<Item = (I, &T)> + Clone {
         self.0.iter().enumerate().map(|(index, item)| (I::from(index), item))
+    }
+}
+
+/// Neighbouring ids.
+#[derive(Clone)]
+pub struct IdRange<I>(Range<usize>, PhantomData<I>);
+
+impl<I> From<Range<usize>> for IdRange<I> {
+    fn from(indexes: Range<usize>) -> Self {
+        IdRange(indexes, PhantomData)
+    }
+}
+
+impl<I: From<usize>> Iterator for IdRange<I> {
+    type Item = I;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<I> {
+        self.0.next().map(I::from)
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.0.size_hint()
+    }
+}
+
+impl<I, T> From<Vec<T>> for ById<I, T> {
+    fn from(items: Vec<T>) -> Self {
+        ById(items, PhantomData)
     }
 }
 
@@ -68,6 +99,15 @@ impl<I, T> Default for ById<I, T> {
 impl<I, T> FromIterator<T> for ById<I, T> {
     fn from_iter<Items: IntoIterator<Item = T>>(items: Items) -> Self {
         ById(items.into_iter().collect(), PhantomData)
+    }
+}
+
+impl<I, T> IntoIterator for ById<I, T> {
+    type Item = T;
+    type IntoIter = std::vec::IntoIter<T>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.0.into_iter()
     }
 }
 

@@ -13,6 +13,12 @@ pub fn with_room<T>(length: usize) -> Vec<T> {
     table
 }
 
+pub fn filled<T: Clone>(length: usize, filler: T) -> Vec<T> {
+    let mut table = with_room(length);
+    table.resize(length, filler);
+    table
+}
+
 /// Zeros for a table that is written before it is read.
 pub fn zeros<T: Zeroable>(length: usize) -> Vec<T> {
     let zeros = bytemuck::zeroed_vec(length);

@@ -4,7 +4,7 @@
 
 use prefetch_index::prefetch_index;
 
-use super::memory::{with_room, written_zeros};
+use super::memory::{filled, written_zeros};
 
 #[derive(Clone)]
 pub struct Multimap<T> {
@@ -23,10 +23,7 @@ impl<T: Copy> Multimap<T> {
     /// A counting sort, so each list keeps the order of the entries. It goes through them twice. All keys are below `bound`.
     pub fn new<Entries: Iterator<Item = (usize, T)>>(bound: usize, entries: impl Fn() -> Entries) -> Self {
         let mut starts = starts_of(bound, entries().map(|(key, _)| key));
-        let mut values = with_room(starts[bound] as usize);
-        if let Some((_, any)) = entries().next() {
-            values.resize(starts[bound] as usize, any);
-        }
+        let mut values = entries().next().map_or(Vec::new(), |(_, any)| filled(starts[bound] as usize, any));
         for (key, value) in entries() {
             values[starts[key] as usize] = value;
             starts[key] += 1;

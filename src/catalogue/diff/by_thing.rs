@@ -4,7 +4,7 @@ use foldhash::HashSet;
 
 use super::side::Side;
 use super::things::told::{self, Told};
-use super::things::{Index, Kind, Thing, Things, since};
+use super::things::{ByThing, Kind, Thing, ThingId, Things, since};
 use super::{Unmatched, excerpts};
 use crate::catalogue::checks::{Catalogue, Excerpt};
 use crate::catalogue::packed::Packed;
@@ -29,7 +29,7 @@ pub struct Spoken {
 }
 
 impl Spoken {
-    fn new(scene: Scene, found: &Things, is_reached: impl Fn(Index) -> bool) -> Spoken {
+    fn new(scene: Scene, found: &Things, is_reached: impl Fn(ThingId) -> bool) -> Spoken {
         let is_told =
             |instance: &Packed| found.by_instance.get(instance).into_iter().flatten().any(|&own| is_reached(own));
         let things = found.by_instance.keys().copied().filter(is_told);
@@ -99,28 +99,28 @@ pub fn compare<'a>(old: &Side<'a>, new: &Side<'a>, rows: &Unmatched) -> (Vec<Tol
     let moved = since::mark(&mut new.things, std::mem::take(&mut old.things));
     let told = told::tell(&new.things);
     // Where no change of a thing is told, none speaks for a row.
-    let is_reached = if told.is_empty() { vec![false; new.things.len()] } else { reached(&new.things) };
+    let is_reached = if told.is_empty() { vec![false; new.things.len()].into() } else { reached(&new.things) };
     let spoken = [
-        Spoken::new(old_scene, &old, |index| is_reached[moved[index as usize] as usize]),
-        Spoken::new(new_scene, &new, |index| is_reached[index as usize]),
+        Spoken::new(old_scene, &old, |index| is_reached[moved[index]]),
+        Spoken::new(new_scene, &new, |index| is_reached[index]),
     ];
     (told, spoken)
 }
 
 /// By thing: whether it changed, or stands on one that did. The rows of a revised part's tags, of their ports and of
 /// their facts are all others, though they say the same.
-fn reached(things: &[Thing]) -> Vec<bool> {
-    let mut is_reached = vec![false; things.len()];
-    for (index, thing) in things.iter().enumerate().filter(|(_, thing)| !thing.stem.is_empty()) {
-        let follows = thing.on.iter().chain(&thing.of).any(|&other| is_reached[other as usize]);
+fn reached(things: &ByThing<Thing>) -> ByThing<bool> {
+    let mut is_reached: ByThing<bool> = vec![false; things.len()].into();
+    for (index, thing) in things.with_ids().filter(|(_, thing)| !thing.stem.is_empty()) {
+        let follows = thing.on.iter().chain(&thing.of).any(|&other| is_reached[other]);
         is_reached[index] = follows || thing.change.is_some();
     }
     // A link's specification is stated at its ends.
-    for link in things.iter().filter(|thing| thing.kind == Kind::Connection && thing.change.is_some()) {
-        if !link.stem.is_empty() {
-            for &end in link.on.iter().chain(&link.of) {
-                is_reached[end as usize] = true;
-            }
+    for link in
+        things.iter().filter(|thing| thing.kind == Kind::Connection && thing.change.is_some() && !thing.stem.is_empty())
+    {
+        for &end in link.on.iter().chain(&link.of) {
+            is_reached[end] = true;
         }
     }
     is_reached

@@ -118,7 +118,7 @@ impl<'s, 'a> Search<'s, 'a> {
     }
 
     fn taken(&self) -> impl Iterator<Item = InstanceId> {
-        self.taken.ones().map(|id| id as InstanceId)
+        self.taken.ones().map(InstanceId::new)
     }
 
     /// The instances that it is about.
@@ -134,10 +134,10 @@ impl<'s, 'a> Search<'s, 'a> {
         let file = self.side.scene.file;
         let mut identities = Vec::new();
         while let Some(id) = pending.pop() {
-            if self.taken[id as usize] {
+            if self.taken[id.index()] {
                 continue;
             }
-            self.taken.insert(id as usize);
+            self.taken.insert(id.index());
             if file.is_among(id, &self.entities) {
                 identities.push(self.side.identities.of_argument(packed(id)));
             }
@@ -145,7 +145,7 @@ impl<'s, 'a> Search<'s, 'a> {
             let is_shared = self.subjects(id).nth(1).is_some();
             let sharers: HashSet<InstanceId> = if is_shared { self.subjects(id).collect() } else { HashSet::default() };
             pending.extend(file.model.targets(id).filter(|target| !sharers.contains(target)));
-            let others = file.all_users(id).iter().filter(|&&user| !self.taken[user as usize]);
+            let others = file.all_users(id).iter().filter(|&&user| !self.taken[user.index()]);
             pending.extend(others.filter(|&&user| self.subjects(user).any(|subject| subject == id)));
             if self.of_ends.iter().any(|attribute| attribute.is_of(file, id)) {
                 let users = file.model.targets(id).flat_map(|end| file.all_users(end));
@@ -161,7 +161,7 @@ impl<'s, 'a> Search<'s, 'a> {
         for &identity in identities {
             let from = self.things.partition_point(|&(own, _)| own < identity);
             let alike = self.things[from..].iter().take_while(|&&(own, _)| own == identity);
-            ids.extend(alike.map(|&(_, id)| id).filter(|&id| !self.taken[id as usize]));
+            ids.extend(alike.map(|&(_, id)| id).filter(|&id| !self.taken[id.index()]));
         }
         ids
     }

@@ -76,12 +76,12 @@ fn edges(scene: Scene) -> Edges {
     let ids: Vec<InstanceId> = scene.file.model.ids().collect();
     let mut vertices = scene.file.model.table(0, |_| 0);
     for (vertex, &id) in (0..).zip(&ids) {
-        vertices[id as usize] = vertex;
+        vertices[id] = vertex;
     }
     Edges::new(ids.len(), |vertex, edges| {
         each_value(scene, ids[vertex], |place, value| {
             if let Value::Instance(target) = value {
-                edges.push((place, vertices[target as usize]));
+                edges.push((place, vertices[target]));
             }
         })
     })

@@ -10,6 +10,7 @@ use crate::catalogue::packed::{Members, Packed, Unpacked};
 use crate::format::part21::{self, InstanceId, Model, Value, items};
 use crate::library::schema::rules::Fact;
 use crate::library::schema::{EntityId, EntitySet, Schema};
+use crate::support::ids::{ById, IdRange};
 use crate::support::multimap::Multimap;
 use crate::support::parallel;
 use crate::support::problem::Problem;
@@ -23,7 +24,7 @@ pub struct File<'a> {
     pub model: Model,
     pub schema: &'a Schema,
     by_keyword: HashMap<Sym, EntityId>,
-    entities: Vec<u16>,
+    entities: ById<InstanceId, u16>,
     /// By instance: its *users*, which refer to it, by entity and then in file order.
     users: Multimap<InstanceId>,
     /// The instances from which some search has given up so far.
@@ -57,9 +58,7 @@ impl<'a> File<'a> {
     /// Nothing for a complex instance or an unknown entity.
     #[inline]
     pub fn entity(&self, id: InstanceId) -> Option<EntityId> {
-        Some(self.entities[id as usize])
-            .filter(|&entity| entity != NO_ENTITY)
-            .map(|entity| EntityId::new(entity.into()))
+        Some(self.entities[id]).filter(|&entity| entity != NO_ENTITY).map(|entity| EntityId::new(entity.into()))
     }
 
     pub fn entity_named(&self, keyword: Sym) -> Option<EntityId> {
@@ -84,7 +83,7 @@ impl<'a> File<'a> {
     }
 
     /// The runs of ids to look through for these entities: none, where the file does not so much as name one.
-    pub fn runs_with(&self, entities: &EntitySet) -> Vec<std::ops::Range<InstanceId>> {
+    pub fn runs_with(&self, entities: &EntitySet) -> Vec<IdRange<InstanceId>> {
         if self.by_keyword.values().any(|&entity| entities.contains(entity)) { self.model.runs() } else { Vec::new() }
     }
 
@@ -94,7 +93,7 @@ impl<'a> File<'a> {
             return Vec::new();
         }
         parallel::flat_map(self.model.runs(), |ids| {
-            ids.filter(|&id| usize::from(self.entities[id as usize]) == entity.index()).collect()
+            ids.filter(|&id| usize::from(self.entities[id]) == entity.index()).collect()
         })
     }
 
@@ -105,14 +104,14 @@ impl<'a> File<'a> {
 
     #[inline]
     pub fn all_users(&self, id: InstanceId) -> &[InstanceId] {
-        self.users.get(id as usize)
+        self.users.get(id.index())
     }
 
     #[inline]
     pub fn users(&self, id: InstanceId, entity: EntityId) -> &[InstanceId] {
         let (all, entity) = (self.all_users(id), entity.index());
-        let rest = &all[all.partition_point(|&user| usize::from(self.entities[user as usize]) < entity)..];
-        &rest[..rest.partition_point(|&user| usize::from(self.entities[user as usize]) == entity)]
+        let rest = &all[all.partition_point(|&user| usize::from(self.entities[user]) < entity)..];
+        &rest[..rest.partition_point(|&user| usize::from(self.entities[user]) == entity)]
     }
 
     /// An attribute by name, of a simple or a complex instance.
@@ -148,7 +147,7 @@ impl<'a> File<'a> {
             Some(values) => Fact::Instances(
                 values
                     .iter()
-                    .filter_map(|value| if let Value::Instance(id) = value { Some(u64::from(*id)) } else { None })
+                    .filter_map(|value| if let Value::Instance(id) = value { Some(id.index() as u64) } else { None })
                     .collect(),
             ),
         }
@@ -172,11 +171,11 @@ pub fn argument(value: Value) -> Option<Packed> {
     }
 }
 
-fn index_users(model: &Model, entities: &[u16]) -> Multimap<InstanceId> {
-    let references = || model.ids().flat_map(|user| model.targets(user).map(move |target| (target as usize, user)));
+fn index_users(model: &Model, entities: &ById<InstanceId, u16>) -> Multimap<InstanceId> {
+    let references = || model.ids().flat_map(|user| model.targets(user).map(move |target| (target.index(), user)));
     let mut users = Multimap::new(model.bound(), references);
     for id in 0..model.bound() {
-        users.get_mut(id).sort_by_key(|&user| entities[user as usize]);
+        users.get_mut(id).sort_by_key(|&user| entities[user]);
     }
     users
 }

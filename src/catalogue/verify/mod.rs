@@ -9,6 +9,7 @@ use foldhash::HashSet;
 use crate::catalogue::recognize::{Scene, duplicate_keys};
 use crate::format::part21::{InstanceId, Record, Value, items};
 use crate::library::schema::{Attribute, EntityId};
+use crate::support::ids::IdRange;
 use crate::support::parallel;
 use crate::support::problem::{Code, Finding, Problem};
 use rules::Evaluator;
@@ -63,7 +64,7 @@ pub fn faults(scene: Scene, rules: &Rules, reach: Reach) -> Vec<Problem> {
 pub fn of_instances(scene: Scene, rules: &Rules, reach: Reach) -> Vec<(Option<InstanceId>, Fault)> {
     let file = scene.file;
     let verifier = Verifier { scene, rules, calendar_date: scene.library.schema.entity("Calendar_date") };
-    let check_run = |ids: std::ops::Range<InstanceId>| {
+    let check_run = |ids: IdRange<InstanceId>| {
         let (mut found, mut evaluator) = (Vec::new(), rules.evaluator(scene));
         for id in ids {
             verifier.instance(id, &mut evaluator, &mut |fault| found.push((Some(id), fault)));

@@ -3,27 +3,24 @@
 use foldhash::{HashMap, HashSet};
 
 use crate::catalogue::diff::ChangeKind;
-use crate::catalogue::diff::things::{Index, Kind, Thing};
+use crate::catalogue::diff::things::{ByThing, Kind, Thing, ThingId};
 
 /// A name that is taken gains its assembly's or its kind's, and then a number.
-pub fn give_addresses(things: &mut [Thing]) {
-    let mut order: Vec<Index> = (0..things.len() as Index).collect();
-    order.sort_by_key(|&index| {
-        (things[index as usize].change == Some(ChangeKind::Removed), things[index as usize].kind)
-    });
+pub fn give_addresses(things: &mut ByThing<Thing>) {
+    let mut order: Vec<ThingId> = things.ids().collect();
+    order.sort_by_key(|&index| (things[index].change == Some(ChangeKind::Removed), things[index].kind));
     let mut taken: HashSet<String> = HashSet::default();
     let mut repeats = Vec::new();
     for index in order {
-        let is_new = taken.insert(things[index as usize].name.clone());
+        let is_new = taken.insert(things[index].name.clone());
         if !is_new {
             repeats.push(index);
         }
     }
     let mut counts: HashMap<String, usize> = HashMap::default();
     for index in repeats {
-        let thing = &things[index as usize];
-        let holder =
-            thing.on.filter(|_| thing.kind == Kind::Position).map(|parent| things[parent as usize].name.clone());
+        let thing = &things[index];
+        let holder = thing.on.filter(|_| thing.kind == Kind::Position).map(|parent| things[parent].name.clone());
         let fuller = format!("{}/{}", holder.unwrap_or_else(|| format!("{:?}", thing.kind).to_lowercase()), thing.name);
         let (mut address, count) = (fuller.clone(), counts.entry(fuller.clone()).or_insert(1));
         while taken.contains(&address) {
@@ -31,6 +28,6 @@ pub fn give_addresses(things: &mut [Thing]) {
             address = format!("{fuller}~{count}");
         }
         taken.insert(address.clone());
-        things[index as usize].address = Some(address);
+        things[index].address = Some(address);
     }
 }

@@ -11,7 +11,7 @@ use foldhash::HashMap;
 use serde::Serialize;
 
 use crate::catalogue::checks::{self, Catalogue, Instances, Settings};
-use crate::catalogue::diff::things::{Index, Kind, Thing, Things, since, told};
+use crate::catalogue::diff::things::{ByThing, Kind, Thing, ThingId, Things, since, told};
 use crate::catalogue::diff::{ChangeKind, security};
 use crate::catalogue::packed::Sets;
 use crate::catalogue::recognize::{File, Scene};
@@ -60,9 +60,9 @@ pub struct Page {
     security: BTreeSet<String>,
     /// A fact's caption is given by its place here, since a few are repeated very often.
     captions: Vec<String>,
-    things: Vec<Thing>,
+    things: ByThing<Thing>,
     /// Each change in words, with the things that it is about.
-    changes: Vec<(ChangeKind, String, Vec<Index>)>,
+    changes: Vec<(ChangeKind, String, Vec<ThingId>)>,
     /// Only a conversion knows of any.
     pub rejected: Rejected,
 }
@@ -104,12 +104,12 @@ impl Page {
             let identified = catalogue.get(flaw.instance, &catalogue.identified);
             let subject = catalogue.get(catalogue.get(flaw.instance, &property), &element);
             if let Some(index) = [flaw.instance, identified, subject].into_iter().find_map(|own| found.at(own)) {
-                found.things[index as usize]
+                found.things[index]
                     .findings
                     .push([flaw.finding.code.name().to_string(), flaw.finding.message().into()]);
             }
         }
-        for (thing, &instance) in found.things.iter_mut().zip(&found.instances) {
+        for (thing, &instance) in found.things.iter_mut().zip(found.instances.iter()) {
             thing.source = catalogue.instances.source(instance);
         }
         let mut levels = security(catalogue);
@@ -177,13 +177,13 @@ fn described<I: Instances>(catalogue: &Catalogue<I>, root: Option<&str>) -> Resu
     }
     found.describe(catalogue);
     let is_outside = |thing: &Thing| root.is_some() && thing.kind.is_cited() && !thing.is_named;
-    let is_kept: Vec<bool> = found.things.iter().map(|thing| !thing.is_open && !is_outside(thing)).collect();
+    let is_kept: ByThing<bool> = found.things.iter().map(|thing| !thing.is_open && !is_outside(thing)).collect();
     found.retain(&is_kept);
     Ok(Some(found))
 }
 
 /// Puts a number in the place of each caption, and returns the captions in that order.
-fn number_captions(things: &mut [Thing]) -> Vec<String> {
+fn number_captions(things: &mut ByThing<Thing>) -> Vec<String> {
     let (mut captions, mut numbers) = (Vec::new(), HashMap::default());
     for fact in things.iter_mut().flat_map(|thing| &mut thing.facts) {
         let number = numbers.entry(std::mem::take(&mut fact.caption)).or_insert_with_key(|caption: &String| {

@@ -3,14 +3,18 @@
 use std::sync::OnceLock;
 
 use super::{push_name, string};
-use crate::support::memory::zeros;
+use crate::support::ids::{ById, IdRange, id_type};
+use crate::support::memory::filled;
 use crate::support::parallel;
 use crate::support::text::{Sym, Texts};
 
 pub(super) const BLOCK_BITS: u32 = 11;
 
-/// An instance's place in its [`Model`]. The ids rise in file order and are nearly dense.
-pub type InstanceId = u32;
+id_type! {
+    /// An instance's place in its [`Model`], which is not the number after its `#`. The ids rise in file order and are
+    /// nearly dense.
+    InstanceId
+}
 
 /// Values lie in prefix order: a list or a typed value is followed by what it holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -122,23 +126,23 @@ pub struct Model {
 
 /// From instance number to id.
 pub(super) enum Ids {
-    /// Each entry is the id plus one.
-    Dense(Vec<u32>),
+    Dense(Vec<Option<InstanceId>>),
     Sparse(foldhash::HashMap<u32, InstanceId>),
 }
 
 impl Ids {
     /// With the instances whose number an earlier one has taken. It keeps to one thread, since others may wait for it.
-    pub fn of(blocks: &[Block]) -> (Ids, Vec<u32>) {
+    pub fn of(blocks: &[Block]) -> (Ids, Vec<InstanceId>) {
         let highest_number = blocks.iter().map(|block| block.highest_number).fold(0, u32::max) as usize;
         let is_dense = highest_number <= 16 * blocks.iter().map(|block| block.heads.len()).sum::<usize>();
-        let mut ids = if is_dense { Ids::Dense(zeros(highest_number + 1)) } else { Ids::Sparse(Default::default()) };
+        let mut ids =
+            if is_dense { Ids::Dense(filled(highest_number + 1, None)) } else { Ids::Sparse(Default::default()) };
         let mut repeated = Vec::new();
-        for (block, index) in blocks.iter().zip(0_u32..) {
-            for (head, id) in block.heads.iter().zip(index << BLOCK_BITS..) {
+        for (block, run) in blocks.iter().zip(runs(blocks)) {
+            for (head, id) in block.heads.iter().zip(run) {
                 match (ids.get(head.number), &mut ids) {
                     (Some(_), _) => repeated.push(id),
-                    (None, Ids::Dense(ids)) => ids[head.number as usize] = id + 1,
+                    (None, Ids::Dense(ids)) => ids[head.number as usize] = Some(id),
                     (None, Ids::Sparse(ids)) => drop(ids.insert(head.number, id)),
                 }
             }
@@ -149,16 +153,21 @@ impl Ids {
     #[inline]
     pub fn get(&self, number: u32) -> Option<InstanceId> {
         match self {
-            Ids::Dense(ids) => ids.get(number as usize)?.checked_sub(1),
+            Ids::Dense(ids) => *ids.get(number as usize)?,
             Ids::Sparse(ids) => ids.get(&number).copied(),
         }
     }
 }
 
+fn runs(blocks: &[Block]) -> Vec<IdRange<InstanceId>> {
+    let starts = (0..).step_by(1 << BLOCK_BITS);
+    blocks.iter().zip(starts).map(|(block, start)| (start..start + block.heads.len()).into()).collect()
+}
+
 impl Model {
     #[inline]
     pub fn get(&self, id: InstanceId) -> Record<'_> {
-        self.blocks[(id >> BLOCK_BITS) as usize].record((id % (1 << BLOCK_BITS)) as usize)
+        self.blocks[id.index() >> BLOCK_BITS].record(id.index() % (1 << BLOCK_BITS))
     }
 
     /// The 12 of `#12`.
@@ -198,12 +207,8 @@ impl Model {
     }
 
     /// The ids, in runs that suit one thread each.
-    pub fn runs(&self) -> Vec<std::ops::Range<InstanceId>> {
-        self.blocks
-            .iter()
-            .zip(0_u32..)
-            .map(|(block, index)| index << BLOCK_BITS..(index << BLOCK_BITS) + block.heads.len() as u32)
-            .collect()
+    pub fn runs(&self) -> Vec<IdRange<InstanceId>> {
+        runs(&self.blocks)
     }
 
     pub fn ids(&self) -> impl Iterator<Item = InstanceId> + use<> {
@@ -211,15 +216,18 @@ impl Model {
     }
 
     /// A table with an entry for every id.
-    pub fn table<T: Clone + Send + Sync>(&self, filler: T, entry: impl Fn(InstanceId) -> T + Sync) -> Vec<T> {
-        let mut table = crate::support::memory::with_room(self.bound());
-        table.resize(self.bound(), filler);
+    pub fn table<T: Clone + Send + Sync>(
+        &self,
+        filler: T,
+        entry: impl Fn(InstanceId) -> T + Sync,
+    ) -> ById<InstanceId, T> {
+        let mut table = filled(self.bound(), filler);
         parallel::map(table.chunks_mut(1 << BLOCK_BITS).zip(self.runs()), |(entries, ids)| {
             for (place, id) in entries.iter_mut().zip(ids) {
                 *place = entry(id);
             }
         });
-        table
+        table.into()
     }
 
     /// Writes an instance on one line. `more` gives numbers to add to the set in an attribute.

@@ -4,7 +4,7 @@ use foldhash::{HashMap, HashSet};
 use serde::{Serialize, Serializer};
 
 use super::naming::UNKNOWN;
-use super::{Index, Kind, Things, pairs};
+use super::{Kind, ThingId, Things, pairs};
 use crate::catalogue::checks::{Catalogue, Instances, Stated, stated};
 use crate::catalogue::packed::Packed;
 use crate::library::template::units;
@@ -65,7 +65,7 @@ impl Things {
 
     fn add_fact(&mut self, about: Packed, fact: Fact) {
         for &index in self.by_instance.get(&about).into_iter().flatten() {
-            let facts = &mut self.things[index as usize].facts;
+            let facts = &mut self.things[index].facts;
             // A product and its version mostly have one issuer.
             if fact.caption != ISSUER || !facts.contains(&fact) {
                 facts.push(fact.clone());
@@ -82,12 +82,11 @@ impl Things {
 
     /// The value's name, where it is a thing that facts cite, and else the text.
     fn cite(&mut self, one: &Assigned, caption: &str, text: Option<String>) {
-        let is_cited =
-            |&index: &Index| self.things[index as usize].kind.is_cited() && self.instances[index as usize] == one.value;
+        let is_cited = |&index: &ThingId| self.things[index].kind.is_cited() && self.instances[index] == one.value;
         let Some(index) = self.at(one.value).filter(is_cited) else {
             return self.state(one, caption, text);
         };
-        let cited = &mut self.things[index as usize];
+        let cited = &mut self.things[index];
         cited.is_named = true;
         let fact = Fact { caption: spaced(caption), text: cited.name.clone(), cites: Some(cited.kind) };
         self.statements.extend([[one.assignment, one.thing], [one.assignment, one.value]]);
@@ -159,8 +158,8 @@ pub fn gather<I: Instances>(found: &mut Things, catalogue: &Catalogue<I>) {
             Some(_) => identified.insert(one.thing),
             None => false,
         };
-        let is_own = |index: Index| {
-            let thing = &found.things[index as usize];
+        let is_own = |index: ThingId| {
+            let thing = &found.things[index];
             thing.kind != Kind::Position || id == Some(thing.stem.as_str())
         };
         let is_name = is_first && found.at(one.thing).is_some_and(is_own);
@@ -213,7 +212,7 @@ pub fn gather<I: Instances>(found: &mut Things, catalogue: &Catalogue<I>) {
         let day = Some(catalogue.get(one.value, &day_of)).filter(|day| !day.is_blank()).unwrap_or(one.value);
         let [year, month, day] = parts.each_ref().map(|part| catalogue.text(catalogue.get(day, part)).unwrap_or("?"));
         let caption = spaced(class(one.assignment).unwrap_or("Date"));
-        if caption == STAMP && found.at(one.thing).is_some_and(|at| found.things[at as usize].kind == Kind::Message) {
+        if caption == STAMP && found.at(one.thing).is_some_and(|at| found.things[at].kind == Kind::Message) {
             found.stamps.push(one.assignment);
         }
         found.state(one, &caption, Some(format!("{year}-{month:0>2}-{day:0>2}")));

@@ -14,11 +14,24 @@ use smallvec::SmallVec;
 use super::{ChangeKind, Field};
 use crate::catalogue::checks::{Attribute, Catalogue, Instances};
 use crate::catalogue::packed::Packed;
+use crate::support::ids::{ById, id_type};
+
 pub use facts::{Fact, security_levels};
 pub use naming::UNKNOWN;
 
-/// A thing's place among all of them.
-pub type Index = u32;
+id_type! {
+    /// A thing's place among all of them.
+    ThingId
+}
+
+pub type ByThing<T> = ById<ThingId, T>;
+
+/// The page's script takes it for a position in its list of things.
+impl Serialize for ThingId {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.index().serialize(serializer)
+    }
+}
 
 /// In the order in which they may take a plain address on the page.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
@@ -65,13 +78,13 @@ pub struct Thing {
     pub address: Option<String>,
     /// A position's assembly, a connector's part, a port's position, or a connection's connecting end.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub on: Option<Index>,
+    pub on: Option<ThingId>,
     /// A position's part, a port's connector, or a connection's connected end.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub of: Option<Index>,
+    pub of: Option<ThingId>,
     /// A pin's plug, a core's cable, or the outer ports that an inner one is.
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub within: Vec<Index>,
+    pub within: Vec<ThingId>,
     /// What a port or a connector is called on its box. Empty for an unknown port.
     #[serde(skip_serializing_if = "String::is_empty")]
     pub label: String,
@@ -99,11 +112,11 @@ impl Thing {
 
 #[derive(Default)]
 pub struct Things {
-    pub things: Vec<Thing>,
-    /// By thing: the instance that it was found by.
-    pub instances: Vec<Packed>,
+    pub things: ByThing<Thing>,
+    /// The instance that each was found by.
+    pub instances: ByThing<Packed>,
     /// The things that a fact on an instance is about. A product's facts are about each of its versions.
-    pub by_instance: HashMap<Packed, SmallVec<[Index; 1]>>,
+    pub by_instance: HashMap<Packed, SmallVec<[ThingId; 1]>>,
     /// Each instance that was read as a fact or a tie, and the instance that it is about.
     pub statements: Vec<[Packed; 2]>,
     /// The assignments that date a message with the time of its run.
@@ -114,7 +127,7 @@ impl Things {
     /// With no names yet. All the views of one version are one part.
     pub fn of<I: Instances>(catalogue: &Catalogue<I>) -> Things {
         let mut found = Things::default();
-        let mut indexes: HashMap<Packed, Index> = HashMap::default();
+        let mut indexes: HashMap<Packed, ThingId> = HashMap::default();
         let mut links: Vec<[Packed; 2]> = Vec::new();
         let positions = pairs(catalogue, [&catalogue.parent, &catalogue.child]);
         let used: HashSet<Packed> = positions.iter().flat_map(|(_, views)| *views).collect();
@@ -168,15 +181,14 @@ impl Things {
         found
     }
 
-    fn add(&mut self, kind: Kind, instance: Packed) -> Index {
-        self.things.push(Thing { kind, ..Thing::default() });
+    fn add(&mut self, kind: Kind, instance: Packed) -> ThingId {
         self.instances.push(instance);
-        self.things.len() as Index - 1
+        self.things.push(Thing { kind, ..Thing::default() })
     }
 
     /// Gives each thing its name, its ties and its facts.
     pub fn describe<I: Instances>(&mut self, catalogue: &Catalogue<I>) {
-        for (index, &instance) in (0..).zip(&self.instances) {
+        for (index, &instance) in self.instances.with_ids() {
             let version = catalogue.get(instance, &catalogue.version);
             for above in [version, catalogue.get(catalogue.version_of(instance), &catalogue.product)] {
                 if !above.is_blank() {
@@ -188,36 +200,36 @@ impl Things {
         ties::tie(self, catalogue);
         facts::gather(self, catalogue);
         ties::lift_specifications(&mut self.things);
-        let named: Vec<Index> = self
+        let named: Vec<ThingId> = self
             .things
             .iter()
             .flat_map(|thing| thing.on.iter().chain(&thing.of).chain(&thing.within))
             .copied()
             .collect();
         for index in named {
-            self.things[index as usize].is_named = true;
+            self.things[index].is_named = true;
         }
     }
 
     /// The first thing that a fact on the instance is about.
-    pub fn at(&self, instance: Packed) -> Option<Index> {
+    pub fn at(&self, instance: Packed) -> Option<ThingId> {
         self.by_instance.get(&instance)?.first().copied()
     }
 
     /// Drops the others, and all mention of them.
-    pub fn retain(&mut self, is_kept: &[bool]) {
-        let mut next: std::ops::RangeFrom<Index> = 0..;
-        let moved: Vec<Option<Index>> =
-            is_kept.iter().map(|&is_kept| if is_kept { next.next() } else { None }).collect();
-        let (mut kept_things, mut kept_instances) = (is_kept.iter(), is_kept.iter());
-        self.things.retain(|_| kept_things.next() == Some(&true));
-        self.instances.retain(|_| kept_instances.next() == Some(&true));
-        for thing in &mut self.things {
-            [thing.on, thing.of] = [thing.on, thing.of].map(|index| moved[index? as usize]);
-            thing.within = thing.within.iter().filter_map(|&index| moved[index as usize]).collect();
+    pub fn retain(&mut self, is_kept: &ByThing<bool>) {
+        let (things, instances) = (std::mem::take(&mut self.things), std::mem::take(&mut self.instances));
+        let mut moved: ByThing<Option<ThingId>> = vec![None; things.len()].into();
+        for (id, thing) in instances.ids().zip(things).filter(|&(id, _)| is_kept[id]) {
+            self.instances.push(instances[id]);
+            moved[id] = Some(self.things.push(thing));
+        }
+        for thing in self.things.iter_mut() {
+            [thing.on, thing.of] = [thing.on, thing.of].map(|index| moved[index?]);
+            thing.within = thing.within.iter().filter_map(|&index| moved[index]).collect();
         }
         for indexes in self.by_instance.values_mut() {
-            *indexes = indexes.iter().filter_map(|&index| moved[index as usize]).collect();
+            *indexes = indexes.iter().filter_map(|&index| moved[index]).collect();
         }
     }
 }

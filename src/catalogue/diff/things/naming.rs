@@ -24,9 +24,9 @@ pub fn give_names<I: Instances>(found: &mut Things, catalogue: &Catalogue<I>) {
     for &instance in instances.iter() {
         *versions.entry(product_of(instance)).or_default() += 1;
     }
-    for (index, &instance) in instances.iter().enumerate() {
+    for (index, &instance) in instances.with_ids() {
         let (kind, product) = (things[index].kind, product_of(instance));
-        let [on, of] = [things[index].on, things[index].of].map(|other| other.map(|other| &things[other as usize]));
+        let [on, of] = [things[index].on, things[index].of].map(|other| other.map(|other| &things[other]));
         let own = |attribute| catalogue.text(catalogue.get(instance, attribute)).filter(|text| *text != UNKNOWN);
         let stem = match kind {
             Kind::Position => own(&tag).map(printable).or(identifier(instance)).or(of.map(|part| part.stem.clone())),

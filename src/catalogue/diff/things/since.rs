@@ -8,7 +8,7 @@ use foldhash::{HashMap, HashSet};
 use smallvec::SmallVec;
 
 use super::facts::{ISSUER, STAMP};
-use super::{Fact, Index, Kind, Thing};
+use super::{ByThing, Fact, Kind, Thing, ThingId};
 use crate::catalogue::diff::{ChangeKind, Field};
 use crate::catalogue::recognize::hash_of;
 
@@ -37,7 +37,7 @@ enum Likeness {
 
 impl Likeness {
     /// What two things share that are so alike. `on` and `of` are places among the new things.
-    fn key(self, thing: &Thing, [on, of]: [Option<Index>; 2]) -> Option<u64> {
+    fn key(self, thing: &Thing, [on, of]: [Option<ThingId>; 2]) -> Option<u64> {
         let Thing { stem, revision, label, .. } = thing;
         Some(match (self, thing.kind) {
             (Likeness::Whole, _) => {
@@ -55,19 +55,19 @@ impl Likeness {
 }
 
 /// By old thing: the new one that it is.
-fn pair(old: &[Thing], new: &[Thing]) -> Vec<Option<Index>> {
-    let mut paired: Vec<Option<Index>> = vec![None; old.len()];
-    let mut is_taken = vec![false; new.len()];
+fn pair(old: &ByThing<Thing>, new: &ByThing<Thing>) -> ByThing<Option<ThingId>> {
+    let mut paired: ByThing<Option<ThingId>> = vec![None; old.len()].into();
+    let mut is_taken: ByThing<bool> = vec![false; new.len()].into();
     for kind in KINDS_IN_ORDER {
         for likeness in [Likeness::Whole, Likeness::Name, Likeness::Near] {
-            let mut alike: HashMap<u64, [SmallVec<[usize; 1]>; 2]> = HashMap::default();
-            for index in (0..old.len()).filter(|&index| old[index].kind == kind && paired[index].is_none()) {
-                let links = [old[index].on, old[index].of].map(|other| paired[other? as usize]);
+            let mut alike: HashMap<u64, [SmallVec<[ThingId; 1]>; 2]> = HashMap::default();
+            for index in old.ids().filter(|&index| old[index].kind == kind && paired[index].is_none()) {
+                let links = [old[index].on, old[index].of].map(|other| paired[other?]);
                 if let Some(key) = likeness.key(&old[index], links) {
                     alike.entry(key).or_default()[0].push(index);
                 }
             }
-            for index in (0..new.len()).filter(|&index| new[index].kind == kind && !is_taken[index]) {
+            for index in new.ids().filter(|&index| new[index].kind == kind && !is_taken[index]) {
                 if let Some(key) = likeness.key(&new[index], [new[index].on, new[index].of]) {
                     alike.entry(key).or_default()[1].push(index);
                 }
@@ -75,7 +75,7 @@ fn pair(old: &[Thing], new: &[Thing]) -> Vec<Option<Index>> {
             for [went, came] in alike.into_values() {
                 if likeness != Likeness::Near || (went.len(), came.len()) == (1, 1) {
                     for (was, is) in went.into_iter().zip(came) {
-                        paired[was] = Some(is as Index);
+                        paired[was] = Some(is);
                         is_taken[is] = true;
                     }
                 }
@@ -86,31 +86,32 @@ fn pair(old: &[Thing], new: &[Thing]) -> Vec<Option<Index>> {
 }
 
 /// Returns the place that each old thing has among the `things` now.
-pub fn mark(things: &mut Vec<Thing>, old: Vec<Thing>) -> Vec<Index> {
-    let (mut moved, mut next_free) = (Vec::with_capacity(old.len()), things.len() as Index);
+pub fn mark(things: &mut ByThing<Thing>, old: ByThing<Thing>) -> ByThing<ThingId> {
+    let (mut moved, mut next_free) = (ByThing::default(), things.len());
     for paired in pair(&old, things) {
-        moved.push(paired.unwrap_or(next_free));
+        moved.push(paired.unwrap_or(ThingId::new(next_free)));
         if paired.is_none() {
             next_free += 1;
         }
     }
     // A revised document is one change, and none of each thing that cites it.
-    let cited = old.iter().zip(&moved).filter(|(thing, _)| thing.kind.is_cited());
+    let cited = old.iter().zip(moved.iter()).filter(|(thing, _)| thing.kind.is_cited());
     let renamed: HashMap<(Kind, String), String> = cited
-        .filter_map(|(was, &index)| Some(((was.kind, was.name.clone()), things.get(index as usize)?.name.clone())))
+        .filter_map(|(was, &index)| Some(((was.kind, was.name.clone()), things.get(index.index())?.name.clone())))
         .collect();
     let mut earlier: Vec<Option<Thing>> = things.iter().map(|_| None).collect();
-    for (mut thing, &index) in old.into_iter().zip(&moved) {
+    for (mut thing, &index) in old.into_iter().zip(moved.iter()) {
         for fact in &mut thing.facts {
             if let Some(name) = fact.cites.and_then(|kind| renamed.get(&(kind, fact.text.clone()))) {
                 fact.text.clone_from(name);
             }
         }
-        [thing.on, thing.of] = [thing.on, thing.of].map(|other| Some(moved[other? as usize]));
-        thing.within = thing.within.iter().map(|&other| moved[other as usize]).collect();
-        match earlier.get_mut(index as usize) {
-            Some(place) => *place = Some(thing),
-            None => things.push(thing),
+        [thing.on, thing.of] = [thing.on, thing.of].map(|other| Some(moved[other?]));
+        thing.within = thing.within.iter().map(|&other| moved[other]).collect();
+        if let Some(place) = earlier.get_mut(index.index()) {
+            *place = Some(thing);
+        } else {
+            things.push(thing);
         }
     }
     let words = Words::new(things);
@@ -151,13 +152,13 @@ fn differences(old: Vec<Fact>, new: Vec<Fact>) -> Vec<Field> {
 
 /// Says what a thing names, in the names that the things have now.
 pub struct Words<'a> {
-    things: &'a [Thing],
+    things: &'a ByThing<Thing>,
     /// The tags that several assemblies have.
     repeated: HashSet<&'a str>,
 }
 
 impl<'a> Words<'a> {
-    pub fn new(things: &'a [Thing]) -> Self {
+    pub fn new(things: &'a ByThing<Thing>) -> Self {
         let (mut seen, mut repeated) = (HashSet::default(), HashSet::default());
         for position in things.iter().filter(|thing| thing.kind == Kind::Position) {
             let is_new = seen.insert(position.name.as_str());
@@ -168,8 +169,8 @@ impl<'a> Words<'a> {
         Words { things, repeated }
     }
 
-    fn thing(&self, index: Option<Index>) -> Option<&'a Thing> {
-        self.things.get(index? as usize)
+    fn thing(&self, index: Option<ThingId>) -> Option<&'a Thing> {
+        self.things.get(index?.index())
     }
 
     /// `V-8:In` for a port, `V-8` for an unknown one, and `SKID-2/10` for a find number or a repeated tag.
@@ -208,7 +209,7 @@ impl<'a> Words<'a> {
             Kind::Connector => "plug",
             _ => "outer port",
         };
-        for outer in thing.within.iter().map(|&index| &self.things[index as usize]) {
+        for outer in thing.within.iter().map(|&index| &self.things[index]) {
             relations.push((caption, Some(if outer.kind == Kind::Port { name(outer) } else { outer.stem.clone() })));
         }
         let fact = |(caption, text): (&str, Option<String>)| {

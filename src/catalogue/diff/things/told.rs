@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::facts::ISSUER;
 use super::since::{REVISION, Words};
-use super::{Index, Kind, Thing};
+use super::{ByThing, Kind, Thing, ThingId};
 use crate::catalogue::diff::{ChangeKind, Field};
 use crate::support::phrases::counted;
 
@@ -25,7 +25,7 @@ pub struct Told {
     /// How far it reaches: `at 34 tags`, `with 12 cores`.
     pub extent: Option<String>,
     #[serde(skip)]
-    pub things: Vec<Index>,
+    pub things: Vec<ThingId>,
 }
 
 /// `link W-7: to V-8:In -> V-20:Aux`
@@ -61,21 +61,21 @@ fn noun(thing: &Thing) -> &'static str {
 }
 
 /// A new cable brings its cores, and its ports where they have no facts of their own.
-fn is_implied(thing: &Thing, things: &[Thing]) -> bool {
+fn is_implied(thing: &Thing, things: &ByThing<Thing>) -> bool {
     match thing.kind {
         _ if thing.change == Some(ChangeKind::Changed) => false,
         Kind::Position => false,
-        Kind::Connection => thing.within.iter().any(|&cable| things[cable as usize].change == thing.change),
+        Kind::Connection => thing.within.iter().any(|&cable| things[cable].change == thing.change),
         _ => thing.is_named && thing.within.is_empty() && thing.facts.iter().all(|fact| fact.caption == ISSUER),
     }
 }
 
 /// A thing with no name is left to its rows.
-pub fn tell(things: &[Thing]) -> Vec<Told> {
+pub fn tell(things: &ByThing<Thing>) -> Vec<Told> {
     let words = Words::new(things);
     // By part, its tags. By cable, its cores.
-    let mut members: HashMap<Index, usize> = HashMap::default();
-    for thing in things {
+    let mut members: HashMap<ThingId, usize> = HashMap::default();
+    for thing in things.iter() {
         let whole = match thing.kind {
             Kind::Position if thing.change != Some(ChangeKind::Removed) => thing.of,
             Kind::Connection => thing.within.first().copied(),
@@ -87,7 +87,7 @@ pub fn tell(things: &[Thing]) -> Vec<Told> {
     }
     let mut told = Vec::new();
     let mut alike: BTreeMap<(&str, &[Field]), Vec<Told>> = BTreeMap::new();
-    for (index, thing) in (0..).zip(things) {
+    for (index, thing) in things.with_ids() {
         let Some(change) = thing.change else { continue };
         if thing.is_open || thing.stem.is_empty() || is_implied(thing, things) {
             continue;

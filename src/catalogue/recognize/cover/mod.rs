@@ -39,8 +39,7 @@ pub struct Cover<'a> {
     pub rows: Invocations<'a>,
     /// How many of the rows were found in their own right. The rest are there to be named.
     found_count: usize,
-    /// By instance.
-    owners: Vec<Option<Owner>>,
+    owners: ById<InstanceId, Option<Owner>>,
     /// For the instances that rows name through another row than their owner.
     other_naming_rows: HashMap<InstanceId, InvocationId>,
     /// The attributes, by instance and position, whose values the rows have no place for.
@@ -122,12 +121,12 @@ impl<'a> Cover<'a> {
 
     #[inline]
     pub fn owner(&self, id: InstanceId) -> Option<Owner> {
-        self.owners[id as usize]
+        self.owners[id]
     }
 
     #[inline]
     pub fn prefetch_owner(&self, id: InstanceId) {
-        prefetch_index::prefetch_index(&self.owners, id as usize);
+        prefetch_index::prefetch_index(&*self.owners, id.index());
     }
 
     /// The row through which other rows can name an instance.

@@ -66,7 +66,7 @@ impl CoverBuilder<'_> {
     fn name_through(&mut self, row: InvocationId) {
         let cover = &mut self.cover;
         for id in cover.rows.get(row).instances().flatten() {
-            let owner = cover.owners[id as usize].as_mut().expect("a row's instances are explained");
+            let owner = cover.owners[id].as_mut().expect("a row's instances are explained");
             if owner.row == row && !cover.other_naming_rows.contains_key(&id) {
                 owner.is_naming_row = true;
             } else if !owner.is_naming_row {

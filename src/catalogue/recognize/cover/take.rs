@@ -33,6 +33,7 @@ use crate::catalogue::recognize::{InvocationId, Scene};
 use crate::format::part21::InstanceId;
 use crate::library::schema::EntityId;
 use crate::library::template::Template;
+use crate::support::ids::ById;
 use crate::support::memory::written_zeros;
 use crate::support::parallel;
 
@@ -45,8 +46,8 @@ type IsWanted<'f> = &'f (dyn Fn(&Search) -> bool + Sync);
 pub struct CoverBuilder<'a> {
     pub scene: Scene<'a>,
     pub cover: Cover<'a>,
-    /// By instance, once a row explains it: half of its key hash. `docs/limits.md` has the odds of a false agreement.
-    half_hashes: Vec<u32>,
+    /// Once a row explains an instance: half of its key hash. `docs/limits.md` has the odds of a false agreement.
+    half_hashes: ById<InstanceId, u32>,
     /// The key hashes of the instances taken so far that could repeat.
     taken: HashSet<KeyHash>,
     /// Rows whose work a later, larger row turned out to do.
@@ -65,14 +66,14 @@ impl<'a> CoverBuilder<'a> {
         let cover = Cover {
             rows: Invocations::new(scene.library),
             found_count: 0,
-            owners: written_zeros(bound),
+            owners: written_zeros(bound).into(),
             other_naming_rows: HashMap::default(),
             uncarried: BTreeSet::new(),
         };
         CoverBuilder {
             scene,
             cover,
-            half_hashes: written_zeros(bound),
+            half_hashes: written_zeros(bound).into(),
             taken: HashSet::default(),
             absorbed: HashSet::default(),
             displaced: HashSet::default(),
@@ -158,8 +159,8 @@ impl<'a> CoverBuilder<'a> {
             if self.cover.owner(instance.id).is_some() {
                 continue;
             }
-            self.half_hashes[instance.id as usize] = half(instance.key_hash);
-            self.cover.owners[instance.id as usize] = Some(Owner { row, step: instance.step, is_naming_row: false });
+            self.half_hashes[instance.id] = half(instance.key_hash);
+            self.cover.owners[instance.id] = Some(Owner { row, step: instance.step, is_naming_row: false });
             if instance.may_repeat {
                 self.taken.insert(instance.key_hash);
             }
@@ -194,7 +195,7 @@ impl<'a> CoverBuilder<'a> {
     /// Whether the instance's owner has read it with this key too.
     #[inline]
     fn has_same_key(&self, own: &MatchedInstance) -> bool {
-        self.half_hashes[own.id as usize] == half(own.key_hash)
+        self.half_hashes[own.id] == half(own.key_hash)
     }
 
     /// Strict readings come first, so a small template may have taken what belongs to a large one that fits only loosely:
@@ -216,7 +217,7 @@ impl<'a> CoverBuilder<'a> {
         for own in &found.instances {
             let Some(Owner { row, .. }) = self.cover.owner(own.id) else { continue };
             if !self.has_same_key(own) && self.gives_way(row, own, found) {
-                self.cover.owners[own.id as usize] = None;
+                self.cover.owners[own.id] = None;
                 self.absorbed.insert(row);
                 self.displaced.insert(row);
             }
