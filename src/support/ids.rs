@@ -52,6 +52,25 @@ impl<I: From<usize>, T> ById<I, T> {
         I::from(self.0.len() - 1)
     }
 
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    /// The id that the next item will have.
+    pub fn next_id(&self) -> I {
+        I::from(self.0.len())
+    }
+
+    /// Another list with the same ids.
+    pub fn map<U>(&self, make: impl FnMut(&T) -> U) -> ById<I, U> {
+        self.0.iter().map(make).collect()
+    }
+
+    /// The id of the first such item.
+    pub fn find_id(&self, is_wanted: impl FnMut(&T) -> bool) -> Option<I> {
+        self.0.iter().position(is_wanted).map(I::from)
+    }
+
     pub fn ids(&self) -> impl DoubleEndedIterator<Item = I> + Clone + use<I, T> {
         (0..self.0.len()).map(I::from)
     }
@@ -102,6 +121,12 @@ impl<I, T> FromIterator<T> for ById<I, T> {
     }
 }
 
+impl<I, T> Extend<T> for ById<I, T> {
+    fn extend<Items: IntoIterator<Item = T>>(&mut self, items: Items) {
+        self.0.extend(items);
+    }
+}
+
 impl<I, T> IntoIterator for ById<I, T> {
     type Item = T;
     type IntoIter = std::vec::IntoIter<T>;
@@ -122,6 +147,31 @@ impl<I, T> Deref for ById<I, T> {
 impl<I, T> DerefMut for ById<I, T> {
     fn deref_mut(&mut self) -> &mut [T] {
         &mut self.0
+    }
+}
+
+impl<'a, I, T> IntoIterator for &'a ById<I, T> {
+    type Item = &'a T;
+    type IntoIter = std::slice::Iter<'a, T>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.0.iter()
+    }
+}
+
+impl<'a, I, T> IntoIterator for &'a mut ById<I, T> {
+    type Item = &'a mut T;
+    type IntoIter = std::slice::IterMut<'a, T>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.0.iter_mut()
+    }
+}
+
+impl<I: Into<usize>, T> ById<I, T> {
+    #[inline(always)]
+    pub fn get(&self, id: I) -> Option<&T> {
+        self.0.get(id.into())
     }
 }
 

@@ -11,7 +11,7 @@ use foldhash::HashMap;
 use crate::catalogue::packed::{Packed, Unpacked};
 use crate::catalogue::recognize::{Cover, Invocation, InvocationId, Scene, hash_of};
 use crate::format::part21::{InstanceId, Value, items};
-use crate::library::template::{Kind, Operand, TemplateId};
+use crate::library::template::{Kind, Operand, ParameterId, StepId, TemplateId};
 use crate::support::graph::Graph;
 use crate::support::ids::ById;
 use crate::support::memory::AHEAD;
@@ -26,7 +26,7 @@ const NOT_YET_KNOWN: u64 = 0;
 pub struct Identities<'a> {
     scene: Scene<'a>,
     cover: &'a Cover<'a>,
-    reference_parameters: ById<TemplateId, Vec<usize>>,
+    reference_parameters: ById<TemplateId, Vec<ParameterId>>,
     /// By row: the identity of its argument for each reference parameter.
     references: Multimap<u64>,
     /// Instances that no template explains go by their whole content.
@@ -36,7 +36,7 @@ pub struct Identities<'a> {
 impl<'a> Identities<'a> {
     pub fn new(scene: Scene<'a>, cover: &'a Cover<'a>) -> Self {
         let templates = scene.library.templates.iter();
-        let reference_parameters: ById<TemplateId, Vec<usize>> = templates
+        let reference_parameters: ById<TemplateId, Vec<ParameterId>> = templates
             .map(|template| template.parameters_of_kind(Kind::Reference).map(|(index, _)| index).collect())
             .collect();
         let mut references = Multimap::default();
@@ -119,7 +119,7 @@ impl<'a> Identities<'a> {
     }
 
     #[inline]
-    fn of_parameter(&self, row: InvocationId, invocation: Invocation, parameter: usize) -> u64 {
+    fn of_parameter(&self, row: InvocationId, invocation: Invocation, parameter: ParameterId) -> u64 {
         match self.reference_parameters[invocation.template_id()].iter().position(|&other| other == parameter) {
             Some(offset) => self.references.get(row.index())[offset],
             None => invocation.argument(parameter).bits(),
@@ -128,10 +128,10 @@ impl<'a> Identities<'a> {
 
     pub fn arguments(&self, row: InvocationId) -> impl Iterator<Item = u64> {
         let invocation = self.cover.rows.get(row);
-        (0..invocation.template.parameters.len()).map(move |parameter| self.of_parameter(row, invocation, parameter))
+        invocation.template.parameters.ids().map(move |parameter| self.of_parameter(row, invocation, parameter))
     }
 
-    pub fn of_step(&self, row: InvocationId, step: usize) -> u64 {
+    pub fn of_step(&self, row: InvocationId, step: StepId) -> u64 {
         let invocation = self.cover.rows.get(row);
         let group = invocation.template.group_of(step);
         let key = group.key.iter().map(|&part| match part {

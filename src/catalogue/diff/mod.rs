@@ -213,7 +213,7 @@ fn changed_row(
     let template = new.row(row).template;
     let identities = old.identities.arguments(before).zip(new.identities.arguments(row));
     let mut fields = Vec::new();
-    for (index, _) in identities.enumerate().filter(|(_, (was, is))| was != is) {
+    for (index, _) in template.parameters.ids().zip(identities).filter(|(_, (was, is))| was != is) {
         let parameter = &template.parameters[index];
         let (mut was, mut is) = (old.value(before, index, 0), new.value(row, index, 0));
         if parameter.kind == Kind::Reference {

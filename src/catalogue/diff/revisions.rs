@@ -5,13 +5,13 @@ use foldhash::{HashMap, HashSet};
 use super::Unmatched;
 use super::side::Side;
 use crate::catalogue::recognize::{InvocationId, hash_of};
-use crate::library::template::TemplateId;
+use crate::library::template::{ByParameter, ParameterId, TemplateId};
 
 /// What rows share that differ only in one value.
 #[derive(PartialEq, Eq, Hash)]
 struct AllButOne {
     template: TemplateId,
-    left_out: usize,
+    left_out: ParameterId,
     rest: u64,
 }
 
@@ -47,14 +47,14 @@ pub fn pair<'a>(old: &Side<'a>, new: &Side<'a>, rows: &mut Unmatched) {
 fn likenesses(side: &Side, row: InvocationId) -> Vec<AllButOne> {
     let template = side.row(row).template;
     // A date is one value, and the identifier says which thing it is.
-    let value_of = |index: usize| template.filled_by(index).unwrap_or(index);
+    let value_of = |index: ParameterId| template.filled_by(index).unwrap_or(index);
     let is_identifier =
-        |index: usize| template.names.first().is_some_and(|name| name.parameters().any(|own| own == index));
-    let shares: Vec<u64> = side.identities.arguments(row).enumerate().map(|part| hash_of([part])).collect();
+        |index: ParameterId| template.names.first().is_some_and(|name| name.parameters().any(|own| own == index));
+    let shares: ByParameter<u64> = side.identities.arguments(row).enumerate().map(|part| hash_of([part])).collect();
     let all = shares.iter().copied().fold(0, u64::wrapping_add);
     let mut likenesses = Vec::new();
-    for left_out in (0..shares.len()).filter(|&index| value_of(index) == index && !is_identifier(index)) {
-        let parts = (0..shares.len()).filter(|&index| value_of(index) == left_out);
+    for left_out in shares.ids().filter(|&index| value_of(index) == index && !is_identifier(index)) {
+        let parts = shares.ids().filter(|&index| value_of(index) == left_out);
         let rest = parts.map(|index| shares[index]).fold(all, u64::wrapping_sub);
         likenesses.push(AllButOne { template: side.row(row).template_id(), left_out, rest });
     }

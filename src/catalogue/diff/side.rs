@@ -10,7 +10,7 @@ use crate::catalogue::export::naming::{Name, Namer};
 use crate::catalogue::packed::Packed;
 use crate::catalogue::recognize::{Cover, Invocation, InvocationId, Scene, hash_of};
 use crate::format::part21::{IGNORE, InstanceId};
-use crate::library::template::{Kind, Parameter};
+use crate::library::template::{Kind, Parameter, ParameterId};
 use crate::support::parallel;
 
 /// How many rows deep a row with no name is described through those that it names.
@@ -88,7 +88,7 @@ impl<'a> Side<'a> {
     /// The values that are not defaults.
     fn values(&self, row: InvocationId, depth: usize) -> Vec<(&'a str, String)> {
         let mut values = Vec::new();
-        for (index, parameter) in self.row(row).template.parameters.iter().enumerate() {
+        for (index, parameter) in self.row(row).template.parameters.with_ids() {
             if self.row(row).argument(index) != parameter.default.into()
                 && let Some(value) = self.value(row, index, depth)
             {
@@ -98,7 +98,7 @@ impl<'a> Side<'a> {
         values
     }
 
-    pub fn value(&self, row: InvocationId, index: usize, depth: usize) -> Option<String> {
+    pub fn value(&self, row: InvocationId, index: ParameterId, depth: usize) -> Option<String> {
         let (parameter, argument) = (&self.row(row).template.parameters[index], self.row(row).argument(index));
         if parameter.kind == Kind::Reference {
             return self.names(parameter, argument, depth, Detail::Short);

@@ -9,7 +9,7 @@ use std::io::{self, Write};
 
 use crate::catalogue::recognize::{Cover, Invocation, InvocationId, Scene, given_up, obstacles, uncarried};
 use crate::library::blank_workbook::{self, Content, Field, Filled};
-use crate::library::template::{DatePart, Kind, Template, TemplateId};
+use crate::library::template::{ByParameter, DatePart, Kind, Template, TemplateId};
 use crate::support::harmless::inert;
 use crate::support::parallel::{self, fill_in_order};
 use crate::support::phrases::counted;
@@ -120,7 +120,7 @@ impl<'a> Export<'a> {
     /// Shows each line as a text for each field.
     fn each_line(&self, piece: &Piece, fields: &[Field], visit: &mut dyn FnMut(&[&str])) {
         let mut references = (0..piece.references.len()).map(|position| piece.references.get(position));
-        let mut cells: Vec<Cow<str>> = Vec::new();
+        let mut cells: ByParameter<Cow<str>> = ByParameter::default();
         for &row in &piece.rows {
             let invocation = self.cover.rows.get(row);
             cells.clear();
@@ -146,7 +146,7 @@ impl<'a> Export<'a> {
 }
 
 /// Moves year, month and day into the one date column.
-fn join_dates(invocation: Invocation, cells: &mut [Cow<str>], scene: Scene) {
+fn join_dates(invocation: Invocation, cells: &mut ByParameter<Cow<str>>, scene: Scene) {
     for (index, date) in invocation.template.parameters_of_kind(Kind::Date) {
         let [(DatePart::Year, year), (DatePart::Month, month), (DatePart::Day, day), ..] = date.fills[..] else {
             continue;

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use crate::catalogue::recognize::{Cover, Invocation, InvocationId, Scene, hash_of};
 use crate::format::part21::InstanceId;
 use crate::format::sheet_reader::{Kind, classify};
-use crate::library::template::Parameter;
+use crate::library::template::{Parameter, StepId};
 use crate::support::hash_index::HashIndex;
 use crate::support::parallel::{self, lock};
 
@@ -100,7 +100,7 @@ impl<'a> Namer<'a> {
 }
 
 /// The step that the parameter would take from the row.
-fn step_for(invocation: Invocation, reference: Option<&str>, parameter: &Parameter) -> Option<usize> {
+fn step_for(invocation: Invocation, reference: Option<&str>, parameter: &Parameter) -> Option<StepId> {
     let template = invocation.template;
     let Some(reference) = reference else { return template.subject_for(&parameter.accepts) };
     let picked = template.references.iter().find(|other| other.name.eq_ignore_ascii_case(reference))?;

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::naming::{Name, Namer};
 use crate::catalogue::packed::Packed;
 use crate::catalogue::recognize::{Cover, InvocationId, Scene};
-use crate::library::template::{Kind, Operand, Parameter, Template};
+use crate::library::template::{Kind, Operand, Parameter, ParameterId, Template};
 use crate::support::text::Batch;
 
 /// A list longer than this goes on in further lines, where the key allows that.
@@ -53,11 +53,11 @@ impl<'a> References<'a> {
     }
 
     pub fn piece(&self, template: &Template, rows: &[InvocationId]) -> Piece {
-        let most_bytes = |index: usize| {
+        let most_bytes = |index: ParameterId| {
             let is_in_key = template.groups.iter().any(|group| group.key.contains(&Operand::Parameter(index)));
             if is_in_key { usize::MAX } else { LIST_BYTES }
         };
-        let parameters: Vec<(usize, usize)> =
+        let parameters: Vec<(ParameterId, usize)> =
             template.parameters_of_kind(Kind::Reference).map(|(index, _)| (index, most_bytes(index))).collect();
         let mut piece = Piece::default();
         let mut lists = Vec::new();

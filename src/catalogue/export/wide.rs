@@ -7,7 +7,7 @@ use foldhash::{HashMap, HashSet};
 use crate::catalogue::recognize::{Cover, Fact, InvocationId, Scene};
 use crate::format::sheet_reader::{self, classify, clean};
 use crate::library::template::attribute::{Heading, Placement};
-use crate::library::template::{Kind, Operand, Shape, TemplateId, units};
+use crate::library::template::{ByParameter, Kind, Operand, ParameterId, Shape, TemplateId, units};
 use crate::library::values::{fits_under, split_unit};
 
 #[derive(Default)]
@@ -93,7 +93,7 @@ impl Columns {
 /// The shortest heading that puts the fact on that reference parameter of the template.
 fn heading_of(scene: Scene, fact: &Fact, template: TemplateId, reference: usize) -> Option<Heading> {
     let (called, form) = fact.form(scene);
-    let is_default = |index: usize| fact.arguments[index] == called.parameters[index].default.into();
+    let is_default = |index: ParameterId| fact.arguments[index] == called.parameters[index].default.into();
     let needs_caption = form
         .caption
         .is_some_and(|caption| !is_default(caption) || !called.parameters[caption].library.is_none_or(is_default));
@@ -114,7 +114,7 @@ fn heading_of(scene: Scene, fact: &Fact, template: TemplateId, reference: usize)
 fn reads_back(scene: Scene, cover: &Cover, fact: &Fact, row: InvocationId) -> bool {
     let (called, form) = fact.form(scene);
     let (library, cell) = (scene.library, &called.parameters[form.cell]);
-    let mut given: Vec<String> =
+    let mut given: ByParameter<String> =
         called.parameters.iter().map(|parameter| scene.texts.get(parameter.default).to_string()).collect();
     for index in [form.cell].into_iter().chain(form.caption).chain(cell.fills.iter().take(3).map(|&(_, filled)| filled))
     {
@@ -122,7 +122,7 @@ fn reads_back(scene: Scene, cover: &Cover, fact: &Fact, row: InvocationId) -> bo
     }
     let parts = form.spread.as_ref().map_or(&[][..], |(_, parts)| parts);
     // What is worked out comes from the rows of the document, which stay.
-    let derived = (0..given.len()).filter(|&index| called.parameters[index].derivation.is_some());
+    let derived = given.ids().filter(|&index| called.parameters[index].derivation.is_some());
     for index in parts.iter().copied().chain(derived).collect::<Vec<_>>() {
         given[index] = fact.text(scene, index).to_string();
     }
@@ -147,7 +147,7 @@ fn reads_back(scene: Scene, cover: &Cover, fact: &Fact, row: InvocationId) -> bo
         let own = scene.texts.get(invocation.argument(own).text());
         let is_only_a_fallback = fact.arguments[*index].is_blank();
         let mut issuers =
-            (0..given.len()).filter(|&other| called.parameters[other].is_read_from(Operand::Parameter(*index)));
+            given.ids().filter(|&other| called.parameters[other].is_read_from(Operand::Parameter(*index)));
         if is_only_a_fallback && issuers.any(|issuer| fact.text(scene, issuer) != own) {
             return false;
         } else if !is_only_a_fallback {
@@ -175,5 +175,5 @@ fn reads_back(scene: Scene, cover: &Cover, fact: &Fact, row: InvocationId) -> bo
         && is_in_order
         && is_cut_alike
         && classify(&text) != sheet_reader::Kind::Scientific
-        && (0..given.len()).all(|index| index == form.subject || given[index] == fact.text(scene, index))
+        && given.ids().all(|index| index == form.subject || given[index] == fact.text(scene, index))
 }

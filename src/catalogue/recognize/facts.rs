@@ -4,12 +4,12 @@ use super::cover::Owner;
 use super::{Cover, InvocationId, Scene};
 use crate::catalogue::packed::Packed;
 use crate::format::part21::NULL;
-use crate::library::template::{Form, Kind, Operand, Shape, Template, TemplateId, units};
+use crate::library::template::{ByParameter, Form, Kind, Operand, ParameterId, Shape, Template, TemplateId, units};
 
 pub struct Fact {
     /// The template that declares the column's form, and its arguments.
     pub template: TemplateId,
-    pub arguments: Vec<Packed>,
+    pub arguments: ByParameter<Packed>,
     /// The rows that it stands for, the one that it was found from first.
     pub rows: Vec<InvocationId>,
 }
@@ -24,7 +24,7 @@ impl Fact {
             }
             let last = template.calls.len().checked_sub(1).filter(|_| template.only_calls())?;
             let mut fact =
-                Fact { template: id, arguments: vec![Packed::BLANK; template.parameters.len()], rows: Vec::new() };
+                Fact { template: id, arguments: template.parameters.map(|_| Packed::BLANK), rows: Vec::new() };
             fact.take(scene, cover, last, row)?;
             let is_whole = fact.rows.len() == template.calls.len();
             // A document is a thing of its own, which the fact only names.
@@ -53,7 +53,7 @@ impl Fact {
                 }
                 Operand::Step(step) => {
                     let earlier = calls[..call].iter().position(|earlier| earlier.steps.contains(&step))?;
-                    let is_that_step = |owner: &Owner| calls[earlier].steps.start + owner.step() == step;
+                    let is_that_step = |owner: &Owner| owner.step().in_call(calls[earlier].steps.start) == step;
                     let owner = cover.owner(held.existing()?).filter(is_that_step)?;
                     self.take(scene, cover, earlier, owner.row)?;
                 }
@@ -68,7 +68,7 @@ impl Fact {
         (template, template.form.as_ref().expect("a fact is found through a form"))
     }
 
-    pub fn text<'a>(&self, scene: Scene<'a>, parameter: usize) -> &'a str {
+    pub fn text<'a>(&self, scene: Scene<'a>, parameter: ParameterId) -> &'a str {
         scene.texts.get(self.arguments[parameter].text())
     }
 
@@ -111,7 +111,7 @@ impl Fact {
         let (template, form) = self.form(scene);
         let piece =
             template.filled_from(form.cell).into_iter().find(|_| !template.parameters[form.cell].pieces.is_empty())?;
-        let version = template.parameters.iter().position(|own| own.is_read_from(Operand::Parameter(piece)))?;
+        let version = template.parameters.find_id(|own| own.is_read_from(Operand::Parameter(piece)))?;
         Some(self.text(scene, version)).filter(|text| *text != NULL)
     }
 

@@ -7,9 +7,8 @@ use smallvec::SmallVec;
 
 use crate::catalogue::packed::{Members, Packed, Sets, Unpacked};
 use crate::format::part21::InstanceId;
-use crate::library::template::{Library, Pattern, Template, TemplateId};
-use crate::support::ids::ById;
-use crate::support::ids::id_type;
+use crate::library::template::{Library, ParameterId, Pattern, StepId, Template, TemplateId};
+use crate::support::ids::{ById, id_type};
 use crate::support::parallel;
 use crate::support::text::{Sym, Texts};
 
@@ -58,21 +57,21 @@ pub struct Invocation<'a> {
 impl NewInvocation {
     pub fn new(
         template: TemplateId,
-        root_step: usize,
+        root_step: StepId,
         root: InstanceId,
         instances: impl Iterator<Item = Packed>,
     ) -> Self {
-        let head = Head { template, root_step: root_step as u16, is_nested: false, root, given: 0 };
+        let head = Head { template, root_step: root_step.index() as u16, is_nested: false, root, given: 0 };
         NewInvocation { head, values: instances.collect() }
     }
 
     /// Each parameter must get one, in order.
     #[inline]
-    pub fn push_argument(&mut self, parameter: usize, argument: Packed, default: Sym) {
-        if parameter >= MASKED_PARAMETERS {
+    pub fn push_argument(&mut self, parameter: ParameterId, argument: Packed, default: Sym) {
+        if parameter.index() >= MASKED_PARAMETERS {
             self.values.push(argument);
         } else if argument != default.into() {
-            self.head.given |= 1 << parameter;
+            self.head.given |= 1 << parameter.index();
             self.values.push(argument);
         }
     }
@@ -137,8 +136,8 @@ impl<'a> Invocation<'a> {
     }
 
     /// The step that tells it from other invocations of its template.
-    pub fn root_step(self) -> usize {
-        self.head.root_step.into()
+    pub fn root_step(self) -> StepId {
+        StepId::new(self.head.root_step.into())
     }
 
     /// That step's instance.
@@ -152,18 +151,18 @@ impl<'a> Invocation<'a> {
     }
 
     #[inline]
-    pub fn argument(self, parameter: usize) -> Packed {
+    pub fn argument(self, parameter: ParameterId) -> Packed {
         let given = self.head.given;
-        let stored_before = match parameter.checked_sub(MASKED_PARAMETERS) {
+        let stored_before = match parameter.index().checked_sub(MASKED_PARAMETERS) {
             Some(further) => given.count_ones() as usize + further,
-            None if given >> parameter & 1 == 0 => return self.template.parameters[parameter].default.into(),
-            None => (given & ((1 << parameter) - 1)).count_ones() as usize,
+            None if given >> parameter.index() & 1 == 0 => return self.template.parameters[parameter].default.into(),
+            None => (given & ((1 << parameter.index()) - 1)).count_ones() as usize,
         };
         self.values[self.template.references.len() + stored_before]
     }
 
     pub fn arguments(self) -> impl Iterator<Item = Packed> {
-        (0..self.template.parameters.len()).map(move |parameter| self.argument(parameter))
+        self.template.parameters.ids().map(move |parameter| self.argument(parameter))
     }
 
     /// The instances that its arguments name.
@@ -191,7 +190,7 @@ impl<'a> Invocation<'a> {
 
     /// Nothing unless a reference parameter has that step.
     #[inline]
-    pub fn instance(self, step: usize) -> Option<InstanceId> {
+    pub fn instance(self, step: StepId) -> Option<InstanceId> {
         self.values[self.template.references.iter().position(|reference| reference.step == step)?].existing()
     }
 

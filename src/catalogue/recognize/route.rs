@@ -9,19 +9,19 @@ use std::sync::OnceLock;
 
 use super::usual_form::UsualForm;
 use crate::library::schema::Schema;
-use crate::library::template::{Kind, Library, Operand, Template, TemplateId};
+use crate::library::template::{ByStep, Kind, Library, Operand, StepId, Template, TemplateId};
 
 pub struct Route {
-    pub root: usize,
+    pub root: StepId,
     pub moves: Vec<Move>,
     /// By step.
-    pub visits: Vec<bool>,
-    usual_forms: OnceLock<Vec<Option<UsualForm>>>,
+    pub visits: ByStep<bool>,
+    usual_forms: OnceLock<ByStep<Option<UsualForm>>>,
 }
 
 #[derive(Clone, Copy)]
 pub struct Move {
-    pub step: usize,
+    pub step: StepId,
     /// The instance among whose users the step is looked for; absent when an earlier step has named it.
     pub among_users_of: Option<Operand>,
 }
@@ -39,7 +39,7 @@ impl Route {
     }
 
     /// By step.
-    pub fn usual_forms(&self, template: &Template, schema: &Schema) -> &[Option<UsualForm>] {
+    pub fn usual_forms(&self, template: &Template, schema: &Schema) -> &ByStep<Option<UsualForm>> {
         let form_of = |step| UsualForm::of(step, &self.visits, schema);
         self.usual_forms.get_or_init(|| template.steps.iter().map(form_of).collect())
     }
@@ -50,17 +50,17 @@ impl Route {
     }
 
     /// Through all the steps, or nothing when some cannot be reached.
-    pub fn whole(template: &Template, root: usize) -> Option<Route> {
+    pub fn whole(template: &Template, root: StepId) -> Option<Route> {
         let route = Route::through(template, root, |_, _| true);
-        let is_never_made = |step: usize| template.group_of(step).guard.contains(&Operand::Unset);
-        (0..template.steps.len()).all(|step| route.visits[step] || is_never_made(step)).then_some(route)
+        let is_never_made = |step: StepId| template.group_of(step).guard.contains(&Operand::Unset);
+        template.steps.ids().all(|step| route.visits[step] || is_never_made(step)).then_some(route)
     }
 
     /// Through only as much as gives a unique instance's key, or nothing when a part of the key is in none of that.
-    pub fn to_key(template: &Template, root: usize) -> Option<Route> {
+    pub fn to_key(template: &Template, root: StepId) -> Option<Route> {
         let dependencies = template.dependencies();
         let group = template.steps[root].group;
-        let mentions = |step: usize, operand: &Operand| {
+        let mentions = |step: StepId, operand: &Operand| {
             template.steps[step].attributes.iter().any(|fill| fill.operands.contains(operand))
         };
         let key = &template.groups[group].key;
@@ -78,7 +78,7 @@ impl Route {
     /// A few of this route's steps: the template's own, and those that put a text
     /// straight on one, as an identifier does.
     pub fn sieve(&self, template: &Template) -> Route {
-        let operands = |step: usize| template.steps[step].attributes.iter().flat_map(|fill| &fill.operands);
+        let operands = |step: StepId| template.steps[step].attributes.iter().flat_map(|fill| &fill.operands);
         let is_own = |operand: &Operand| matches!(operand, Operand::Step(step) if !template.steps[*step].is_nested);
         let is_text =
             |operand: &Operand| operand.parameter().is_some_and(|index| template.parameters[index].kind == Kind::Text);
@@ -89,9 +89,9 @@ impl Route {
     }
 
     /// The step that tells one invocation from another: the one that depends on the most parameters.
-    pub fn best_root(template: &Template) -> usize {
+    pub fn best_root(template: &Template) -> StepId {
         let dependencies = template.dependencies();
-        let rank = |&index: &usize| {
+        let rank = |&index: &StepId| {
             let step = &template.steps[index];
             (
                 template.groups[step.group].guard.is_empty(),
@@ -100,15 +100,15 @@ impl Route {
                 !step.is_nested,
             )
         };
-        (0..template.steps.len()).rev().max_by_key(rank).expect("a template has a step")
+        template.steps.ids().rev().max_by_key(rank).expect("a template has a step")
     }
 
-    fn through(template: &Template, root: usize, includes: impl Fn(usize, bool) -> bool) -> Route {
+    fn through(template: &Template, root: StepId, includes: impl Fn(StepId, bool) -> bool) -> Route {
         let dependencies = template.dependencies();
-        let operands = |step: usize| template.steps[step].attributes.iter().flat_map(|fill| &fill.operands).copied();
+        let operands = |step: StepId| template.steps[step].attributes.iter().flat_map(|fill| &fill.operands).copied();
         let mut route =
-            Route { root, moves: Vec::new(), visits: vec![false; template.steps.len()], usual_forms: OnceLock::new() };
-        let mut held = vec![false; template.parameters.len()];
+            Route { root, moves: Vec::new(), visits: template.steps.map(|_| false), usual_forms: OnceLock::new() };
+        let mut held = template.parameters.map(|_| false);
         let mut next = Some(Move { step: root, among_users_of: None });
         let mut named = Vec::new();
         while let Some(visit) = next {
@@ -132,8 +132,7 @@ impl Route {
                 Operand::Parameter(parameter) if held[parameter] => Some(0),
                 _ => None,
             };
-            let unvisited =
-                (0..template.steps.len()).rev().filter(|&step| !route.visits[step] && includes(step, false));
+            let unvisited = template.steps.ids().rev().filter(|&step| !route.visits[step] && includes(step, false));
             let anchored = unvisited.flat_map(|step| {
                 operands(step).filter_map(move |operand| {
                     Some((particularity(operand)?, Move { step, among_users_of: Some(operand) }))

@@ -7,7 +7,7 @@
 
 use crate::format::part21::Value;
 use crate::library::schema::Schema;
-use crate::library::template::{Operand, Step};
+use crate::library::template::{ByStep, Operand, Step};
 
 /// What each of an instance's values is expected to be.
 pub struct UsualForm(pub Vec<Expected>);
@@ -23,7 +23,7 @@ pub enum Expected {
 
 impl UsualForm {
     /// Nothing for a step with a number, a typed value or several operands in one attribute.
-    pub fn of(step: &Step, is_visited: &[bool], schema: &Schema) -> Option<UsualForm> {
+    pub fn of(step: &Step, is_visited: &ByStep<bool>, schema: &Schema) -> Option<UsualForm> {
         let mut form = Vec::new();
         for (fill, attribute) in step.attributes.iter().zip(&schema.entities[step.entity].attributes) {
             let is_aggregate = !attribute.kind.aggregates.is_empty();

@@ -9,7 +9,7 @@ use super::{Binder, Unconverted};
 use crate::convert::vocabulary::{RuledAs, Rules, is_letters};
 use crate::format::sheet_reader::{Row, Table};
 use crate::format::workbook_marks::{OVERFLOW_COLUMN, OwnTab, is_private};
-use crate::library::template::{Parameter, TemplateId};
+use crate::library::template::{Parameter, ParameterId, TemplateId};
 use crate::support::phrases::{listed, quoted};
 use crate::support::problem::{Code, Finding, Problem};
 use crate::support::spelling::{closest, loose};
@@ -205,22 +205,21 @@ impl Binder<'_> {
             others += usize::from(meanings.iter().any(|meaning| *meaning == Meaning::Used || is_mapped(meaning)));
             found.extend(meanings);
         }
-        let explained =
-            (0..template.parameters.len()).filter(|&index| found.contains(&Meaning::Parameter(index))).count();
+        let explained = template.parameters.ids().filter(|&index| found.contains(&Meaning::Parameter(index))).count();
         if found.contains(&Meaning::Used) {
             found.extend(rules.values().into_iter().filter_map(|(target, _)| by_name(self.library, template, target)));
         }
-        let has = |parameter: usize| found.contains(&Meaning::Parameter(parameter));
-        let is_given = |(index, parameter): (usize, &Parameter)| {
+        let has = |parameter: ParameterId| found.contains(&Meaning::Parameter(parameter));
+        let is_given = |(index, parameter): (ParameterId, &Parameter)| {
             !parameter.is_required()
                 || has(index)
                 || template.filled_by(index).is_some_and(has)
                 || rules.constant(parameter, self.library).is_some()
         };
-        let is_assumed = |(index, parameter): &(usize, &Parameter)| {
+        let is_assumed = |(index, parameter): &(ParameterId, &Parameter)| {
             parameter.is_required() && !has(*index) && template.filled_by(*index).is_some()
         };
-        let gives_any = (0..template.parameters.len()).any(has);
+        let gives_any = template.parameters.ids().any(has);
         Fit {
             explained,
             others,

@@ -19,7 +19,7 @@ use std::sync::Arc;
 use crate::convert::reshape::{NotData, NotDataKind, Reshaped};
 use crate::convert::vocabulary::Vocabulary;
 use crate::format::sheet_reader::Table;
-use crate::library::template::Library;
+use crate::library::template::{ByParameter, Library};
 use crate::library::values::Conventions;
 use crate::support::parallel;
 use crate::support::problem::{Code, Column, Finding, Problem, Strictness};
@@ -120,8 +120,8 @@ impl Binder<'_> {
             sources: Default::default(),
             subjects: Vec::new(),
             location: location.clone(),
-            storage: Vec::new(),
-            columns: Vec::new(),
+            storage: ByParameter::default(),
+            columns: ByParameter::default(),
             owner_column: None,
             plan: None,
             owners: Vec::new(),
@@ -130,7 +130,7 @@ impl Binder<'_> {
             skipped: Vec::new(),
             not_data: Vec::new(),
             lacking: Vec::new(),
-            untyped: Vec::new(),
+            untyped: ByParameter::default(),
             width: 0,
             values: Vec::new(),
             fates: vec![Fate::NotData; table.len()],

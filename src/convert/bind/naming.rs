@@ -5,7 +5,7 @@ use crate::convert::reshape::Columns;
 use crate::convert::vocabulary::Rules;
 use crate::format::part21::NULL;
 use crate::format::sheet_reader::clean;
-use crate::library::template::{Kind, Library, Template};
+use crate::library::template::{Kind, Library, ParameterId, Template};
 use crate::support::text::{Sym, Texts};
 
 /// Each of the first three holds the one before it.
@@ -30,7 +30,7 @@ impl Naming {
         columns: &Columns,
         texts: &Texts,
     ) -> Naming {
-        let mut sources: Vec<(usize, u16)> = Vec::new();
+        let mut sources: Vec<(ParameterId, u16)> = Vec::new();
         let headed =
             columns.plain_headings().map(|(column, heading)| (column, meanings(library, template, heading, rules)));
         let made =
@@ -40,7 +40,7 @@ impl Naming {
                 sources.extend(columns.reads(column).into_iter().map(|source| (parameter, source)));
             }
         }
-        let columns_of = |wanted: &dyn Fn(usize) -> bool| -> Vec<u16> {
+        let columns_of = |wanted: &dyn Fn(ParameterId) -> bool| -> Vec<u16> {
             sources.iter().filter(|(parameter, _)| wanted(*parameter)).map(|(_, column)| *column).collect()
         };
         let about = about(template);
@@ -61,14 +61,14 @@ impl Naming {
 }
 
 /// Unless the mapping says otherwise, a row is about all that it identifies or refers to.
-fn about(template: &Template) -> Vec<usize> {
+fn about(template: &Template) -> Vec<ParameterId> {
     if !template.about.is_empty() {
         return template.about.clone();
     }
     let naming = template.typed_parameters().filter(|(_, own)| {
         own.is_identifier || own.kind == Kind::Reference || own.kind == Kind::Class && own.is_required()
     });
-    let mut about: Vec<usize> = naming.map(|(index, _)| index).collect();
+    let mut about: Vec<ParameterId> = naming.map(|(index, _)| index).collect();
     about.sort_by_key(|&index| !template.parameters[index].is_required());
     about
 }

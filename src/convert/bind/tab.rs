@@ -8,7 +8,7 @@ use crate::convert::reshape::{NotData, Sources};
 use crate::format::part21::InstanceNumber;
 use crate::format::sheet_reader::{Row, Table};
 use crate::format::source_mark::Identity;
-use crate::library::template::{Template, TemplateId};
+use crate::library::template::{ByParameter, ParameterId, Template, TemplateId};
 use crate::support::problem::{Column, Finding, Problem};
 use crate::support::text::Sym;
 
@@ -48,8 +48,8 @@ pub struct Tab {
     /// Its template, with the calls of its attribute columns.
     pub plan: Option<Arc<Template>>,
     /// For each parameter, then for the label. Empty when the tab has no template.
-    pub storage: Vec<Storage>,
-    pub columns: Vec<Arc<Column>>,
+    pub storage: ByParameter<Storage>,
+    pub columns: ByParameter<Arc<Column>>,
     pub owner_column: Option<u16>,
     /// By the table's row, where it has that column.
     pub owners: Vec<Sym>,
@@ -62,9 +62,9 @@ pub struct Tab {
     /// The table's rows that the job file leaves out.
     pub skipped: Vec<u32>,
     /// Required parameters that have no column, not even a misspelt one.
-    pub lacking: Vec<usize>,
+    pub lacking: Vec<ParameterId>,
     /// By parameter: the rows that leave it to its `default_from`.
-    pub untyped: Vec<fixedbitset::FixedBitSet>,
+    pub untyped: ByParameter<fixedbitset::FixedBitSet>,
     pub width: usize,
     /// `width` values a row.
     pub values: Vec<Sym>,
@@ -91,7 +91,7 @@ impl Tab {
     }
 
     #[inline]
-    pub fn value(&self, row: usize, parameter: usize) -> Sym {
+    pub fn value(&self, row: usize, parameter: ParameterId) -> Sym {
         match self.storage[parameter] {
             Storage::Fixed(value) => value,
             Storage::Varying(offset) => self.values[row * self.width + offset],
@@ -100,12 +100,12 @@ impl Tab {
     }
 
     /// Whether the parameter is known to be blank in all rows.
-    pub fn is_blank(&self, parameter: usize) -> bool {
+    pub fn is_blank(&self, parameter: ParameterId) -> bool {
         self.storage[parameter] == Storage::Fixed(Sym::BLANK)
     }
 
     /// The pieces hold a value for each row.
-    pub fn set_column(&mut self, parameter: usize, pieces: &[&[Sym]]) {
+    pub fn set_column(&mut self, parameter: ParameterId, pieces: &[&[Sym]]) {
         let is_blank = pieces.iter().all(|piece| piece.iter().all(|value| value.is_blank()));
         self.storage[parameter] =
             if is_blank { Storage::Fixed(Sym::BLANK) } else { Storage::Appended(self.values.len()) };
@@ -116,15 +116,15 @@ impl Tab {
         }
     }
 
-    pub fn set_value(&mut self, row: usize, parameter: usize, value: Sym) {
+    pub fn set_value(&mut self, row: usize, parameter: ParameterId, value: Sym) {
         if let Storage::Varying(offset) = self.storage[parameter] {
             self.values[row * self.width + offset] = value;
         }
     }
 
     /// The index of the label among the storage and columns.
-    pub fn label(&self) -> usize {
-        self.storage.len() - 1
+    pub fn label(&self) -> ParameterId {
+        ParameterId::new(self.storage.len() - 1)
     }
 
     pub fn multiplies_rows(&self) -> bool {
@@ -152,11 +152,11 @@ impl Tab {
     }
 
     /// The owner's column that the row has the parameter from.
-    pub fn column(&self, row: usize, parameter: usize) -> Arc<Column> {
+    pub fn column(&self, row: usize, parameter: ParameterId) -> Arc<Column> {
         self.sources.column(row, &self.columns[parameter])
     }
 
-    pub fn problem(&self, row: usize, parameter: Option<usize>, finding: impl Into<Arc<Finding>>) -> Problem {
+    pub fn problem(&self, row: usize, parameter: Option<ParameterId>, finding: impl Into<Arc<Finding>>) -> Problem {
         let column = parameter.map(|parameter| self.column(row, parameter));
         Problem { column, ..Problem::at(&self.table.origin, Some(self.row_number(row)), finding) }
     }

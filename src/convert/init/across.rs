@@ -5,7 +5,7 @@ use foldhash::{HashMap, HashSet};
 use super::choice::Choice;
 use super::survey::Column;
 use super::thresholds::{MANY, MOST, NEARLY_ALL, share};
-use crate::library::template::{Library, Operand, Parameter, Template, TemplateId};
+use crate::library::template::{ByParameter, Library, Operand, Parameter, Template, TemplateId};
 
 /// The names that the other tabs give their rows.
 #[derive(Default)]
@@ -27,7 +27,7 @@ impl<'a> Names<'a> {
     {
         let mut offers = Vec::new();
         for choice in choices {
-            let own: Vec<Operand> = (0..choice.template.parameters.len()).map(Operand::Parameter).collect();
+            let own: ByParameter<Operand> = choice.template.parameters.ids().map(Operand::Parameter).collect();
             let calls = choice
                 .template
                 .named_calls()

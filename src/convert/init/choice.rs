@@ -1,7 +1,7 @@
 //! One reading of a tab: a template, and the columns that give its parameters.
 
 use super::survey::{Column, Survey};
-use crate::library::template::{Template, TemplateId};
+use crate::library::template::{ParameterId, Template, TemplateId};
 
 #[derive(Clone)]
 pub struct Choice<'a> {
@@ -14,7 +14,7 @@ pub struct Choice<'a> {
     /// That of its draft.
     pub priority: u32,
     /// The parameter that tells one row from another.
-    pub unique: Option<usize>,
+    pub unique: Option<ParameterId>,
     /// The headings or the tab's name say that it is such a list.
     pub is_sure: bool,
     /// The columns that name a role and could not be given it, each with why.
@@ -23,7 +23,7 @@ pub struct Choice<'a> {
 
 #[derive(Clone)]
 pub struct Pick {
-    pub parameter: usize,
+    pub parameter: ParameterId,
     pub columns: Vec<usize>,
     /// How `values` makes it of them. Empty where it is its one column.
     pub patterns: Vec<String>,
@@ -57,11 +57,11 @@ impl<'a> Choice<'a> {
         }
     }
 
-    pub fn parameter(&self, name: &str) -> Option<usize> {
+    pub fn parameter(&self, name: &str) -> Option<ParameterId> {
         self.template.typed_parameters().find(|(_, parameter)| parameter.name == name).map(|(index, _)| index)
     }
 
-    pub fn pick(&self, parameter: usize) -> Option<&Pick> {
+    pub fn pick(&self, parameter: ParameterId) -> Option<&Pick> {
         self.picks.iter().find(|pick| pick.parameter == parameter)
     }
 

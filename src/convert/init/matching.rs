@@ -7,7 +7,7 @@ use super::thresholds::{MOST, MOST_FURTHER_WORDS, NEARLY_ALL};
 use super::values::is_designator;
 use crate::convert::bind::parents_by_level;
 use crate::library::template::wording::{Wording, is_in_group, words_of};
-use crate::library::template::{Draft, Kind, Parameter, StandIn, Template, TemplateId, units};
+use crate::library::template::{Draft, Kind, Parameter, ParameterId, StandIn, Template, TemplateId, units};
 use crate::support::spelling::loose;
 
 #[derive(Clone, Copy)]
@@ -20,8 +20,8 @@ pub struct Matcher<'a, 'm> {
     /// The tab's name or header is the template's own, so any heading that is a parameter's name counts.
     pub is_known: bool,
     /// Parameters with their columns: those that are settled, and those that are not to be tried again.
-    pub given: &'m [(usize, usize)],
-    pub banned: &'m [(usize, usize)],
+    pub given: &'m [(ParameterId, usize)],
+    pub banned: &'m [(ParameterId, usize)],
     pub system: &'m str,
 }
 
@@ -33,7 +33,7 @@ struct Match {
     is_lone: bool,
     rank: usize,
     column: usize,
-    parameter: usize,
+    parameter: ParameterId,
 }
 
 /// The command line gives these, so they need no column.
@@ -81,7 +81,7 @@ impl<'a> Matcher<'a, '_> {
         }
         // The two ends are headed alike, so a `Tenant` does not start what ends at `Side B device`.
         let is_end = |own: &Match| self.template.parameters[own.parameter].is_end;
-        let ends: Vec<(usize, usize)> =
+        let ends: Vec<(ParameterId, usize)> =
             matches.iter().filter(|own| is_end(own)).map(|own| (own.parameter, own.rank)).collect();
         for own in matches.iter_mut().filter(|own| is_end(own)) {
             own.is_lone = !ends.iter().any(|&(parameter, rank)| parameter != own.parameter && rank == own.rank);
@@ -140,13 +140,13 @@ impl<'a> Matcher<'a, '_> {
         (self.is_known || fits && is_whole).then_some(choice)
     }
 
-    fn wordings(&self, parameter: usize) -> &[Wording] {
+    fn wordings(&self, parameter: ParameterId) -> &[Wording] {
         let own = self.draft.words.iter().find(|(own, _)| *own == parameter);
         own.map_or(&self.template.parameters[parameter].words, |(_, wordings)| wordings)
     }
 
     /// With the rank of the wording that fits.
-    fn fit(&self, index: usize, column: &Column) -> Option<(Fit, usize)> {
+    fn fit(&self, index: ParameterId, column: &Column) -> Option<(Fit, usize)> {
         let parameter = &self.template.parameters[index];
         let mut names = parameter.aliases.iter().chain([&parameter.name]).chain(&parameter.label);
         let is_exact = names.any(|name| loose(name) == loose(&column.heading))
@@ -177,7 +177,7 @@ impl<'a> Matcher<'a, '_> {
     }
 
     /// A heading that surely names a role keeps it, whatever some cells are.
-    fn cells_fit(&self, index: usize, column: &Column, fit: Fit) -> bool {
+    fn cells_fit(&self, index: ParameterId, column: &Column, fit: Fit) -> bool {
         let (parameter, is_sure) = (&self.template.parameters[index], fit <= Fit::Sure);
         if self.is_known && is_sure {
             return true;
@@ -265,9 +265,9 @@ impl<'a> Matcher<'a, '_> {
     /// Gives up columns that are of no use without another. They become facts.
     fn drop_misfits(&self, choice: &mut Choice) {
         let (template, draft) = (self.template, self.draft);
-        let picked: Vec<usize> = choice.picks.iter().map(|pick| pick.parameter).collect();
+        let picked: Vec<ParameterId> = choice.picks.iter().map(|pick| pick.parameter).collect();
         choice.picks.retain(|pick| {
-            let has_partner = |needed: usize| picked.contains(&needed) || template.parameters[needed].is_hidden;
+            let has_partner = |needed: ParameterId| picked.contains(&needed) || template.parameters[needed].is_hidden;
             let is_alone =
                 draft.together.contains(&pick.parameter) && !draft.together.iter().all(|other| picked.contains(other));
             pick.fit == Fit::Given || template.parameters[pick.parameter].only_with.is_none_or(has_partner) && !is_alone

@@ -9,7 +9,7 @@ use super::matching::Matcher;
 use super::survey::{Column, Survey};
 use super::thresholds::{GOOD_COST, MARGIN, MOST, NEARLY_ALL, OTHER_COLUMNS, WORST_COST};
 use super::{Given, matrix};
-use crate::library::template::{Draft, Kind, Library, TemplateId};
+use crate::library::template::{Draft, Kind, Library, ParameterId, TemplateId};
 use crate::support::text::Texts;
 
 const LINKS: &str = "listing_network";
@@ -37,7 +37,7 @@ impl<'a> Reader<'a, '_> {
         for (id, draft) in
             self.drafts().into_iter().filter(|&(id, _)| only.is_none_or(|only| only == id) && !self.refers(id))
         {
-            let parameter = |name: &str| self.library.templates[id].parameters.iter().position(|own| own.name == name);
+            let parameter = |name: &str| self.library.templates[id].parameters.find_id(|own| own.name == name);
             let given: Option<Vec<_>> = given.iter().map(|(name, column)| Some((parameter(name)?, *column))).collect();
             readings
                 .extend(given.map(|given| self.of_draft(survey, self.matcher(id, draft, &given))).unwrap_or_default());
@@ -73,7 +73,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// Of a tab whose template is settled. Columns are taken as far as they go.
-    pub fn known(&self, survey: &Survey<'a>, id: TemplateId, given: &[(usize, usize)]) -> Option<Choice<'a>> {
+    pub fn known(&self, survey: &Survey<'a>, id: TemplateId, given: &[(ParameterId, usize)]) -> Option<Choice<'a>> {
         let plain = Draft {
             absent: self.library.templates[id].drafts.iter().flat_map(|own| own.absent.clone()).collect(),
             ..Draft::default()
@@ -97,7 +97,7 @@ impl<'a> Reader<'a, '_> {
         self.library.templates[id].typed_parameters().any(|(_, own)| own.kind == Kind::Reference && own.is_required())
     }
 
-    fn matcher<'m>(&'m self, id: TemplateId, draft: &'m Draft, given: &'m [(usize, usize)]) -> Matcher<'a, 'm> {
+    fn matcher<'m>(&'m self, id: TemplateId, draft: &'m Draft, given: &'m [(ParameterId, usize)]) -> Matcher<'a, 'm> {
         let (template, system) = (&self.library.templates[id], self.given.system);
         Matcher { id, template, draft, names: self.names, is_known: false, given, banned: &[], system }
     }
@@ -161,7 +161,7 @@ impl<'a> Reader<'a, '_> {
         priority: u32,
     ) -> Option<Choice<'a>> {
         let id = self.library.find(name).ok()?;
-        let parameter = |name: &str| self.library.templates[id].parameters.iter().position(|own| own.name == name);
+        let parameter = |name: &str| self.library.templates[id].parameters.find_id(|own| own.name == name);
         let given: Vec<_> = given.iter().filter_map(|&(name, column)| Some((parameter(name)?, column))).collect();
         let absent = constants.iter().filter_map(|&(name, text)| {
             Some((parameter(name)?, crate::library::template::StandIn::Constant(text.to_string())))

@@ -1,15 +1,14 @@
 //! The tables to draft for, each with what its own headings or the command line settle.
 
-use super::Given;
-use super::header;
 use super::survey::Survey;
+use super::{Given, header};
 use crate::convert::bind::Binder;
 use crate::convert::vocabulary::{RuledAs, TabRule, Vocabulary, is_letters, plain_heading};
 use crate::format::sheet_reader::Table;
 use crate::format::workbook_marks::OwnTab;
 use crate::library::template::attribute::Heading;
 use crate::library::template::wording::{is_in_group, words_of};
-use crate::library::template::{Library, Template, TemplateId};
+use crate::library::template::{Library, ParameterId, Template, TemplateId};
 use crate::library::values::Conventions;
 use crate::support::phrases::{listed, quoted};
 use crate::support::problem::{Problem, Strictness, bad_usage, column_letters};
@@ -33,8 +32,8 @@ pub struct Block {
 }
 
 impl<'a> Surveyed<'a> {
-    pub fn parameters_of(&self, template: &Template) -> Vec<(usize, usize)> {
-        let index = |name: &str| template.parameters.iter().position(|own| own.name == name);
+    pub fn parameters_of(&self, template: &Template) -> Vec<(ParameterId, usize)> {
+        let index = |name: &str| template.parameters.find_id(|own| own.name == name);
         self.parameters.iter().filter_map(|(name, column)| Some((index(name)?, *column))).collect()
     }
 

@@ -10,7 +10,7 @@ use crate::convert::options::vocabulary_of;
 use crate::convert::run::{Rehearsal, rehearse};
 use crate::format::part21::NULL;
 use crate::format::sheet_reader::Table;
-use crate::library::template::{Kind, Library, units};
+use crate::library::template::{ByParameter, Kind, Library, ParameterId, units};
 use crate::library::values::Conventions;
 use crate::support::phrases::shortened;
 use crate::support::problem::{Code, Problem};
@@ -90,12 +90,13 @@ impl Trial<'_> {
     /// `K-101 joins MSB:Q11 to MS-1:L; Length 42.5 m`
     fn sentence(&self, tab: &Tab, row: usize) -> String {
         let Some(plan) = &tab.plan else { return String::new() };
-        let unit_of =
-            |index: usize| plan.parameters[index].unit.map(|unit| units::symbol(self.texts.get(tab.value(row, unit))));
-        let typed = |index: usize| self.texts.get(tab.source_row(row).text_at(tab.column(row, index).index));
-        let value = |index: usize| {
+        let unit_of = |index: ParameterId| {
+            plan.parameters[index].unit.map(|unit| units::symbol(self.texts.get(tab.value(row, unit))))
+        };
+        let typed = |index: ParameterId| self.texts.get(tab.source_row(row).text_at(tab.column(row, index).index));
+        let value = |index: ParameterId| {
             let (parameter, text) = (&plan.parameters[index], self.texts.get(tab.value(row, index)));
-            let has_value = |&part: &usize| !tab.value(row, part).is_blank();
+            let has_value = |&part: &ParameterId| !tab.value(row, part).is_blank();
             let is_spread = parameter.spreads.iter().flat_map(|(_, parts)| parts).any(has_value);
             let is_made_up =
                 parameter.default_from.is_some() && typed(index).is_empty() && tab.columns[index].index.is_none()
@@ -117,7 +118,7 @@ impl Trial<'_> {
                 None => said,
             }
         };
-        let values: Vec<String> = (0..plan.parameters.len()).map(value).collect();
+        let values: ByParameter<String> = plan.parameters.ids().map(value).collect();
         let told = plan.sentences.iter().map(|own| own.text(|index| &values[index])).find(|text| !text.is_empty());
         let name = || plan.names.iter().rev().map(|own| own.text(|index| &values[index])).find(|text| !text.is_empty());
         let mut sentence = told

@@ -2,16 +2,15 @@
 
 use std::sync::Arc;
 
-use super::Conflict;
 use super::conflict::Repeat;
 use super::dataset::Dataset;
 use super::groups::TabGroup;
 use super::identities::Identity;
 use super::ledger::Ledger;
 use super::reference::Resolver;
-use super::{Remark, RowId};
+use super::{Conflict, Remark, RowId};
 use crate::convert::bind::{Fate, Storage};
-use crate::library::template::{Case, Operand, Parameter};
+use crate::library::template::{Case, Operand, Parameter, ParameterId};
 use crate::support::phrases::{listed, quoted};
 use crate::support::problem::{Code, Finding};
 
@@ -24,7 +23,7 @@ pub struct Admitter<'a> {
     unmade: Vec<&'a TabGroup>,
     has_unmade_shared: bool,
     /// The parameters that are read from other rows, and may not be blank.
-    read: Vec<usize>,
+    read: Vec<ParameterId>,
     /// The groups whose key leaves attributes open.
     open: Vec<&'a TabGroup>,
 }
@@ -41,7 +40,8 @@ impl<'a> Admitter<'a> {
             has_labels: matches!(bound.storage[bound.label()], Storage::Varying(_)),
             unmade: dataset.groups(tab).iter().collect(),
             has_unmade_shared: true,
-            read: (0..parameters.len())
+            read: parameters
+                .ids()
                 .filter(|&index| !parameters[index].optional && is_read(&parameters[index]))
                 .collect(),
             open: dataset.groups(tab).iter().filter(|group| !group.open.is_empty()).collect(),
@@ -155,7 +155,7 @@ impl<'a> Admitter<'a> {
     fn check_read_values(&self, row: RowId, ledger: &mut Ledger) {
         let dataset = self.dataset;
         let (plan, texts) = (dataset.plan(row.tab), dataset.input.texts);
-        let mut blamed: Vec<usize> = Vec::new();
+        let mut blamed: Vec<ParameterId> = Vec::new();
         for &index in &self.read {
             if !dataset.argument(row, Operand::Parameter(index)).is_blank() || blamed.contains(&plan.source_of(index)) {
                 continue;

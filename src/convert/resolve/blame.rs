@@ -9,7 +9,7 @@ use super::identities::Identity;
 use super::made::Made;
 use crate::catalogue::checks::{self, Catalogue, Flaw, Settings};
 use crate::catalogue::packed::{SlotId, Unpacked};
-use crate::library::template::Operand;
+use crate::library::template::{Operand, ParameterId};
 use crate::support::problem::{Finding, Problem};
 
 /// Of the rows that say the same, so many get a warning. All get an error.
@@ -59,7 +59,7 @@ fn at_cells(made: &Made, flaws: Vec<Flaw>) -> Vec<Problem> {
     let mut marked = HashSet::default();
     for group in dataset.all_groups() {
         let tab = &input.tabs[group.tab];
-        let mut suspects: HashMap<(u16, &str), Vec<usize>> = HashMap::default();
+        let mut suspects: HashMap<(u16, &str), Vec<ParameterId>> = HashMap::default();
         for row in made.ledger.accepted_rows(group.tab) {
             let Some(Identity::Slot(slot)) = dataset.identity_in_row(group, row.index) else { continue };
             let Some(all) = by_slot.get_mut(&slot) else { continue };
@@ -67,7 +67,7 @@ fn at_cells(made: &Made, flaws: Vec<Flaw>) -> Vec<Problem> {
                 let suspects = suspects
                     .entry((blamed.offset, blamed.flaw.attribute))
                     .or_insert_with(|| parameters_to_blame(made, group, blamed));
-                let has_the_difference = |&&parameter: &&usize| {
+                let has_the_difference = |&&parameter: &&ParameterId| {
                     let cell = input.texts.get(dataset.cell(row, parameter));
                     blamed.flaw.texts.is_some_and(|[own, other]| {
                         input.texts.get(own).contains(cell) && !input.texts.get(other).contains(cell)
@@ -92,7 +92,7 @@ fn at_cells(made: &Made, flaws: Vec<Flaw>) -> Vec<Problem> {
 }
 
 /// Those with a column: first what only the attribute comes from, then what it shares with the others, then the rest.
-fn parameters_to_blame(made: &Made, group: &TabGroup, blamed: &Blamed) -> Vec<usize> {
+fn parameters_to_blame(made: &Made, group: &TabGroup, blamed: &Blamed) -> Vec<ParameterId> {
     let (dataset, input) = (made.dataset, made.dataset.input);
     let (plan, tab) = (dataset.plan(group.tab), &input.tabs[group.tab]);
     let step = &plan.steps[group.steps[usize::from(blamed.offset)]];
@@ -106,11 +106,12 @@ fn parameters_to_blame(made: &Made, group: &TabGroup, blamed: &Blamed) -> Vec<us
             .iter()
             .flat_map(|&index| &plan.parameters[index].derivation)
             .flat_map(|derivation| derivation.readings());
-        let read: Vec<usize> = readings.filter_map(|reading| reading.start.parameter()).chain(behind.clone()).collect();
+        let read: Vec<ParameterId> =
+            readings.filter_map(|reading| reading.start.parameter()).chain(behind.clone()).collect();
         behind.extend(read.into_iter().map(|index| plan.source_of(index)));
         behind
     });
-    let mut parameters: Vec<usize> =
+    let mut parameters: Vec<ParameterId> =
         plan.typed_parameters().map(|(index, _)| index).filter(|&index| tab.columns[index].index.is_some()).collect();
     parameters.sort_by_key(|parameter| (!behind.contains(parameter), shared.contains(parameter)));
     parameters

@@ -9,7 +9,7 @@ use super::reference::Resolver;
 use super::{Conflict, Remark, RowId};
 use crate::catalogue::packed::{Members, Packed};
 use crate::format::part21::{IGNORE, NULL};
-use crate::library::template::{Kind, Operand};
+use crate::library::template::{Kind, Operand, ParameterId, StepId};
 use crate::support::phrases::quoted;
 use crate::support::problem::{Code, Finding};
 
@@ -72,7 +72,7 @@ impl Repeat<'_> {
     }
 
     /// The unique instance's.
-    fn step(&self) -> usize {
+    fn step(&self) -> StepId {
         self.group.steps[0]
     }
 
@@ -81,7 +81,7 @@ impl Repeat<'_> {
     }
 
     /// The row that stands, and its step. Nothing where it is the base that stands.
-    fn earlier(&self) -> Option<(RowId, usize)> {
+    fn earlier(&self) -> Option<(RowId, StepId)> {
         let Identity::Slot(slot) = self.filler else { return None };
         let (group, row) = self.resolver.dataset.locate(slot);
         Some((row, group.steps[0]))
@@ -107,22 +107,23 @@ impl Repeat<'_> {
         let is_of_a_link = plan.subjects.first().is_some_and(|&subject| plan.steps[subject].entity == step.entity);
         let behind = plan.parameters_behind(&step.attributes[attribute].operands, &plan.group_of(self.step()).key);
         // The other row's own cell can be quoted where it is of the same template.
-        let is_twin = |&(row, step): &(RowId, usize)| {
+        let is_twin = |&(row, step): &(RowId, StepId)| {
             dataset.template_id(row.tab) == dataset.template_id(self.row.tab)
                 && (step == self.step() || plan.is_list)
                 && behind.iter().all(|&parameter| !plan.parameters[parameter].is_attribute)
         };
         let twin = self.earlier().filter(is_twin).map(|(row, _)| row);
-        let differs = |&parameter: &usize| {
+        let differs = |&parameter: &ParameterId| {
             let argument = |row: RowId| dataset.argument(row, Operand::Parameter(parameter));
             twin.is_some_and(|twin| argument(twin) != argument(self.row))
         };
-        let is_typed_otherwise =
-            |&own: &usize| twin.is_some_and(|twin| self.typed(twin, Some(own)) != self.typed(self.row, Some(own)));
-        let has_column = |&own: &usize| input.tabs[self.row.tab].columns[own].index.is_some();
+        let is_typed_otherwise = |&own: &ParameterId| {
+            twin.is_some_and(|twin| self.typed(twin, Some(own)) != self.typed(self.row, Some(own)))
+        };
+        let has_column = |&own: &ParameterId| input.tabs[self.row.tab].columns[own].index.is_some();
         // A cable's ends are made of its cores', which may run either way.
         let ends = || plan.typed_parameters().filter(|(_, own)| own.is_end).map(|(index, _)| index);
-        let is_elsewhere = |&end: &usize| {
+        let is_elsewhere = |&end: &ParameterId| {
             twin.is_some_and(|twin| ends().all(|other| dataset.cell(twin, other) != dataset.cell(self.row, end)))
         };
         let candidates = || behind.iter().copied();
@@ -155,7 +156,7 @@ impl Repeat<'_> {
     }
 
     /// What this row or its twin has in the cell that the parameter comes from.
-    fn typed(&self, row: RowId, parameter: Option<usize>) -> Option<String> {
+    fn typed(&self, row: RowId, parameter: Option<ParameterId>) -> Option<String> {
         let (dataset, plan) = (self.resolver.dataset, self.resolver.dataset.plan(self.row.tab));
         let parameter = plan.source_of(parameter?);
         let kind = &plan.parameters[parameter].kind;

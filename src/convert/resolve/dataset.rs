@@ -12,7 +12,7 @@ use super::{Input, RowId};
 use crate::catalogue::packed::{Members, Packed, SlotId, Unpacked};
 use crate::convert::bind::Tab;
 use crate::library::schema::EntityId;
-use crate::library::template::{Operand, Template, TemplateId};
+use crate::library::template::{Operand, ParameterId, StepId, Template, TemplateId};
 use crate::support::memory;
 use crate::support::problem::{Finding, Problem};
 use crate::support::text::Sym;
@@ -64,7 +64,7 @@ impl<'a> Dataset<'a> {
     }
 
     /// What the step's instance is called, in the owner's words.
-    pub fn noun(&self, tab: usize, step: usize) -> &'a str {
+    pub fn noun(&self, tab: usize, step: StepId) -> &'a str {
         let plan = self.plan(tab);
         let call = plan.named_calls().iter().rfind(|call| call.steps.contains(&step));
         call.map_or(&plan.noun, |call| &self.input.library.templates[call.template].noun)
@@ -79,13 +79,13 @@ impl<'a> Dataset<'a> {
         self.input.tabs[row.tab].row_number(row.index)
     }
 
-    pub fn problem_at(&self, row: RowId, parameter: Option<usize>, finding: impl Into<Arc<Finding>>) -> Problem {
+    pub fn problem_at(&self, row: RowId, parameter: Option<ParameterId>, finding: impl Into<Arc<Finding>>) -> Problem {
         self.input.tabs[row.tab].problem(row.index, parameter, finding.into())
     }
 
     /// A parameter's checked text. For a reference, that is the name that was typed.
     #[inline]
-    pub fn cell(&self, row: RowId, parameter: usize) -> Sym {
+    pub fn cell(&self, row: RowId, parameter: ParameterId) -> Sym {
         self.input.tabs[row.tab].value(row.index, parameter)
     }
 
@@ -111,7 +111,7 @@ impl<'a> Dataset<'a> {
     }
 
     /// A row and a step that make the instance, if rows do.
-    pub fn maker(&self, instance: Packed) -> Option<(RowId, usize)> {
+    pub fn maker(&self, instance: Packed) -> Option<(RowId, StepId)> {
         let Unpacked::Made { slot, offset } = instance.unpack() else { return None };
         let (group, row) = self.locate(slot);
         Some((row, group.steps[usize::from(offset)]))
@@ -173,20 +173,19 @@ impl<'a> Dataset<'a> {
     }
 
     /// All that a row puts into one attribute of one step.
-    pub fn attribute(&self, row: RowId, step: usize, position: usize) -> Members {
+    pub fn attribute(&self, row: RowId, step: StepId, position: usize) -> Members {
         let operands = &self.plan(row.tab).steps[step].attributes[position].operands;
         operands.iter().flat_map(|&operand| self.input.sets.members(self.argument(row, operand))).collect()
     }
 
     /// The reference parameters that a tab has cells for.
-    pub(super) fn linked_parameters(&self, tab: usize) -> impl Iterator<Item = usize> {
+    pub(super) fn linked_parameters(&self, tab: usize) -> impl Iterator<Item = ParameterId> {
         let (sources, parameters) = (&self.sources(tab).parameters, &self.plan(tab).parameters);
-        (0..sources.len())
-            .filter(|&index| matches!(sources[index], Source::Link { .. }) && !parameters[index].is_hidden)
+        sources.ids().filter(|&index| matches!(sources[index], Source::Link { .. }) && !parameters[index].is_hidden)
     }
 
     #[inline]
-    pub(super) fn set_link(&self, row: RowId, parameter: usize, argument: Packed) {
+    pub(super) fn set_link(&self, row: RowId, parameter: ParameterId, argument: Packed) {
         if let Source::Link { start } = self.sources(row.tab).parameters[parameter] {
             self.links[start as usize + row.index].store(argument.bits(), Relaxed);
         }

@@ -43,7 +43,7 @@ pub fn unmet(dataset: &Dataset, ledger: &Ledger) -> Vec<Problem> {
 fn named_by(dataset: &Dataset, ledger: &Ledger, entity: EntityId) -> HashSet<Packed> {
     let mut named = HashSet::default();
     for tab in dataset.active_tabs() {
-        for (index, step) in dataset.plan(tab).steps.iter().enumerate() {
+        for (index, step) in dataset.plan(tab).steps.with_ids() {
             if !dataset.input.library.schema.is_a(step.entity, entity) {
                 continue;
             }

@@ -47,7 +47,7 @@ impl Dataset<'_> {
 
     /// Fills the parameters that take an instance from what another parameter names.
     fn read_instances(&self, tab: usize, rows: Range<usize>) {
-        for (position, parameter) in self.plan(tab).parameters.iter().enumerate() {
+        for (position, parameter) in self.plan(tab).parameters.with_ids() {
             let Some(Derivation::Instance(reading)) = &parameter.derivation else { continue };
             for index in rows.clone() {
                 let row = RowId { tab, index };

@@ -28,7 +28,7 @@ use std::sync::Arc;
 use crate::catalogue::packed::Sets;
 use crate::catalogue::recognize::Base;
 use crate::convert::bind::Tab;
-use crate::library::template::Library;
+use crate::library::template::{Library, ParameterId};
 use crate::support::problem::{Finding, Problem, Strictness};
 use crate::support::text::Texts;
 use ledger::Ledger;
@@ -62,7 +62,7 @@ pub struct RowId {
 /// A finding about one row, and perhaps one of its parameters.
 struct Remark {
     row: RowId,
-    parameter: Option<usize>,
+    parameter: Option<ParameterId>,
     finding: Arc<Finding>,
 }
 

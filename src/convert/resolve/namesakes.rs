@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::Conflict;
 use super::dataset::Dataset;
 use super::reference::Resolver;
-use super::{Remark, RowId};
+use super::{Conflict, Remark, RowId};
+use crate::library::template::ParameterId;
 use crate::support::phrases::quoted;
 use crate::support::problem::{Code, Finding};
 
@@ -46,7 +46,7 @@ fn typed<'a>(dataset: &Dataset<'a>, row: RowId, name: &str) -> Option<&'a str> {
 /// Rows of lists that have the same name typed, and are about the same otherwise.
 fn are_namesakes(dataset: &Dataset, row: RowId, other: RowId) -> bool {
     let (plan, theirs) = (dataset.plan(row.tab), dataset.plan(other.tab));
-    let agrees = |&index: &usize| {
+    let agrees = |&index: &ParameterId| {
         let same = theirs.typed_parameters().find(|(_, own)| own.name == plan.parameters[index].name);
         same.is_none_or(|(same, _)| dataset.cell(other, same) == dataset.cell(row, index))
     };
@@ -78,7 +78,7 @@ fn used_twice(resolver: &Resolver, row: RowId, other: RowId) -> Remark {
         }
     }
     differences.truncate(DIFFERENCES_TOLD);
-    let text = |index: usize| dataset.input.texts.get(dataset.cell(row, index));
+    let text = |index: ParameterId| dataset.input.texts.get(dataset.cell(row, index));
     // A cable's number stands in the row of each core, so it is the core that is repeated.
     let core =
         plan.about.iter().copied().find(|&index| plan.parameters[index].name == "core" && !text(index).is_empty());

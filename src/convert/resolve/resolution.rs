@@ -10,7 +10,7 @@ use super::made::Made;
 use crate::catalogue::checks::Instances;
 use crate::convert::bind::Fate;
 use crate::format::part21::InstanceNumber;
-use crate::library::template::Operand;
+use crate::library::template::{Operand, StepId};
 use crate::support::problem::{Finding, Problem};
 
 /// Every row's fate, and every instance's number.
@@ -75,7 +75,8 @@ impl Resolution<'_> {
         let Resolution { dataset, ledger } = self;
         let mut numbers = vec![None; ledger.fates[tab].len()];
         for row in ledger.accepted_rows(tab) {
-            let step = dataset.plan(tab).subjects.first().map_or(Operand::Step(0), |&step| Operand::Step(step));
+            let step =
+                dataset.plan(tab).subjects.first().map_or(Operand::Step(StepId::new(0)), |&step| Operand::Step(step));
             numbers[row.index] = ledger.number(dataset, dataset.argument(row, step));
         }
         numbers

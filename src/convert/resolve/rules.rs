@@ -9,14 +9,14 @@ use super::{Remark, RowId};
 use crate::catalogue::packed::{Packed, Unpacked};
 use crate::convert::bind::Fate;
 use crate::library::schema::rules::{Fact, Rule};
-use crate::library::template::Operand;
+use crate::library::template::{Operand, ParameterId, StepId};
 use crate::support::problem::{Code, Finding};
 
 pub struct Checker<'a> {
     dataset: &'a Dataset<'a>,
     tab: usize,
     /// The steps and rules that this tab's columns can break.
-    checks: Vec<(usize, &'static Rule)>,
+    checks: Vec<(StepId, &'static Rule)>,
     unmet_need: Option<Arc<Finding>>,
 }
 
@@ -24,7 +24,7 @@ impl<'a> Checker<'a> {
     pub fn new(dataset: &'a Dataset<'a>, tab: usize) -> Self {
         let (template, schema) = (dataset.plan(tab), &dataset.input.library.schema);
         let mut checker = Checker { dataset, tab, checks: Vec::new(), unmet_need: None };
-        for (index, step) in template.steps.iter().enumerate() {
+        for (index, step) in template.steps.with_ids() {
             for rule in schema.rules(step.entity) {
                 let first_read = checker.operands(tab, index, rule.reads[0].split('.').next().unwrap_or(""));
                 if first_read.iter().any(|&operand| dataset.source(tab, operand) != Source::BLANK) {
@@ -58,7 +58,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn breach(&self, row: RowId, step: usize, rule: &Rule) -> Option<Remark> {
+    fn breach(&self, row: RowId, step: StepId, rule: &Rule) -> Option<Remark> {
         if self.dataset.argument(row, Operand::Step(step)).is_blank() {
             return None;
         }
@@ -73,14 +73,14 @@ impl<'a> Checker<'a> {
         Some(Remark { row, parameter, finding: Arc::new(Finding::error(Code::SchemaRule, message).value(value)) })
     }
 
-    fn operands(&self, tab: usize, step: usize, attribute: &str) -> &'a [Operand] {
+    fn operands(&self, tab: usize, step: StepId, attribute: &str) -> &'a [Operand] {
         let step = &self.dataset.plan(tab).steps[step];
         self.dataset.input.library.schema.entities[step.entity]
             .attribute(attribute)
             .map_or(&[], |index| &step.attributes[index].operands)
     }
 
-    fn parameter_at(&self, step: usize, path: &str) -> Option<usize> {
+    fn parameter_at(&self, step: StepId, path: &str) -> Option<ParameterId> {
         let (attribute, rest) = path.split_once('.').unwrap_or((path, ""));
         match *self.operands(self.tab, step, attribute).first()? {
             Operand::Parameter(parameter) => Some(parameter),
@@ -89,7 +89,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn fact(&self, row: RowId, step: usize, path: &str) -> Fact<'a> {
+    fn fact(&self, row: RowId, step: StepId, path: &str) -> Fact<'a> {
         let input = self.dataset.input;
         let (attribute, rest) = path.split_once('.').unwrap_or((path, ""));
         let operands = self.operands(row.tab, step, attribute).iter();

@@ -7,17 +7,16 @@ use std::sync::{Arc, OnceLock};
 
 use smallvec::SmallVec;
 
-use super::Conflict;
 use super::dataset::Dataset;
 use super::groups::Source;
 use super::ledger::Ledger;
 use super::standings::{Key, Sighting, Standing, Standings};
-use super::{Remark, RowId};
+use super::{Conflict, Remark, RowId};
 use crate::catalogue::packed::Packed;
 use crate::convert::bind::Fate;
 use crate::format::sheet_reader::classify;
 use crate::library::schema::EntityId;
-use crate::library::template::{Kind, Operand};
+use crate::library::template::{Kind, Operand, ParameterId, StepId};
 use crate::support::phrases::quoted;
 use crate::support::problem::{Code, Finding};
 
@@ -37,7 +36,7 @@ struct Watch {
     is_declared: bool,
     key: [Source; 2],
     instance: Source,
-    step: usize,
+    step: StepId,
     operands: [Operand; 2],
     /// Once a message has needed them.
     behind: OnceLock<Behind>,
@@ -45,8 +44,8 @@ struct Watch {
 
 /// The parameters behind a watch's key, and those in which two instances under one key can differ.
 struct Behind {
-    naming: Vec<usize>,
-    differing: Vec<usize>,
+    naming: Vec<ParameterId>,
+    differing: Vec<ParameterId>,
 }
 
 pub struct Singles {
@@ -69,7 +68,7 @@ impl Singles {
         let mut watches = Vec::new();
         for tab in dataset.active_tabs() {
             for (index, rule) in rules.iter().enumerate() {
-                let steps = dataset.plan(tab).steps.iter().enumerate().filter(|(_, step)| step.entity == rule.entity);
+                let steps = dataset.plan(tab).steps.with_ids().filter(|(_, step)| step.entity == rule.entity);
                 watches.extend(steps.filter_map(|(step, _)| Watch::new(dataset, tab, step, index, rule)));
             }
         }
@@ -184,7 +183,7 @@ impl Singles {
 }
 
 impl Watch {
-    fn new(dataset: &Dataset, tab: usize, index: usize, rule_index: usize, rule: &Rule) -> Option<Watch> {
+    fn new(dataset: &Dataset, tab: usize, index: StepId, rule_index: usize, rule: &Rule) -> Option<Watch> {
         let plan = dataset.plan(tab);
         let step = &plan.steps[index];
         let operand =
@@ -222,7 +221,7 @@ impl Watch {
     }
 
     /// The parameter whose cell the owner would mend.
-    fn shown_in(&self, dataset: &Dataset) -> Option<usize> {
+    fn shown_in(&self, dataset: &Dataset) -> Option<ParameterId> {
         self.behind(dataset)
             .differing
             .iter()
@@ -231,7 +230,7 @@ impl Watch {
     }
 
     /// Whether the parameter's cell also names the thing, as a tag does that stands in for its part number.
-    fn is_named_by(&self, dataset: &Dataset, parameter: usize) -> bool {
+    fn is_named_by(&self, dataset: &Dataset, parameter: ParameterId) -> bool {
         let (plan, columns) = (dataset.plan(self.tab), &dataset.input.tabs[self.tab].columns);
         let mut naming = self.behind(dataset).naming.iter();
         naming.any(|&index| columns[plan.source_of(index)].index == columns[parameter].index)
@@ -241,7 +240,7 @@ impl Watch {
     fn thing(&self, dataset: &Dataset, row: RowId) -> String {
         let (plan, tab) = (dataset.plan(self.tab), &dataset.input.tabs[self.tab]);
         let naming = &self.behind(dataset).naming;
-        let mut sources: Vec<usize> = naming.iter().map(|&index| plan.source_of(index)).collect();
+        let mut sources: Vec<ParameterId> = naming.iter().map(|&index| plan.source_of(index)).collect();
         // The row's own name says it all, where the key has that.
         if plan
             .about
@@ -267,7 +266,7 @@ impl Watch {
     /// What a row says, such as `12 kg` or `PUMP B`.
     fn told(&self, dataset: &Dataset, row: RowId) -> String {
         let (plan, input) = (dataset.plan(self.tab), dataset.input);
-        let value = |index: usize| dataset.cell(row, index);
+        let value = |index: ParameterId| dataset.cell(row, index);
         let mut words = Vec::new();
         for &index in &self.behind(dataset).differing {
             let parameter = &plan.parameters[index];

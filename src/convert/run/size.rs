@@ -6,6 +6,7 @@ use std::path::Path;
 use crate::convert::bind::{Fate, Tab};
 use crate::convert::resolve::Resolution;
 use crate::format::part21::header::{Size, TabSize};
+use crate::library::template::ParameterId;
 use crate::support::parallel;
 use crate::support::spelling::without_date;
 
@@ -63,7 +64,7 @@ pub fn names_of(tab: &Tab) -> (String, String) {
 fn filled_rows<'a>(tab: &'a Tab, fates: &[Fate]) -> Vec<(&'a str, usize)> {
     let parameters = tab.plan.iter().flat_map(|plan| plan.typed_parameters());
     let may_be_blank = parameters.filter(|(_, parameter)| !parameter.is_required() || parameter.is_end);
-    let own_column = |index: usize, name: &str| {
+    let own_column = |index: ParameterId, name: &str| {
         tab.columns[index].index.filter(|_| tab.columns[index].parameter.as_deref() == Some(name))
     };
     let columns: Vec<(&str, u16)> =

@@ -9,7 +9,7 @@ use std::sync::OnceLock;
 use crate::catalogue::packed::{Packed, Unpacked};
 use crate::convert::resolve::{GroupId, Resolution, RowId, Source, TabGroup};
 use crate::format::part21::{self, InstanceNumber, Name, push_name, string};
-use crate::library::template::Operand;
+use crate::library::template::{Operand, StepId};
 use crate::support::memory::AHEAD;
 use crate::support::parallel::fill_in_order;
 use line::Line;
@@ -117,7 +117,7 @@ impl Writer<'_> {
         }
     }
 
-    fn attribute(&self, row: RowId, index: usize, position: usize, out: &mut Vec<u8>) {
+    fn attribute(&self, row: RowId, index: StepId, position: usize, out: &mut Vec<u8>) {
         let Resolution { dataset, ledger } = self.0;
         let step = &dataset.plan(row.tab).steps[index];
         let (fill, attribute) =

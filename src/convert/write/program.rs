@@ -2,7 +2,7 @@
 
 use crate::convert::resolve::{Dataset, Source, TabGroup};
 use crate::format::part21::Padded;
-use crate::library::template::Operand;
+use crate::library::template::{Operand, StepId};
 
 /// The block that holds a piece's constant text.
 pub const STRIDE: usize = 64;
@@ -27,7 +27,7 @@ pub enum Hole {
     /// A string, the name of an instance, or `$`.
     Plain(Source),
     /// Any attribute, by step and position.
-    Attribute(usize, usize),
+    Attribute(StepId, usize),
 }
 
 impl<'a> Program<'a> {
@@ -35,7 +35,7 @@ impl<'a> Program<'a> {
     pub fn compile(
         dataset: &Dataset,
         group: &'a TabGroup,
-        write_fixed: impl Fn(usize, usize, &mut Vec<u8>),
+        write_fixed: impl Fn(StepId, usize, &mut Vec<u8>),
     ) -> Program<'a> {
         let template = dataset.plan(group.tab);
         let mut program = Program { group, pieces: Vec::new(), scattered: Vec::new(), end: Vec::new() };

@@ -8,7 +8,7 @@ pub use choices::choices;
 pub use order::with_prerequisites;
 
 use crate::format::workbook_writer::{Book, MOST_ROWS, Written, by_tab, lists, note, style, width, write_text};
-use crate::library::template::{Kind, Library, Parameter, Template, TemplateId, describe};
+use crate::library::template::{Kind, Library, Parameter, ParameterId, Template, TemplateId, describe};
 use crate::support::text::Texts;
 
 const EXTRAS: [(&str, &str); 3] = [
@@ -34,14 +34,14 @@ pub struct Field<'a> {
 #[derive(Clone, Copy)]
 pub enum Content {
     /// The label counts as one more parameter, after the template's own.
-    Parameter(usize),
+    Parameter(ParameterId),
     Attribute(usize),
     /// `owner` or `notes`
     Private,
 }
 
 impl Field<'_> {
-    pub fn parameter<'t>(&self, template: &'t Template) -> Option<(usize, &'t Parameter)> {
+    pub fn parameter<'t>(&self, template: &'t Template) -> Option<(ParameterId, &'t Parameter)> {
         let Content::Parameter(index) = self.content else { return None };
         Some((index, template.parameters.get(index)?))
     }
@@ -49,7 +49,7 @@ impl Field<'_> {
 
 /// Required columns first, and those that seldom change last.
 pub fn fields<'a>(template: &'a Template, attributes: &'a [String]) -> Vec<Field<'a>> {
-    let field = |(index, parameter): (usize, &Parameter)| {
+    let field = |(index, parameter): (ParameterId, &Parameter)| {
         let is_in_date = template
             .filled_by(index)
             .is_some_and(|date| template.parameters[date].fills.iter().take(3).any(|&(_, filled)| filled == index));
@@ -67,7 +67,7 @@ pub fn fields<'a>(template: &'a Template, attributes: &'a [String]) -> Vec<Field
     };
     let extras = EXTRAS.iter().map(|&(name, _)| Field {
         name,
-        content: if name == "ref" { Content::Parameter(template.parameters.len()) } else { Content::Private },
+        content: if name == "ref" { Content::Parameter(template.parameters.next_id()) } else { Content::Private },
         is_required: false,
         is_rare: false,
     });
@@ -117,7 +117,7 @@ impl Part<'_> {
                 let is_identifier = |field: &Field| field.is_required && field.name.ends_with("_id");
                 return self.fields.iter().position(is_identifier);
             }
-            None => self.template.parameters.len(),
+            None => self.template.parameters.next_id(),
         };
         self.fields.iter().position(|field| matches!(field.content, Content::Parameter(own) if own == parameter))
     }

@@ -4,13 +4,11 @@ use std::borrow::Cow;
 use std::path::Path;
 
 use foldhash::{HashMap, HashSet};
-use oxrdf::Quad;
 use oxrdf::vocab::{rdf, rdfs};
-use oxrdf::{NamedOrBlankNode, Term};
+use oxrdf::{NamedOrBlankNode, Quad, Term};
 use oxrdfio::{RdfFormat, RdfParser};
 
-use super::{Iri, Ontology};
-use super::{Statement, split_iri, unreadable};
+use super::{Iri, Ontology, Statement, split_iri, unreadable};
 use crate::support::problem::Problem;
 
 /// Stands in for the base of a file, to see whether it needs one.

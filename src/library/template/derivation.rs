@@ -3,7 +3,7 @@
 //! A text is the first of its cases that gives one. A port's version, say, is the row's own `{version}`; failing that,
 //! the answer that other rows give to the question "version of part"; failing that, `/NULL`.
 
-use super::operand::Operand;
+use super::operand::{Operand, ParameterId};
 use super::pattern::Pattern;
 use crate::support::text::Sym;
 
@@ -13,8 +13,8 @@ pub enum Derivation {
     Instance(Reading),
     /// A parameter of the row one level up, or at the top one of the row's own.
     Above {
-        parameter: usize,
-        or_else: Option<usize>,
+        parameter: ParameterId,
+        or_else: Option<ParameterId>,
     },
 }
 

@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use super::library::Library;
 use super::mapping::Status;
+use super::operand::{ParameterId, StepId};
 use super::parameter::{Kind, Parameter};
 use super::pattern::Pattern;
 use super::plan::Template;
@@ -60,7 +61,7 @@ pub fn targets(library: &Library, parameter: &Parameter, tab_of: TabOf) -> Strin
 }
 
 /// A column's help, for the owner.
-pub fn help(library: &Library, template: &Template, index: usize, tab_of: TabOf, texts: &Texts) -> String {
+pub fn help(library: &Library, template: &Template, index: ParameterId, tab_of: TabOf, texts: &Texts) -> String {
     let parameter = &template.parameters[index];
     let mut lines = vec![parameter.help.clone()];
     if parameter.kind == Kind::Reference {
@@ -110,10 +111,10 @@ pub fn page(library: &Library, template: &Template, texts: &Texts) -> String {
             parameter.plain_name()
         );
     }
-    let exposed = |step: usize| {
+    let exposed = |step: StepId| {
         template.references.iter().find(|reference| reference.step == step).map(|reference| reference.name.as_str())
     };
-    let entity = |step: usize| &library.schema.entities[template.steps[step].entity].name;
+    let entity = |step: StepId| &library.schema.entities[template.steps[step].entity].name;
     let mut fact = |title: &str, items: Vec<String>| {
         let _ = write!(page, "\n- {title}: {}", if items.is_empty() { "none".to_string() } else { items.join(", ") });
     };

@@ -1,15 +1,15 @@
 //! Copies a called template's steps and rules into its caller.
 
 use super::derivation::{Derivation, Reading};
-use super::operand::Operand;
+use super::operand::{ByParameter, Operand, ParameterId, StepId};
 use super::parameter::Parameter;
 use super::plan::{Group, Port, Single, Step, Template};
 
 impl Template {
     /// Adds the steps, groups and singles of a call, which stays out when a value that it requires is blank.
     /// The groups come back, for the caller to put after its own.
-    pub(super) fn inline(&mut self, called: &Template, arguments: &[Operand]) -> Vec<Group> {
-        let first_step = self.steps.len();
+    pub(super) fn inline(&mut self, called: &Template, arguments: &ByParameter<Operand>) -> Vec<Group> {
+        let first_step = self.steps.next_id();
         let substitute = |operand: &mut Operand| *operand = operand.in_call(arguments, first_step);
         let pairs = called.parameters.iter().zip(arguments);
         let required: Vec<Operand> =
@@ -21,7 +21,7 @@ impl Template {
             }
             group.guard.extend(&required);
             for step in &mut group.steps {
-                *step += first_step;
+                *step = step.in_call(first_step);
             }
         }
         for step in &called.steps {
@@ -35,10 +35,14 @@ impl Template {
             self.steps.push(step);
         }
         for single in &called.singles {
-            self.singles.push(Single { step: first_step + single.step, ..single.clone() });
+            self.singles.push(Single { step: single.step.in_call(first_step), ..single.clone() });
         }
         for port in &called.ports {
-            self.ports.push(Port { step: first_step + port.step, name: port.name.in_call(arguments, 0), ..*port });
+            self.ports.push(Port {
+                step: port.step.in_call(first_step),
+                name: port.name.in_call(arguments, StepId::new(0)),
+                ..*port
+            });
         }
         for distinct in &called.distinct {
             let distinct = distinct.map(&|reading| self.reading_in_call(reading, arguments));
@@ -52,8 +56,8 @@ impl Template {
     }
 
     /// What a called template's reading is in this one, followed for as long as it stays among this one's instances.
-    pub(super) fn reading_in_call(&self, reading: &Reading, arguments: &[Operand]) -> Reading {
-        let (mut start, mut through) = (reading.start.in_call(arguments, 0), &reading.through[..]);
+    pub(super) fn reading_in_call(&self, reading: &Reading, arguments: &ByParameter<Operand>) -> Reading {
+        let (mut start, mut through) = (reading.start.in_call(arguments, StepId::new(0)), &reading.through[..]);
         while let (Operand::Step(step), [name, rest @ ..]) = (start, through)
             && let Some(next) = self.steps[step].key_value(*name)
         {
@@ -63,7 +67,12 @@ impl Template {
     }
 
     /// Takes over a hidden parameter of a template that is about to be inlined, and returns its argument.
-    pub(super) fn take_over(&mut self, called: &Template, index: usize, arguments: &[Operand]) -> Operand {
+    pub(super) fn take_over(
+        &mut self,
+        called: &Template,
+        index: ParameterId,
+        arguments: &ByParameter<Operand>,
+    ) -> Operand {
         let theirs = &called.parameters[index];
         let moved = |reading: &Reading| self.reading_in_call(reading, arguments);
         let derivation = theirs.derivation.as_ref().map(|derivation| match derivation {
@@ -75,21 +84,21 @@ impl Template {
             (Some(Derivation::Instance(own)), Some(Derivation::Instance(new))) => own == new,
             _ => false,
         };
-        if let Some(twin) = self.parameters.iter().position(is_twin) {
+        if let Some(twin) = self.parameters.find_id(is_twin) {
             return Operand::Parameter(twin);
         }
         // Where the call may be left out, so may its texts.
         let mut required = called.parameters.iter().zip(arguments).filter(|(parameter, _)| parameter.is_required());
         let may_be_left_out =
             required.any(|(_, argument)| argument.parameter().is_some_and(|at| self.parameters[at].may_be_blank()));
-        self.parameters.push(Parameter {
+        let taken = self.parameters.push(Parameter {
             derivation,
             optional: theirs.optional || may_be_left_out,
-            facts_on: theirs.facts_on.map(|step| self.steps.len() + step),
+            facts_on: theirs.facts_on.map(|step| step.in_call(self.steps.next_id())),
             only_with: None,
             library: None,
             ..theirs.clone()
         });
-        Operand::Parameter(self.parameters.len() - 1)
+        Operand::Parameter(taken)
     }
 }

@@ -1,5 +1,6 @@
 //! All the templates of a run, with the schema and the classes that they are checked against.
 
+use super::operand::ParameterId;
 use super::parameter::Parameter;
 use super::plan::{Template, TemplateId};
 use crate::library::classes::{Class, ReferenceData};
@@ -50,10 +51,10 @@ impl Library {
     pub fn class_values(
         &self,
         parameter: &Parameter,
-        index: usize,
+        index: ParameterId,
         words: &str,
         is_unit: bool,
-    ) -> Vec<(usize, String)> {
+    ) -> Vec<(ParameterId, String)> {
         let unit = if is_unit { super::units::find(words) } else { None };
         let home = self.classes.home(unit.map_or(words, |unit| &unit.class));
         let is_si = if unit.is_some_and(|unit| unit.is_si) { ".T." } else { ".F." };

@@ -29,7 +29,7 @@ pub use distinct::Distinct;
 pub use draft::{Draft, StandIn};
 pub use form::Form;
 pub use library::Library;
-pub use operand::Operand;
+pub use operand::{ByParameter, ByStep, Operand, ParameterId, StepId};
 pub use parameter::{DatePart, Kind, Parameter, Shape};
 pub use pattern::Pattern;
 pub use plan::{Fill, Group, Level, OwnRow, Port, Step, Template, TemplateId};

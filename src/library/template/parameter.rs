@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::derivation::Derivation;
-use super::operand::Operand;
+use super::operand::{Operand, ParameterId, StepId};
 use super::pattern::Pattern;
 use crate::format::part21;
 use crate::library::classes::ClassSet;
@@ -26,7 +26,7 @@ pub struct Parameter {
     /// For a class: the listed classes, all that they allow, and the parameter that names the library.
     pub roots: Vec<String>,
     pub allowed_classes: ClassSet,
-    pub library: Option<usize>,
+    pub library: Option<ParameterId>,
     /// For a number: the ranges of all the attributes that it fills.
     pub ranges: Vec<Interval>,
     /// For a reference: the entities that it takes, and those among them that the schema does not allow, with advice.
@@ -37,9 +37,9 @@ pub struct Parameter {
     /// It fills an identifier, a name or a key.
     pub is_identifier: bool,
     /// For a date: the parameters that its parts stand in for.
-    pub fills: Vec<(DatePart, usize)>,
+    pub fills: Vec<(DatePart, ParameterId)>,
     /// The optional parameter without which this one's value would go unused.
-    pub only_with: Option<usize>,
+    pub only_with: Option<ParameterId>,
     /// Its heading in plain words.
     pub label: Option<String>,
     /// The headings that `init` takes for it.
@@ -51,12 +51,12 @@ pub struct Parameter {
     /// For a class: its cell is in the owner's words, and gives the library too.
     pub is_in_own_words: bool,
     /// For a number: the class parameter that takes a unit from its cell.
-    pub unit: Option<usize>,
+    pub unit: Option<ParameterId>,
     /// For a unit: the parameter that says whether it is an SI unit.
-    pub si_unit: Option<usize>,
+    pub si_unit: Option<ParameterId>,
     pub derivation: Option<Derivation>,
     /// It is filled in exactly where an attribute column gives this step a fact.
-    pub facts_on: Option<usize>,
+    pub facts_on: Option<StepId>,
     /// It is an end of a link, which `/NULL` leaves open.
     pub is_end: bool,
     /// A cell that looks like a list gets a warning.
@@ -66,9 +66,9 @@ pub struct Parameter {
     /// For a text: the patterns by which its cell is cut into itself and hidden parameters.
     pub pieces: Vec<Pattern>,
     /// For a reference: the parameter whose text, with a `/`, goes before its cell.
-    pub inside: Option<usize>,
+    pub inside: Option<ParameterId>,
     /// For an attribute column's number: the parameters that take a cell of another shape in its place.
-    pub spreads: Vec<(Shape, Vec<usize>)>,
+    pub spreads: Vec<(Shape, Vec<ParameterId>)>,
 }
 
 /// An amount that is more than one number.

@@ -1,10 +1,11 @@
 //! Text with values in it, such as the row name `{part_id}/{part_vn_id}`.
 
+use super::operand::ParameterId;
 use std::ops::Range;
 
 /// `T` says where a value comes from: by default, a parameter.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Pattern<T = usize> {
+pub struct Pattern<T = ParameterId> {
     /// Each value, with the text before it.
     parts: Vec<(String, T)>,
     end: String,

@@ -6,7 +6,7 @@ use super::derivation::{Answer, Case, Derivation, Reading};
 use super::draft::Draft;
 use super::form::Form;
 use super::mapping::Status;
-use super::operand::Operand;
+use super::operand::{ByParameter, ByStep, Operand, ParameterId, StepId};
 use super::parameter::{Kind, Parameter};
 use super::pattern::Pattern;
 use crate::library::schema::{EntityId, EntitySet};
@@ -30,12 +30,12 @@ pub struct Template {
     pub in_blank_workbook: bool,
     pub rulings: Vec<String>,
     pub path: String,
-    pub parameters: Vec<Parameter>,
+    pub parameters: ByParameter<Parameter>,
     pub names: Vec<Pattern>,
     pub references: Vec<Reference>,
     /// Steps, in the order in which a reference tries them.
-    pub subjects: Vec<usize>,
-    pub steps: Vec<Step>,
+    pub subjects: Vec<StepId>,
+    pub steps: ByStep<Step>,
     /// Each group's key holds only parameters, literals and the steps of earlier groups.
     pub groups: Vec<Group>,
     pub expectations: Vec<Expectation>,
@@ -50,7 +50,7 @@ pub struct Template {
     /// The calls of its own path, each followed by that template's if it is a list.
     pub calls: Vec<Call>,
     /// The steps that rows can name through those calls.
-    pub named_steps: Vec<usize>,
+    pub named_steps: Vec<StepId>,
     /// Names that count only where a cell can mean nothing else.
     pub further_names: Vec<Pattern<Reading>>,
     pub singles: Vec<Single>,
@@ -72,21 +72,21 @@ pub struct Template {
     pub distinct: Vec<super::Distinct>,
     pub renamed: Option<Renamed>,
     /// The parameters that say what a row is about, its name first. Empty where that is all that it identifies.
-    pub about: Vec<usize>,
+    pub about: Vec<ParameterId>,
 }
 
 #[derive(Clone)]
 pub struct Call {
     pub template: TemplateId,
     /// One for each parameter of the called template.
-    pub arguments: Vec<Operand>,
-    pub steps: std::ops::Range<usize>,
+    pub arguments: ByParameter<Operand>,
+    pub steps: std::ops::Range<StepId>,
 }
 
 /// Once any port of an owner is listed, one that is only used gets a warning.
 #[derive(Clone)]
 pub struct Port {
-    pub step: usize,
+    pub step: StepId,
     /// The position of the attribute that names its owner.
     pub owner: usize,
     pub name: Operand,
@@ -103,7 +103,7 @@ pub struct OwnRow {
 /// No other instance of the step's entity may have the same values in these attributes.
 #[derive(Clone)]
 pub struct Single {
-    pub step: usize,
+    pub step: StepId,
     pub attributes: Vec<usize>,
     pub message: String,
     /// The key space of the thing that it is about. Tabs that share this can conflict.
@@ -113,17 +113,17 @@ pub struct Single {
 /// Rows stand under each other, as in an indented bill of materials.
 #[derive(Clone)]
 pub struct Level {
-    pub parameter: usize,
+    pub parameter: ParameterId,
     /// Two rows under one row may not agree in these, unless `told_apart_by` is filled in.
-    pub same: Vec<usize>,
-    pub told_apart_by: Option<usize>,
+    pub same: Vec<ParameterId>,
+    pub told_apart_by: Option<ParameterId>,
 }
 
 /// A reference parameter: an instance that the template lets others name.
 #[derive(Clone)]
 pub struct Reference {
     pub name: String,
-    pub step: usize,
+    pub step: StepId,
 }
 
 /// One instance.
@@ -168,7 +168,7 @@ pub struct Group {
     pub space: Sym,
     pub key: Vec<Operand>,
     pub is_constraint: bool,
-    pub steps: Vec<usize>,
+    pub steps: Vec<StepId>,
     /// An optional part of the path: it is made only when none of these is blank.
     pub guard: Vec<Operand>,
 }
@@ -176,7 +176,7 @@ pub struct Group {
 /// Something that another row ought to say about one of this row's instances.
 #[derive(Clone)]
 pub struct Expectation {
-    pub step: usize,
+    pub step: StepId,
     pub named_by: EntityId,
     pub message: String,
 }
@@ -187,12 +187,12 @@ impl Template {
     }
 
     #[inline]
-    pub fn group_of(&self, step: usize) -> &Group {
+    pub fn group_of(&self, step: StepId) -> &Group {
         &self.groups[self.steps[step].group]
     }
 
     /// A step's position among those of its group.
-    pub fn offset_of(&self, step: usize) -> usize {
+    pub fn offset_of(&self, step: StepId) -> usize {
         self.group_of(step).steps.iter().position(|&other| other == step).expect("a step is in its own group")
     }
 
@@ -212,12 +212,12 @@ impl Template {
     }
 
     /// The parameters that a tab can have a column for.
-    pub fn typed_parameters(&self) -> impl Iterator<Item = (usize, &Parameter)> {
-        self.parameters.iter().enumerate().filter(|(_, parameter)| !parameter.is_hidden)
+    pub fn typed_parameters(&self) -> impl Iterator<Item = (ParameterId, &Parameter)> {
+        self.parameters.with_ids().filter(|(_, parameter)| !parameter.is_hidden)
     }
 
     /// The optional cell without which the step is left out, or else what stands for one.
-    pub fn cell_needed_by(&self, step: usize) -> Option<usize> {
+    pub fn cell_needed_by(&self, step: StepId) -> Option<ParameterId> {
         let guard = self.group_of(step).guard.iter().filter_map(|guard| guard.parameter());
         let typed = guard.clone().find_map(|index| match &self.parameters[index].derivation {
             Some(Derivation::Text(cases)) if let [only] = &cases[..] => {
@@ -231,7 +231,7 @@ impl Template {
     }
 
     /// The subject that a parameter takes from a row of this template.
-    pub fn subject_for(&self, accepts: &EntitySet) -> Option<usize> {
+    pub fn subject_for(&self, accepts: &EntitySet) -> Option<StepId> {
         self.subjects.iter().copied().find(|&step| accepts.contains(self.steps[step].entity))
     }
 
@@ -240,14 +240,15 @@ impl Template {
         self.references.iter().any(|reference| accepts.contains(self.steps[reference.step].entity))
     }
 
-    pub fn parameters_of_kind(&self, kind: Kind) -> impl Iterator<Item = (usize, &Parameter)> {
-        self.parameters.iter().enumerate().filter(move |(_, parameter)| parameter.kind == kind)
+    pub fn parameters_of_kind(&self, kind: Kind) -> impl Iterator<Item = (ParameterId, &Parameter)> {
+        self.parameters.with_ids().filter(move |(_, parameter)| parameter.kind == kind)
     }
 
     /// The other parameters that a cell of this one gives: a date's parts, a number's unit, a class's library.
-    pub fn filled_from(&self, index: usize) -> Vec<usize> {
+    pub fn filled_from(&self, index: ParameterId) -> Vec<ParameterId> {
         let parameter = &self.parameters[index];
-        let mut filled: Vec<usize> = parameter.fills.iter().map(|&(_, filled)| filled).chain(parameter.unit).collect();
+        let mut filled: Vec<ParameterId> =
+            parameter.fills.iter().map(|&(_, filled)| filled).chain(parameter.unit).collect();
         let class =
             parameter.unit.map(|unit| &self.parameters[unit]).or(parameter.is_in_own_words.then_some(parameter));
         filled.extend(parameter.spreads.iter().flat_map(|(_, parts)| parts));
@@ -257,7 +258,7 @@ impl Template {
     }
 
     /// The parameter whose cell a hidden one comes from.
-    pub fn source_of(&self, index: usize) -> usize {
+    pub fn source_of(&self, index: ParameterId) -> ParameterId {
         let Some(parameter) = self.parameters.get(index).filter(|parameter| parameter.is_hidden) else { return index };
         let source = match &parameter.derivation {
             Some(Derivation::Above { .. }) => self.level.as_ref().map(|level| level.parameter),
@@ -271,7 +272,7 @@ impl Template {
     }
 
     /// Whether a hidden parameter is worked out from the other, as a port's identifier is from its pin.
-    pub fn is_made_from(&self, index: usize, other: usize) -> bool {
+    pub fn is_made_from(&self, index: ParameterId, other: ParameterId) -> bool {
         let hidden = self.parameters.get(index).filter(|parameter| parameter.is_hidden);
         let readings = hidden.and_then(|own| own.derivation.as_ref()).map(Derivation::readings).unwrap_or_default();
         let mut read = readings.into_iter().filter_map(|reading| reading.start.parameter());
@@ -279,12 +280,12 @@ impl Template {
     }
 
     /// Whether the parameter is a date whose day a row must give.
-    pub fn needs_date(&self, index: usize) -> bool {
+    pub fn needs_date(&self, index: ParameterId) -> bool {
         self.parameters[index].fills.iter().take(3).any(|&(_, filled)| self.parameters[filled].is_required())
     }
 
     /// The first parameter of that kind with that name, or for `*org_id` with that ending.
-    pub fn first_fitting(&self, pattern: &str, kind: &Kind) -> Option<usize> {
+    pub fn first_fitting(&self, pattern: &str, kind: &Kind) -> Option<ParameterId> {
         let fits = |name: &str| pattern.strip_prefix('*').map_or(name == pattern, |ending| name.ends_with(ending));
         let found =
             self.typed_parameters().find(|(_, own)| !own.is_attribute && own.kind.is_like(kind) && fits(&own.name));
@@ -292,8 +293,8 @@ impl Template {
     }
 
     /// The date parameter that can stand in for this one.
-    pub fn filled_by(&self, parameter: usize) -> Option<usize> {
-        self.parameters.iter().position(|date| date.fills.iter().any(|&(_, filled)| filled == parameter))
+    pub fn filled_by(&self, parameter: ParameterId) -> Option<ParameterId> {
+        self.parameters.find_id(|date| date.fills.iter().any(|&(_, filled)| filled == parameter))
     }
 
     /// For each group, the parameters that its key depends on.
@@ -303,7 +304,7 @@ impl Template {
             let mut parameters = FixedBitSet::with_capacity(self.parameters.len());
             for operand in &group.key {
                 match *operand {
-                    Operand::Parameter(parameter) => parameters.insert(parameter),
+                    Operand::Parameter(parameter) => parameters.insert(parameter.index()),
                     Operand::Step(step) => parameters.union_with(&all[self.steps[step].group]),
                     Operand::Literal(_) | Operand::Unset => {}
                 }
@@ -315,7 +316,7 @@ impl Template {
 
     /// Those whose cells are neither written, nor make anything that is.
     pub fn unused_parameters(&self) -> impl Iterator<Item = &Parameter> {
-        let is_used = |index: usize, parameter: &Parameter| {
+        let is_used = |index: ParameterId, parameter: &Parameter| {
             let operand = Operand::Parameter(index);
             let is_read_by = |other: &Parameter| {
                 other.default_from.iter().flat_map(Pattern::parameters).any(|own| own == index)
@@ -337,11 +338,11 @@ impl Template {
     }
 
     /// The parameters that the operands' values come from, leaving out those in `ignored`.
-    pub fn parameters_behind(&self, operands: &[Operand], ignored: &[Operand]) -> Vec<usize> {
+    pub fn parameters_behind(&self, operands: &[Operand], ignored: &[Operand]) -> Vec<ParameterId> {
         let dependencies = self.dependencies();
         let behind = |operand: &Operand| match *operand {
             Operand::Parameter(parameter) => vec![parameter],
-            Operand::Step(step) => dependencies[self.steps[step].group].ones().collect(),
+            Operand::Step(step) => dependencies[self.steps[step].group].ones().map(ParameterId::new).collect(),
             Operand::Literal(_) | Operand::Unset => Vec::new(),
         };
         operands
@@ -358,5 +359,5 @@ pub struct Renamed {
     /// The name that tells this set.
     pub with: String,
     /// Parameters, each with its name in this set.
-    pub names: Vec<(usize, String)>,
+    pub names: Vec<(ParameterId, String)>,
 }

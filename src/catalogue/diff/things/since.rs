@@ -97,7 +97,7 @@ pub fn mark(things: &mut ByThing<Thing>, old: ByThing<Thing>) -> ByThing<ThingId
     // A revised document is one change, and none of each thing that cites it.
     let cited = old.iter().zip(moved.iter()).filter(|(thing, _)| thing.kind.is_cited());
     let renamed: HashMap<(Kind, String), String> = cited
-        .filter_map(|(was, &index)| Some(((was.kind, was.name.clone()), things.get(index.index())?.name.clone())))
+        .filter_map(|(was, &index)| Some(((was.kind, was.name.clone()), things.get(index)?.name.clone())))
         .collect();
     let mut earlier: Vec<Option<Thing>> = things.iter().map(|_| None).collect();
     for (mut thing, &index) in old.into_iter().zip(moved.iter()) {
@@ -170,7 +170,7 @@ impl<'a> Words<'a> {
     }
 
     fn thing(&self, index: Option<ThingId>) -> Option<&'a Thing> {
-        self.things.get(index?.index())
+        self.things.get(index?)
     }
 
     /// `V-8:In` for a port, `V-8` for an unknown one, and `SKID-2/10` for a find number or a repeated tag.

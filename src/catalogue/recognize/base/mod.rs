@@ -11,7 +11,7 @@ use super::invocations::Invocations;
 use super::{File, InvocationId};
 use crate::catalogue::packed::Packed;
 use crate::format::part21::InstanceId;
-use crate::library::template::Operand;
+use crate::library::template::{Operand, StepId};
 use crate::support::multimap::Multimap;
 use crate::support::parallel;
 use crate::support::text::{Batch, Sym, Texts};
@@ -30,7 +30,7 @@ pub struct Base<'a> {
     names: Multimap<InvocationId>,
     pub keys: Keys,
     /// By instance: an invocation and the step that makes it. Only a run that reads values needs it.
-    makers: OnceLock<HashMap<InstanceId, (InvocationId, usize)>>,
+    makers: OnceLock<HashMap<InstanceId, (InvocationId, StepId)>>,
 }
 
 impl<'a> Base<'a> {
@@ -49,7 +49,7 @@ impl<'a> Base<'a> {
         parameter.map_or(Packed::BLANK, |parameter| invocation.argument(parameter))
     }
 
-    fn find_makers(&self) -> HashMap<InstanceId, (InvocationId, usize)> {
+    fn find_makers(&self) -> HashMap<InstanceId, (InvocationId, StepId)> {
         let mut makers = HashMap::default();
         for maker in self.invocations.ids() {
             let invocation = self.invocations.get(maker);

@@ -46,7 +46,7 @@ impl<'a> Match<'a> {
                 let is_nested = template.steps[step].is_nested;
                 instances.push(MatchedInstance {
                     id,
-                    step: step as u16,
+                    step: step.index() as u16,
                     is_nested,
                     may_repeat: group.is_constraint || !is_nested,
                     // The lowest bit is always set, so the steps of a group lie two apart.

@@ -28,7 +28,7 @@ use super::search::{Rigour, Search};
 use super::{Invocation, InvocationId, Scene, hash_of};
 use crate::catalogue::packed::Packed;
 use crate::format::part21::InstanceId;
-use crate::library::template::{Operand, Template, TemplateId};
+use crate::library::template::{Operand, ParameterId, StepId, Template, TemplateId};
 use crate::support::hash_index::HashIndex;
 use crate::support::ids::ById;
 use crate::support::parallel;
@@ -56,8 +56,8 @@ pub struct Owner {
 }
 
 impl Owner {
-    pub fn step(self) -> usize {
-        self.step.into()
+    pub fn step(self) -> StepId {
+        StepId::new(self.step.into())
     }
 }
 
@@ -91,7 +91,8 @@ impl<'a> Cover<'a> {
     }
 
     pub fn text_keys(&self, scene: Scene) -> TextKeys {
-        let in_key: ById<TemplateId, Vec<usize>> = scene.library.templates.iter().map(parameters_in_key).collect();
+        let in_key: ById<TemplateId, Vec<ParameterId>> =
+            scene.library.templates.iter().map(parameters_in_key).collect();
         TextKeys(HashIndex::new(self.rows.gather(0..self.found_count, |row, keys| {
             let row = self.rows.get(row);
             keys.push((text_key(&in_key[row.template_id()], |parameter| row.argument(parameter)), ()));
@@ -100,7 +101,8 @@ impl<'a> Cover<'a> {
 
     /// Whether some row could be read as one of the preferred, and is not.
     pub fn strays_from(&self, preferred: &TextKeys, scene: Scene) -> bool {
-        let in_key: ById<TemplateId, Vec<usize>> = scene.library.templates.iter().map(parameters_in_key).collect();
+        let in_key: ById<TemplateId, Vec<ParameterId>> =
+            scene.library.templates.iter().map(parameters_in_key).collect();
         let new_rows: Vec<Invocation> = self.rows.gather(0..self.rows.len(), |row, new_rows| {
             let row = self.rows.get(row);
             if !preferred.0.contains(text_key(&in_key[row.template_id()], |parameter| row.argument(parameter))) {
@@ -177,15 +179,15 @@ impl<'a> Cover<'a> {
 }
 
 impl TextKeys {
-    fn has(&self, found: &Search, in_key: &[usize]) -> bool {
+    fn has(&self, found: &Search, in_key: &[ParameterId]) -> bool {
         self.0.contains(text_key(in_key, |parameter| found.argument(Operand::Parameter(parameter))))
     }
 }
 
-fn parameters_in_key(template: &Template) -> Vec<usize> {
-    template.dependencies()[template.steps[Route::best_root(template)].group].ones().collect()
+fn parameters_in_key(template: &Template) -> Vec<ParameterId> {
+    template.dependencies()[template.steps[Route::best_root(template)].group].ones().map(ParameterId::new).collect()
 }
 
-fn text_key(in_key: &[usize], argument: impl Fn(usize) -> Packed) -> u64 {
+fn text_key(in_key: &[ParameterId], argument: impl Fn(ParameterId) -> Packed) -> u64 {
     hash_of(in_key.iter().map(|&parameter| argument(parameter).text()))
 }

@@ -204,7 +204,7 @@ impl<'a> CoverBuilder<'a> {
     #[cold]
     fn gives_way(&self, row: InvocationId, own: &MatchedInstance, found: &Match) -> bool {
         let earlier = self.cover.rows.get(row);
-        let mut said = (0..earlier.template.parameters.len()).map(|parameter| earlier.argument(parameter));
+        let mut said = earlier.template.parameters.ids().map(|parameter| earlier.argument(parameter));
         found.is_tolerant
             && !own.may_repeat
             && earlier.root() == own.id

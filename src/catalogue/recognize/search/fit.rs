@@ -22,13 +22,13 @@ use crate::catalogue::recognize::usual_form::{Expected, UsualForm};
 use crate::format::part21::{InstanceId, Value, items};
 use crate::library::schema::Attribute;
 use crate::library::schema::rules::are_alternatives;
-use crate::library::template::{Fill, Operand};
+use crate::library::template::{Fill, Operand, ParameterId, StepId};
 use crate::support::text::Sym;
 
 impl Search<'_> {
     /// Binds the step's operands to the instance's values.
     #[inline]
-    pub(super) fn fit(&mut self, step: usize, id: InstanceId) -> Result<(), Misfit> {
+    pub(super) fn fit(&mut self, step: StepId, id: InstanceId) -> Result<(), Misfit> {
         let mark = self.trail.len();
         let as_usual = self.fit_usual_form(step, id);
         if as_usual.is_ok() {
@@ -39,7 +39,7 @@ impl Search<'_> {
     }
 
     #[inline]
-    fn fit_usual_form(&mut self, step: usize, id: InstanceId) -> Result<(), Misfit> {
+    fn fit_usual_form(&mut self, step: StepId, id: InstanceId) -> Result<(), Misfit> {
         let UsualForm(form) = self.usual_forms[step].as_ref().ok_or(Misfit)?;
         let values = self.scene.file.model.values(id);
         require(values.len() == form.len())?;
@@ -59,7 +59,7 @@ impl Search<'_> {
         Ok(())
     }
 
-    fn fit_attributes(&mut self, step: usize, id: InstanceId) -> Result<(), Misfit> {
+    fn fit_attributes(&mut self, step: StepId, id: InstanceId) -> Result<(), Misfit> {
         let (entity, fills) = (self.template.steps[step].entity, &self.template.steps[step].attributes);
         let attributes = &self.scene.library.schema.entities[entity].attributes;
         let mut values = items(self.scene.file.model.get(id).values);
@@ -90,7 +90,7 @@ impl Search<'_> {
         let is_tolerant = self.rigour >= Rigour::Tolerant;
         let may_be_unused = || is_tolerant || self.rigour == Rigour::Lenient && self.is_unused(value);
         let defaults_to_placeholder =
-            |parameter: usize| self.is_placeholder(self.template.parameters[parameter].default);
+            |parameter: ParameterId| self.is_placeholder(self.template.parameters[parameter].default);
         match (fill.operands.as_slice(), value) {
             // The template writes a fixed text here, or nothing.
             (&[Operand::Literal(text)], &[Value::String(held)]) if text == held => Ok(()),
@@ -131,7 +131,7 @@ impl Search<'_> {
         }
     }
 
-    fn fit_shared_assignment(&mut self, id: InstanceId, step: usize, members: &[Value]) -> Result<(), Misfit> {
+    fn fit_shared_assignment(&mut self, id: InstanceId, step: StepId, members: &[Value]) -> Result<(), Misfit> {
         let file = self.scene.file;
         match (self.instances[step], members.get(self.member)) {
             // The list may be long, and the member's users are few.

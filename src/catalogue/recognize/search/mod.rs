@@ -37,7 +37,7 @@ use super::usual_form::UsualForm;
 use crate::catalogue::packed::{Packed, Unpacked};
 use crate::format::part21::{IGNORE, InstanceId, NULL};
 use crate::library::schema::EntityId;
-use crate::library::template::{Operand, Template, TemplateId};
+use crate::library::template::{ByParameter, ByStep, Operand, ParameterId, StepId, Template, TemplateId};
 use crate::support::parallel::lock;
 use crate::support::text::Sym;
 
@@ -86,7 +86,7 @@ fn require(holds: bool) -> Result<(), Misfit> {
 pub struct Obstacle {
     /// How much had been matched.
     pub progress: usize,
-    pub step: usize,
+    pub step: StepId,
     /// The instance and the attribute that do not fit; nothing where the step has no instance at all.
     pub misfit: Option<(InstanceId, usize)>,
 }
@@ -104,19 +104,19 @@ pub struct Search<'a> {
     pub obstacle: Option<Obstacle>,
     /// `/IGNORE` and `/NULL`, where the file has them.
     placeholders: [Option<Sym>; 2],
-    /// By step: the instance bound to it.
-    pub instances: Vec<Option<InstanceId>>,
+    /// What each step and each parameter is bound to so far.
+    pub instances: ByStep<Option<InstanceId>>,
     /// By parameter: the value bound to it.
-    arguments: Vec<Option<Packed>>,
+    arguments: ByParameter<Option<Packed>>,
     /// What has been bound, in order, so that it can be undone.
     trail: Vec<Operand>,
     tries: usize,
     /// Whether a class or a URN would be accepted, by parameter, text and library.
-    verdicts: HashMap<(usize, Sym, Sym), bool>,
+    verdicts: HashMap<(ParameterId, Sym, Sym), bool>,
     /// By step.
-    usual_forms: &'a [Option<UsualForm>],
+    usual_forms: &'a ByStep<Option<UsualForm>>,
     /// The steps of the route that a match may lack.
-    optional_steps: Vec<usize>,
+    optional_steps: Vec<StepId>,
     /// The users of one entity, for instances that have many.
     known_users: HashMap<(InstanceId, EntityId), &'a [InstanceId]>,
 }
@@ -134,8 +134,8 @@ impl<'a> Search<'a> {
             member: 0,
             obstacle: None,
             placeholders: [IGNORE, NULL].map(|text| scene.texts.find(text)),
-            instances: vec![None; template.steps.len()],
-            arguments: vec![None; template.parameters.len()],
+            instances: template.steps.map(|_| None),
+            arguments: template.parameters.map(|_| None),
             trail: Vec::new(),
             tries: 0,
             verdicts: HashMap::default(),
@@ -193,7 +193,7 @@ impl<'a> Search<'a> {
     pub fn invocation(&self) -> NewInvocation {
         let instances = self.template.references.iter().map(|reference| self.argument(Operand::Step(reference.step)));
         let mut invocation = NewInvocation::new(self.template_id, self.route.root, self.root(), instances);
-        for (index, parameter) in self.template.parameters.iter().enumerate() {
+        for (index, parameter) in self.template.parameters.with_ids() {
             invocation.push_argument(index, self.argument(Operand::Parameter(index)), parameter.default);
         }
         invocation
@@ -224,7 +224,7 @@ impl<'a> Search<'a> {
 
     /// Tries each user of the anchor for the step, and then, if the step is optional, none.
     #[inline(always)]
-    fn choose(&mut self, step: usize, anchor: Operand, rest: &[Move], accept: Accept) -> Outcome {
+    fn choose(&mut self, step: StepId, anchor: Operand, rest: &[Move], accept: Accept) -> Outcome {
         let users = match self.scene.sets.first(self.argument(anchor)).existing() {
             Some(anchor) => self.users(anchor, self.template.steps[step].entity),
             None => &[],
@@ -256,7 +256,7 @@ impl<'a> Search<'a> {
 
     /// Where there is no match with this instance for the step, all that was bound on the way is undone.
     #[inline(always)]
-    fn try_candidate(&mut self, step: usize, id: InstanceId, rest: &[Move], accept: Accept) -> Outcome {
+    fn try_candidate(&mut self, step: StepId, id: InstanceId, rest: &[Move], accept: Accept) -> Outcome {
         self.tries += 1;
         if self.tries > MOST_TRIES {
             return Outcome::GaveUp;
@@ -273,13 +273,13 @@ impl<'a> Search<'a> {
     }
 
     #[inline(always)]
-    fn bind_and_fit(&mut self, step: usize, id: InstanceId) -> Result<(), Misfit> {
+    fn bind_and_fit(&mut self, step: StepId, id: InstanceId) -> Result<(), Misfit> {
         self.bind(Operand::Step(step), Unpacked::Existing(id).into())?;
         self.fit(step, id)
     }
 
     /// Keeps the obstacle that the search met furthest along, since that is the one to tell the user of.
-    fn note_obstacle(&mut self, step: usize, misfit: Option<(InstanceId, usize)>) {
+    fn note_obstacle(&mut self, step: StepId, misfit: Option<(InstanceId, usize)>) {
         let progress = self.trail.len();
         if self.obstacle.is_none_or(|furthest| furthest.progress < progress) {
             self.obstacle = Some(Obstacle { progress, step, misfit });
@@ -287,7 +287,7 @@ impl<'a> Search<'a> {
     }
 
     #[inline]
-    fn is_optional(&self, step: usize) -> bool {
+    fn is_optional(&self, step: StepId) -> bool {
         !self.template.group_of(step).guard.is_empty()
     }
 }

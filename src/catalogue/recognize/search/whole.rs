@@ -4,7 +4,7 @@
 
 use super::{Misfit, Rigour, Search, require};
 use crate::catalogue::packed::Packed;
-use crate::library::template::{Kind, Operand};
+use crate::library::template::{Kind, Operand, ParameterId};
 use crate::library::values::reads_back;
 use crate::support::text::Sym;
 
@@ -18,14 +18,14 @@ impl Search<'_> {
             let is_due = self.template.group_of(step).guard.iter().all(|&guard| !self.argument(guard).is_blank());
             require(if self.instances[step].is_some() { is_due } else { !is_due })?;
         }
-        for parameter in 0..self.arguments.len() {
+        for parameter in self.arguments.ids() {
             self.check_argument(parameter)?;
         }
         Ok(())
     }
 
     #[inline]
-    fn check_argument(&mut self, index: usize) -> Result<(), Misfit> {
+    fn check_argument(&mut self, index: ParameterId) -> Result<(), Misfit> {
         let (parameter, texts) = (&self.template.parameters[index], self.scene.texts);
         let Some(text) = self.arguments[index].map(Packed::text).filter(|&text| text != parameter.default) else {
             return Ok(());

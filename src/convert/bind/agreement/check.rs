@@ -13,7 +13,7 @@ use crate::convert::bind::{Fate, Tab};
 use crate::convert::vocabulary::{CellRule, Rules, plain_heading, some_of};
 use crate::format::sheet_reader::{Row, Table, heading_text};
 use crate::format::workbook_writer::lists::MOST_ITEMS;
-use crate::library::template::{Kind, Shape, units};
+use crate::library::template::{ByParameter, Kind, ParameterId, Shape, units};
 use crate::library::values::{Conventions, parse_number, split_unit};
 use crate::support::phrases::quoted;
 use crate::support::problem::{Code, Column, Finding};
@@ -36,7 +36,7 @@ pub struct Check<'a> {
     /// A value must be in each: in order, and as a set.
     lists: Vec<(Vec<&'a str>, HashSet<&'a str>)>,
     /// The parameter that has read the cell as an amount.
-    amount: Option<usize>,
+    amount: Option<ParameterId>,
     conventions: Conventions,
     texts: &'a Texts,
 }
@@ -89,12 +89,14 @@ impl<'a> Check<'a> {
         }
         let Some((column, when)) = find(&rule.heading)?.zip(when) else { return Ok(None) };
 
-        let parameters = tab.plan.as_ref().map_or(&[][..], |plan| &plan.parameters);
+        let none = ByParameter::default();
+        let parameters = tab.plan.as_ref().map_or(&none, |plan| &plan.parameters);
         let fields = layout
             .fields
             .iter()
             .filter(|field| field.cell.is_some() && field.cell.map(Role::Read) == layout.role(column));
-        let readers: Vec<usize> = fields.map(|field| field.parameter).filter(|&own| own < parameters.len()).collect();
+        let readers: Vec<ParameterId> =
+            fields.map(|field| field.parameter).filter(|&own| own < parameters.next_id()).collect();
         if rule.has_bounds() && readers.iter().any(|&own| parameters[own].kind == Kind::Date) {
             return Err("min and max are for numbers, and the column holds dates".to_string());
         }
@@ -247,11 +249,11 @@ impl<'a> Check<'a> {
             return None;
         }
         let (index, parameters) = (self.amount?, &tab.plan.as_ref()?.parameters);
-        let number = |index: usize| self.texts.get(tab.value(row, index)).parse::<f64>().ok();
+        let number = |index: ParameterId| self.texts.get(tab.value(row, index)).parse::<f64>().ok();
         let unit = parameters[index].unit;
         let (own, usual) = unit
             .map_or(("", ""), |unit| (self.texts.get(tab.value(row, unit)), self.texts.get(parameters[unit].default)));
-        let spread = |(shape, parts): &(Shape, Vec<usize>)| {
+        let spread = |(shape, parts): &(Shape, Vec<ParameterId>)| {
             let first = number(parts[0])?;
             Some(match shape {
                 Shape::Range => [first, number(parts[1])?],

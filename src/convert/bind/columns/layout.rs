@@ -7,7 +7,7 @@ use crate::convert::bind::{Storage, Tab, levels};
 use crate::convert::reshape::{Columns, FIRST_NEW_COLUMN};
 use crate::format::sheet_reader::{self, Cell};
 use crate::format::workbook_marks::{OVERFLOW_COLUMN, is_annotation};
-use crate::library::template::{Derivation, Kind, Parameter};
+use crate::library::template::{ByParameter, Derivation, Kind, Parameter, ParameterId};
 use crate::support::problem::Column;
 use crate::support::text::{Sym, Texts};
 
@@ -39,7 +39,7 @@ pub struct Layout {
 }
 
 pub struct Field {
-    pub parameter: usize,
+    pub parameter: ParameterId,
     /// Which of the read cells is its own.
     pub cell: Option<usize>,
     /// The job file's value for a blank cell.
@@ -93,7 +93,7 @@ impl Matcher<'_> {
         }
 
         let parameters = &self.template.parameters;
-        let mut constants: Vec<Option<Cell>> =
+        let mut constants: ByParameter<Option<Cell>> =
             parameters.iter().map(|parameter| self.constant_cell(parameter, texts)).chain([None]).collect();
         if let Some(level) = &self.template.level
             && let Some(found) = self.found.get(&level.parameter)
@@ -154,11 +154,11 @@ impl Matcher<'_> {
     }
 
     /// The parameters whose value can differ from their default, each after those that it is worked out from.
-    fn varying(&self, constants: &[Option<Cell>]) -> Vec<usize> {
+    fn varying(&self, constants: &ByParameter<Option<Cell>>) -> Vec<ParameterId> {
         let parameters = &self.template.parameters;
-        let is_given = |index: usize| self.found.contains_key(&index) || constants[index].is_some();
-        let mut varies: Vec<bool> = (0..=parameters.len()).map(is_given).collect();
-        for (index, parameter) in parameters.iter().enumerate() {
+        let is_given = |index: ParameterId| self.found.contains_key(&index) || constants[index].is_some();
+        let mut varies: ByParameter<bool> = constants.ids().map(is_given).collect();
+        for (index, parameter) in parameters.with_ids() {
             varies[index] |= parameter.default_from.is_some()
                 || matches!(parameter.derivation, Some(Derivation::Instance(_) | Derivation::Above { .. }))
                 || parameter.library.is_some_and(is_given);
@@ -175,7 +175,7 @@ impl Matcher<'_> {
             Kind::Date | Kind::Urn => 2,
             _ => 3,
         };
-        let mut varying: Vec<usize> = (0..varies.len()).filter(|&index| varies[index]).collect();
+        let mut varying: Vec<ParameterId> = varies.ids().filter(|&index| varies[index]).collect();
         varying.sort_by_key(|&index| parameters.get(index).map(turn));
         varying
     }
@@ -183,7 +183,7 @@ impl Matcher<'_> {
 
 fn layout_field(
     layout: &mut Layout,
-    index: usize,
+    index: ParameterId,
     parameter: Option<&Parameter>,
     found: Option<&super::Found>,
     constant: Option<Cell>,

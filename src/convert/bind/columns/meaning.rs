@@ -5,14 +5,14 @@ use std::borrow::Cow;
 use crate::convert::vocabulary::Rules;
 use crate::format::sheet_reader::{Row, clean};
 use crate::format::workbook_marks::{OVERFLOW_COLUMN, is_private};
-use crate::library::template::{Library, Parameter, Template};
+use crate::library::template::{Library, Parameter, ParameterId, Template};
 use crate::support::spelling::loose;
 use crate::support::text::Texts;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Meaning {
     /// The label counts as one more parameter, after the template's own.
-    Parameter(usize),
+    Parameter(ParameterId),
     /// An attribute column that the template has no parameter for: not yet, or because it cannot be used.
     Attribute(String),
     /// The job file makes a value of it, takes it apart, or skips rows by it.
@@ -22,7 +22,7 @@ pub enum Meaning {
 }
 
 impl Meaning {
-    pub fn parameter(&self) -> Option<usize> {
+    pub fn parameter(&self) -> Option<ParameterId> {
         if let Meaning::Parameter(index) = self { Some(*index) } else { None }
     }
 }
@@ -64,7 +64,7 @@ pub fn by_name(library: &Library, template: &Template, name: &str) -> Option<Mea
         .find(|(_, parameter)| is_named(&parameter.name) || parameter.aliases.iter().any(is_named));
     match found {
         Some((index, _)) => Some(Meaning::Parameter(index)),
-        None if name == "ref" => Some(Meaning::Parameter(template.parameters.len())),
+        None if name == "ref" => Some(Meaning::Parameter(template.parameters.next_id())),
         None if name == "owner" => Some(Meaning::Owner),
         None if is_private(&name) => Some(Meaning::Ignored),
         None => by_label(template, &name).map(Meaning::Parameter),
@@ -72,7 +72,7 @@ pub fn by_name(library: &Library, template: &Template, name: &str) -> Option<Mea
 }
 
 /// The parameter that has this label, and is not named so.
-pub fn by_label(template: &Template, heading: &str) -> Option<usize> {
+pub fn by_label(template: &Template, heading: &str) -> Option<ParameterId> {
     let heading = loose(heading);
     let has_label = |parameter: &Parameter| {
         parameter.name != heading && parameter.label.as_deref().is_some_and(|label| loose(label) == heading)

@@ -13,7 +13,7 @@ use crate::convert::reshape::{Columns, FIRST_NEW_COLUMN};
 use crate::convert::vocabulary::Rules;
 use crate::format::sheet_reader::{Row, Table};
 use crate::library::template::attribute::Heading;
-use crate::library::template::{Library, Template};
+use crate::library::template::{Library, ParameterId, Template};
 use crate::support::phrases::{counted, quoted};
 use crate::support::problem::{Code, Column, Finding, Problem, column_letters};
 use crate::support::spelling::{closest, loose};
@@ -33,7 +33,7 @@ struct Matcher<'a> {
     reshaped: Option<&'a Columns>,
     texts: &'a Texts,
     /// By parameter.
-    found: HashMap<usize, Found>,
+    found: HashMap<ParameterId, Found>,
     findings: Vec<(Option<Arc<Column>>, Finding)>,
     /// Some heading is a label, so absent columns go by their labels too.
     is_plain: bool,
@@ -75,8 +75,9 @@ impl Binder<'_> {
         };
         matcher.match_made_values();
         let unknown = matcher.match_headings(plan, tab, texts);
-        tab.columns = (0..=template.parameters.len()).map(|parameter| matcher.column(parameter)).collect();
-        let misspelt: Vec<usize> =
+        tab.columns =
+            (0..=template.parameters.len()).map(ParameterId::new).map(|parameter| matcher.column(parameter)).collect();
+        let misspelt: Vec<ParameterId> =
             unknown.into_iter().filter_map(|(column, heading)| matcher.unknown_column(column, &heading)).collect();
         matcher.missing_columns(tab, &misspelt);
         let layout = matcher.layout(tab, texts);
@@ -115,7 +116,7 @@ impl<'a> Matcher<'a> {
     }
 
     /// A piece of a cell is shown as the owner's column that it is cut from.
-    fn shown(&self, parameter: usize, column: u16, heading: &str) -> Arc<Column> {
+    fn shown(&self, parameter: ParameterId, column: u16, heading: &str) -> Arc<Column> {
         let source = self.reshaped.and_then(|columns| columns.made_of(column).first().copied()).unwrap_or(column);
         let heading = match self.reshaped.filter(|_| source != column) {
             Some(columns) => self.texts.get(columns.heading(column)),
@@ -139,7 +140,7 @@ impl<'a> Matcher<'a> {
             .collect();
         // Labels are everyday words, so one gives way to a column that the parameter has by name or by the job file.
         headings.sort_by_key(|(label, ..)| label.is_some());
-        let mut named: Vec<usize> = self.found.keys().copied().collect();
+        let mut named: Vec<ParameterId> = self.found.keys().copied().collect();
         for (label, column, heading) in headings {
             let mut meanings = meanings(self.library, self.template, &heading, &self.rules);
             match label {
@@ -173,7 +174,7 @@ impl<'a> Matcher<'a> {
         unknown
     }
 
-    fn take_column(&mut self, parameter: usize, column: u16, heading: &str) {
+    fn take_column(&mut self, parameter: ParameterId, column: u16, heading: &str) {
         let shown = self.shown(parameter, column, heading);
         let first =
             self.found.entry(parameter).or_insert_with(|| Found { column, shown: shown.clone(), made_of: Vec::new() });
@@ -197,12 +198,12 @@ impl<'a> Matcher<'a> {
         }
     }
 
-    fn name(&self, parameter: usize) -> &'a str {
+    fn name(&self, parameter: ParameterId) -> &'a str {
         self.template.parameters.get(parameter).map_or("ref", |parameter| &parameter.name)
     }
 
     /// The heading that the owner knows a parameter by.
-    fn expected_heading(&self, parameter: usize) -> &'a str {
+    fn expected_heading(&self, parameter: ParameterId) -> &'a str {
         let name = self.name(parameter);
         let label =
             self.template.parameters.get(parameter).and_then(|own| own.label.as_deref()).filter(|_| self.is_plain);
@@ -213,7 +214,7 @@ impl<'a> Matcher<'a> {
     }
 
     /// A parameter with no column of its own is found in the one that gives it, such as a date's.
-    fn column(&self, parameter: usize) -> Arc<Column> {
+    fn column(&self, parameter: ParameterId) -> Arc<Column> {
         let parameter = self.template.source_of(parameter);
         let made_from = || self.template.parameters.get(parameter)?.default_from.as_ref()?.lone_value().copied();
         let found = self
@@ -228,7 +229,7 @@ impl<'a> Matcher<'a> {
     }
 
     /// Reports the heading, and returns the absent parameter that it nearly is.
-    fn unknown_column(&mut self, column: u16, heading: &str) -> Option<usize> {
+    fn unknown_column(&mut self, column: u16, heading: &str) -> Option<ParameterId> {
         let absent = self
             .template
             .typed_parameters()
@@ -236,7 +237,7 @@ impl<'a> Matcher<'a> {
             .filter(|(index, parameter)| {
                 !parameter.is_attribute && parameter.since == 0 && !self.found.contains_key(index)
             });
-        let names: Vec<(usize, &str)> =
+        let names: Vec<(ParameterId, &str)> =
             absent.flat_map(|(index, _)| [(index, self.expected_heading(index)), (index, self.name(index))]).collect();
         let near = closest(heading, names.iter().map(|(_, name)| *name))
             .or_else(|| names.iter().map(|(_, name)| *name).find(|name| differ_by_a_word(heading, name)));
@@ -271,7 +272,7 @@ impl<'a> Matcher<'a> {
         }
     }
 
-    fn missing_columns(&mut self, tab: &mut Tab, misspelt: &[usize]) {
+    fn missing_columns(&mut self, tab: &mut Tab, misspelt: &[ParameterId]) {
         for (index, parameter) in self.template.typed_parameters() {
             let column = &tab.columns[index];
             // With every heading gone, constants would make one thing of all the rows.
@@ -295,7 +296,7 @@ impl<'a> Matcher<'a> {
 
     /// Sorting a tab with its header included puts data above it, where it would pass for titles.
     fn rows_above(&self, tab: &Tab) -> Option<(u32, Finding)> {
-        let required = self.template.parameters.iter().enumerate().filter(|(_, parameter)| parameter.is_required());
+        let required = self.template.parameters.with_ids().filter(|(_, parameter)| parameter.is_required());
         let columns: Vec<u16> = required.filter_map(|(index, _)| tab.columns[index].index).collect();
         let is_in_header = |row: &Row| {
             self.table

@@ -7,7 +7,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::{Fate, Tab};
 use crate::format::sheet_reader::{Cell, Kind, Table, classify};
-use crate::library::template::{Derivation, Level, Template};
+use crate::library::template::{Derivation, Level, ParameterId, Template};
 use crate::support::phrases::quoted;
 use crate::support::problem::{Code, Finding, Problem, Strictness};
 use crate::support::text::{Sym, Texts};
@@ -151,7 +151,7 @@ impl<'a> Placer<'a> {
     /// Says whether the row is in anything: a row above, or what stands in for one at the top.
     fn take_from_above(&mut self, row: usize, parent: Option<usize>) -> bool {
         let mut is_in_anything = true;
-        for (index, own) in self.plan.parameters.iter().enumerate() {
+        for (index, own) in self.plan.parameters.with_ids() {
             let Some(Derivation::Above { parameter, or_else }) = own.derivation else { continue };
             let value = match parent {
                 Some(parent) => self.tab.value(parent, parameter),
@@ -176,7 +176,10 @@ impl<'a> Placer<'a> {
         {
             return;
         }
-        let from_above = (0..self.plan.parameters.len())
+        let from_above = self
+            .plan
+            .parameters
+            .ids()
             .filter(|&index| matches!(self.plan.parameters[index].derivation, Some(Derivation::Above { .. })));
         let key = same.iter().copied().chain(from_above).map(|parameter| self.tab.value(row, parameter)).collect();
         let first = *siblings.entry((parent, key)).or_insert(row);
@@ -220,7 +223,7 @@ impl<'a> Placer<'a> {
         }
     }
 
-    fn report(&mut self, row: usize, parameter: usize, finding: Finding) {
+    fn report(&mut self, row: usize, parameter: ParameterId, finding: Finding) {
         if finding.is_error() {
             self.tab.fates[row] = Fate::Rejected;
         }

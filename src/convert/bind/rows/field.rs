@@ -6,7 +6,7 @@ use super::{Answer, Outcome, Reader, Worker};
 use crate::convert::bind::Storage;
 use crate::convert::bind::columns::Field;
 use crate::format::sheet_reader::{self, Cell};
-use crate::library::template::{Kind, Parameter};
+use crate::library::template::{Kind, Parameter, ParameterId};
 use crate::library::values::{self, Checked, Question};
 use crate::support::problem::{Code, Finding};
 use crate::support::text::Sym;
@@ -36,7 +36,7 @@ impl<'a> Worker<'a> {
             return Outcome::Known(parameter.default);
         }
         if parameter.default_from.is_some() && cell.is_none() {
-            self.untyped.push(index as u32);
+            self.untyped.push(index);
         }
         let outcome = match (&parameter.default_from, cell) {
             _ if parameter.kind == Kind::Date => self.date(index, parameter, cell),
@@ -90,7 +90,7 @@ impl<'a> Worker<'a> {
     }
 
     /// A unit with no quantity, say, would otherwise be dropped unseen.
-    fn check_partner(&mut self, index: usize, parameter: &Parameter, needed: usize, outcome: Outcome) {
+    fn check_partner(&mut self, index: ParameterId, parameter: &Parameter, needed: ParameterId, outcome: Outcome) {
         // What comes from other rows is not known yet.
         if self.own_cell(index).is_none() || self.reader.template.parameters[needed].is_hidden || self.is_given(needed)
         {
@@ -107,7 +107,7 @@ impl<'a> Worker<'a> {
         }
     }
 
-    pub(super) fn question(&self, index: usize, cell: Option<Cell>, library: &'a str) -> Question<'a> {
+    pub(super) fn question(&self, index: ParameterId, cell: Option<Cell>, library: &'a str) -> Question<'a> {
         let Reader { binder, template, texts, .. } = *self.reader;
         Question {
             library: binder.library,
@@ -136,7 +136,7 @@ impl<'a> Worker<'a> {
             .map_or_else(|| Outcome::Fresh(self.chunk.fresh.push(value) as u32), Outcome::Known)
     }
 
-    pub(super) fn take(&mut self, index: usize, answer: Answer) -> Outcome {
+    pub(super) fn take(&mut self, index: ParameterId, answer: Answer) -> Outcome {
         if let Some(finding) = answer.finding {
             self.report_on(index, finding);
         }
@@ -144,12 +144,12 @@ impl<'a> Worker<'a> {
         answer.outcome
     }
 
-    pub(super) fn own_cell(&self, parameter: usize) -> Option<Cell> {
+    pub(super) fn own_cell(&self, parameter: ParameterId) -> Option<Cell> {
         self.cells[self.field_of(parameter)?.cell?].copied()
     }
 
     /// Whether the row's own cell, or a constant, gives the parameter.
-    pub(super) fn is_given(&self, parameter: usize) -> bool {
+    pub(super) fn is_given(&self, parameter: ParameterId) -> bool {
         match self.tab.storage[parameter] {
             Storage::Fixed(value) => !value.is_blank() && value != self.reader.template.parameters[parameter].default,
             Storage::Appended(_) => false,
@@ -159,7 +159,7 @@ impl<'a> Worker<'a> {
         }
     }
 
-    fn outcome_of(&self, parameter: usize) -> Outcome {
+    fn outcome_of(&self, parameter: ParameterId) -> Outcome {
         match self.tab.storage[parameter] {
             Storage::Fixed(value) => Outcome::Known(value),
             Storage::Varying(offset) => self.outcomes[offset],
@@ -167,7 +167,7 @@ impl<'a> Worker<'a> {
         }
     }
 
-    fn text_of(&self, parameter: usize) -> &str {
+    fn text_of(&self, parameter: ParameterId) -> &str {
         self.text(self.outcome_of(parameter))
     }
 

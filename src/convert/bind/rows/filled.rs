@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Answer, Outcome, Worker};
 use crate::format::sheet_reader::{self, Cell};
-use crate::library::template::Parameter;
+use crate::library::template::{Parameter, ParameterId};
 use crate::library::values::{Checked, Spread};
 use crate::support::phrases::quoted;
 use crate::support::problem::{Code, Finding};
@@ -12,14 +12,14 @@ use crate::support::text::Sym;
 
 impl Answer {
     /// `own` is the parameter of the cell itself.
-    fn give(&mut self, own: usize, parameter: usize, outcome: Outcome) {
+    fn give(&mut self, own: ParameterId, parameter: ParameterId, outcome: Outcome) {
         if parameter == own { self.outcome = outcome } else { self.fills.push((parameter, outcome)) }
     }
 }
 
 impl Worker<'_> {
     /// The value that an earlier cell of the row gives the parameter.
-    pub(super) fn filled(&mut self, index: usize, cell: Option<Cell>) -> Option<Outcome> {
+    pub(super) fn filled(&mut self, index: ParameterId, cell: Option<Cell>) -> Option<Outcome> {
         if let Some(&(_, outcome)) = self.fills.iter().find(|(filled, _)| *filled == index) {
             return Some(outcome);
         }
@@ -37,7 +37,7 @@ impl Worker<'_> {
     }
 
     /// Leaves the date's parts for the fields that follow; none at all when the date is bad or wrongly blank.
-    pub(super) fn date(&mut self, index: usize, parameter: &Parameter, cell: Option<Cell>) -> Outcome {
+    pub(super) fn date(&mut self, index: ParameterId, parameter: &Parameter, cell: Option<Cell>) -> Outcome {
         let day_parts = || parameter.fills.iter().take(3).map(|&(_, filled)| filled);
 
         // A blank date is no fault of its own where year, month or day is given.
@@ -53,7 +53,12 @@ impl Worker<'_> {
     }
 
     /// For a number that may carry a unit, or a class in the owner's own words.
-    pub(super) fn answer_with_class(&mut self, index: usize, parameter: &Parameter, cell: Option<Cell>) -> Answer {
+    pub(super) fn answer_with_class(
+        &mut self,
+        index: ParameterId,
+        parameter: &Parameter,
+        cell: Option<Cell>,
+    ) -> Answer {
         let question = self.question(index, cell, "");
         let usual = parameter.unit.map(|unit| self.reader.texts.get(self.reader.template.parameters[unit].default));
         let text = question.cell.filter(|(kind, _)| !parameter.spreads.is_empty() && *kind == sheet_reader::Kind::Text);
@@ -90,7 +95,7 @@ impl Worker<'_> {
     }
 
     /// For a text such as `DS-100 rev B`, whose pieces go to other parameters. Letter case does not count in the words between.
-    pub(super) fn answer_in_pieces(&mut self, index: usize, parameter: &Parameter, cell: Option<Cell>) -> Answer {
+    pub(super) fn answer_in_pieces(&mut self, index: ParameterId, parameter: &Parameter, cell: Option<Cell>) -> Answer {
         let checked = self.question(index, cell, "").answer();
         let (text, lower) = (checked.value.clone(), checked.value.to_ascii_lowercase());
         let mut answer = self.answer(checked);
@@ -112,7 +117,7 @@ impl Worker<'_> {
     }
 
     /// An amount has one unit: its own, which its unit's cell may only repeat, or else its column's.
-    pub(super) fn check_unit(&mut self, index: usize, unit: usize, cell: Option<Cell>) {
+    pub(super) fn check_unit(&mut self, index: ParameterId, unit: ParameterId, cell: Option<Cell>) {
         let Some(cell) = cell else { return };
         let (template, texts) = (self.reader.template, self.reader.texts);
         let carried = self.fills.iter().find(|(filled, _)| *filled == unit).map(|&(_, outcome)| outcome);

@@ -15,7 +15,7 @@ use super::{Binder, Fate, Storage, Tab};
 use crate::convert::reshape::{FIRST_NEW_COLUMN, Fault, Reshaped};
 use crate::format::part21::NULL;
 use crate::format::sheet_reader::{Cell, Row, Table};
-use crate::library::template::{DatePart, Kind, Template};
+use crate::library::template::{DatePart, Kind, ParameterId, Template};
 use crate::support::memory;
 use crate::support::parallel;
 use crate::support::phrases::quoted;
@@ -45,7 +45,7 @@ pub struct Chunk {
     /// A position among the tab's values, and which fresh text belongs there.
     patches: Vec<(usize, usize)>,
     /// A parameter, and a row that leaves it to its `default_from`.
-    untyped: Vec<(u32, u32)>,
+    untyped: Vec<(ParameterId, u32)>,
 }
 
 impl Chunk {
@@ -72,7 +72,7 @@ struct Answer {
     outcome: Outcome,
     finding: Option<Arc<Finding>>,
     /// The values of other parameters, such as the unit that a number carries.
-    fills: SmallVec<[(usize, Outcome); 3]>,
+    fills: SmallVec<[(ParameterId, Outcome); 3]>,
 }
 
 /// One thread's work on one chunk.
@@ -81,7 +81,7 @@ struct Worker<'a> {
     tab: &'a Tab,
     chunk: Chunk,
     /// By parameter, cell and library, since most columns that need checking hold few distinct values.
-    answers: HashMap<(usize, Option<Cell>, Sym), Answer>,
+    answers: HashMap<(ParameterId, Option<Cell>, Sym), Answer>,
     null: Option<Sym>,
     // The row at hand.
     index: usize,
@@ -89,11 +89,11 @@ struct Worker<'a> {
     cells: Vec<Option<&'a Cell>>,
     outcomes: Vec<Outcome>,
     /// What its cells so far give other parameters.
-    fills: Vec<(usize, Outcome)>,
+    fills: Vec<(ParameterId, Outcome)>,
     /// Each date parameter with its parts; none when the date is faulty.
-    dates: Vec<(usize, Vec<(DatePart, String)>)>,
+    dates: Vec<(ParameterId, Vec<(DatePart, String)>)>,
     /// The parameters that it leaves to their `default_from`.
-    untyped: Vec<u32>,
+    untyped: Vec<ParameterId>,
     is_rejected: bool,
 }
 
@@ -137,10 +137,10 @@ impl Reader<'_> {
         let mut chunks: Vec<Chunk> =
             parallel::map(values.chunks_mut(CHUNK_ROWS * stride).zip(fates.chunks_mut(CHUNK_ROWS)).enumerate(), work);
         shape::reject_under_reordered_headers(self.table, &mut fates, &mut chunks);
-        tab.untyped = vec![Default::default(); tab.storage.len()];
+        tab.untyped = tab.storage.map(|_| Default::default());
         for (parameter, row) in chunks.iter_mut().flat_map(|chunk| std::mem::take(&mut chunk.untyped)) {
-            tab.untyped[parameter as usize].grow(fates.len());
-            tab.untyped[parameter as usize].insert(row as usize);
+            tab.untyped[parameter].grow(fates.len());
+            tab.untyped[parameter].insert(row as usize);
         }
         (tab.values, tab.fates) = (values, fates);
         chunks
@@ -241,7 +241,7 @@ impl<'a> Worker<'a> {
     }
 
     /// A made value is blamed on the first of its cells that is blank or odd.
-    fn column(&self, parameter: usize) -> &'a Arc<Column> {
+    fn column(&self, parameter: ParameterId) -> &'a Arc<Column> {
         let is_odd = |column: &&Arc<Column>| {
             column
                 .index
@@ -252,7 +252,7 @@ impl<'a> Worker<'a> {
         made_of.iter().find(is_odd).unwrap_or(&self.tab.columns[parameter])
     }
 
-    fn field_of(&self, parameter: usize) -> Option<&'a Field> {
+    fn field_of(&self, parameter: ParameterId) -> Option<&'a Field> {
         if let Storage::Varying(offset) = self.tab.storage[parameter] {
             self.reader.layout.fields.get(offset)
         } else {
@@ -260,7 +260,7 @@ impl<'a> Worker<'a> {
         }
     }
 
-    fn report_on(&mut self, parameter: usize, finding: Arc<Finding>) {
+    fn report_on(&mut self, parameter: ParameterId, finding: Arc<Finding>) {
         let column = self.column(parameter);
         // A missing column is reported once, at the header.
         if finding.code != Code::MissingValue {

@@ -8,7 +8,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::portable::Portable;
 use crate::library::schema::EntityId;
-use crate::library::template::{Group, Operand, Template};
+use crate::library::template::{Group, Operand, StepId, Template};
 use crate::support::text::Sym;
 
 /// How a group hangs on its parent, in a form that is the same in every plan.
@@ -109,7 +109,7 @@ impl Anchor {
         })
     }
 
-    fn is_step(self, plan: &Template, step: usize) -> bool {
+    fn is_step(self, plan: &Template, step: StepId) -> bool {
         plan.group_of(step).space == self.space && plan.offset_of(step) == self.offset
     }
 

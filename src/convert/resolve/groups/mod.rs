@@ -10,6 +10,7 @@ pub use wire::{TabSources, Wiring};
 
 use super::RowId;
 use crate::catalogue::packed::{Packed, SlotId};
+use crate::library::template::StepId;
 use crate::support::ids::id_type;
 use crate::support::text::Sym;
 
@@ -22,7 +23,7 @@ id_type! {
 pub struct TabGroup {
     pub id: GroupId,
     pub tab: usize,
-    pub steps: Vec<usize>,
+    pub steps: Vec<StepId>,
     pub slots: Slots,
     pub open: OpenAttributes,
     pub(super) space: Sym,

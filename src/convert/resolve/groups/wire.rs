@@ -8,7 +8,7 @@ use super::{GroupId, OpenAttributes, Slots, Source, TabGroup, join};
 use crate::catalogue::packed::SlotId;
 use crate::convert::bind::{Fate, Storage, Tab};
 use crate::convert::resolve::Input;
-use crate::library::template::{Group, Kind, Operand, Template};
+use crate::library::template::{ByParameter, ByStep, Group, Kind, Operand, ParameterId, Template};
 use crate::support::parallel;
 use crate::support::text::Sym;
 
@@ -29,8 +29,8 @@ pub struct Wiring {
 pub struct TabSources {
     /// Its part of all the groups.
     pub groups: Range<usize>,
-    pub parameters: Vec<Source>,
-    steps: Vec<Source>,
+    pub parameters: ByParameter<Source>,
+    steps: ByStep<Source>,
 }
 
 impl TabSources {
@@ -74,8 +74,8 @@ impl Wiring {
         let rows = tab.fates.len();
         let mut sources = TabSources {
             groups: self.groups.len()..self.groups.len(),
-            parameters: Vec::new(),
-            steps: vec![Source::BLANK; plan.steps.len()],
+            parameters: ByParameter::default(),
+            steps: plan.steps.map(|_| Source::BLANK),
         };
         for ((parameter, storage), constant) in plan.parameters.iter().zip(&tab.storage).zip(constants(tab, plan)) {
             sources.parameters.push(match (*storage, constant) {
@@ -169,19 +169,19 @@ fn groups_of(plans: &[&Template], input: Input) -> Vec<Vec<(Group, OpenAttribute
 /// By parameter: the value of a column that is the same in all rows, as an organization's or a unit's mostly is.
 fn constants(tab: &Tab, plan: &Template) -> Vec<Option<Sym>> {
     let rows = || (0..tab.fates.len()).filter(|&row| tab.fates[row] != Fate::NotData);
-    let constant = |index: usize| {
+    let constant = |index: ParameterId| {
         let is_typed =
             plan.parameters[index].kind != Kind::Reference && !matches!(tab.storage[index], Storage::Fixed(_));
         let first = tab.value(rows().next().filter(|_| is_typed)?, index);
         rows().all(|row| tab.value(row, index) == first).then_some(first)
     };
-    let all = 0..plan.parameters.len();
+    let all = plan.parameters.ids();
     if tab.fates.len() < ROWS_FOR_THREADS { all.map(constant).collect() } else { parallel::map(all, constant) }
 }
 
 /// By step: whether a row that leaves it out must read it as blank, since it can be named or is used by what stays in.
-fn read_as_blank(plan: &Template) -> Vec<bool> {
-    let mut is_read = vec![false; plan.steps.len()];
+fn read_as_blank(plan: &Template) -> ByStep<bool> {
+    let mut is_read = plan.steps.map(|_| false);
     for reference in &plan.references {
         is_read[reference.step] = true;
     }

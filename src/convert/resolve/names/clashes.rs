@@ -8,13 +8,12 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use foldhash::HashMap;
 
-use super::PIECE_ROWS;
 use super::derive::is_derived;
 use super::made_up::{Column, NameUse, columns};
 use super::reading::Follower;
-use super::{Names, doubts};
+use super::{Names, PIECE_ROWS, doubts};
 use crate::convert::resolve::Input;
-use crate::library::template::Reading;
+use crate::library::template::{ParameterId, Reading};
 use crate::support::distinct::Numbering;
 use crate::support::memory::written_zeros;
 use crate::support::parallel;
@@ -25,7 +24,7 @@ use crate::support::text::Sym;
 const SUSPECT: u32 = 1;
 
 /// By tab and parameter: rows, each with its new name.
-pub type Renamed = HashMap<(usize, usize), Vec<(usize, String)>>;
+pub type Renamed = HashMap<(usize, ParameterId), Vec<(usize, String)>>;
 
 /// Names are made of others, as an end's may be of its link's, so only the first kind that has a clash is renamed.
 /// The problems are whole once nothing is.

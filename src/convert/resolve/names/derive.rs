@@ -18,7 +18,9 @@ use super::reading::Follower;
 use super::{Gatherer, Names, PIECE_ROWS};
 use crate::convert::bind::{Storage, Tab};
 use crate::format::part21::string;
-use crate::library::template::{Answer, Case, CaseText, Condition, Derivation, Operand, Reading};
+use crate::library::template::{
+    Answer, ByParameter, Case, CaseText, Condition, Derivation, Operand, ParameterId, Reading,
+};
 use crate::support::parallel;
 use crate::support::problem::{Code, Finding, Problem};
 use crate::support::text::{Sym, Texts};
@@ -37,14 +39,14 @@ struct Said {
 
 impl Gatherer<'_> {
     /// By tab and parameter: whether its text is known only once there are names.
-    pub(super) fn needs_names(&self) -> Vec<Vec<bool>> {
+    pub(super) fn needs_names(&self) -> Vec<ByParameter<bool>> {
         let follows = |reading: &Reading| !reading.through.is_empty();
         let offered = self.offered(|_| true);
         let far = offered.iter().filter(|offered| offered.answer.readings().any(follows));
         let far_questions: HashSet<Sym> = far.map(|offered| offered.answer.question.name).collect();
         let mut all = Vec::new();
         for tab in self.tabs.iter() {
-            let mut needs = vec![false; tab.storage.len()];
+            let mut needs = tab.storage.map(|_| false);
             for (parameter, cases) in derived_texts(tab) {
                 let is_far =
                     |reading: &Reading| follows(reading) || reading.start.parameter().is_some_and(|at| needs[at]);
@@ -57,12 +59,13 @@ impl Gatherer<'_> {
     }
 
     /// Works out the texts that are due, by tab and parameter. References are followed only where `names` are given.
-    pub(super) fn derive(&mut self, is_due: impl Fn(usize, usize) -> bool, names: Option<&Names>) {
+    pub(super) fn derive(&mut self, is_due: impl Fn(usize, ParameterId) -> bool, names: Option<&Names>) {
         let mut answers = HashMap::default();
         let mut answered: HashMap<Sym, bool> = HashMap::default();
         for tab in 0..self.tabs.len() {
             let due = derived_texts(&self.tabs[tab]).filter(|&(parameter, _)| is_due(tab, parameter));
-            let due: Vec<(usize, Vec<Case>)> = due.map(|(parameter, cases)| (parameter, cases.to_vec())).collect();
+            let due: Vec<(ParameterId, Vec<Case>)> =
+                due.map(|(parameter, cases)| (parameter, cases.to_vec())).collect();
             // Texts that do not read each other are made together, and share the following of references.
             let (mut parameters, mut recipes) = (Vec::new(), Vec::new());
             for (parameter, cases) in due {
@@ -88,7 +91,13 @@ impl Gatherer<'_> {
         }
     }
 
-    fn fill(&mut self, parameters: &[usize], recipes: &[Recipe], names: Option<&Names>, answers: &HashMap<Asked, Sym>) {
+    fn fill(
+        &mut self,
+        parameters: &[ParameterId],
+        recipes: &[Recipe],
+        names: Option<&Names>,
+        answers: &HashMap<Asked, Sym>,
+    ) {
         for pieces in self.write_texts(recipes, names, answers).chunk_by(|a, b| a.recipe == b.recipe) {
             let recipe = pieces[0].recipe;
             let texts: Vec<&[Sym]> = pieces.iter().map(|piece| &piece.texts[..]).collect();
@@ -193,8 +202,8 @@ fn enter(
 }
 
 /// The parameters whose text is worked out, each with its cases.
-pub(super) fn derived_texts(tab: &Tab) -> impl Iterator<Item = (usize, &[Case])> {
-    let parameters = tab.plan.iter().filter(|_| tab.has_rows()).flat_map(|plan| plan.parameters.iter().enumerate());
+pub(super) fn derived_texts(tab: &Tab) -> impl Iterator<Item = (ParameterId, &[Case])> {
+    let parameters = tab.plan.iter().filter(|_| tab.has_rows()).flat_map(|plan| plan.parameters.with_ids());
     parameters.filter_map(|(index, parameter)| match &parameter.derivation {
         Some(Derivation::Text(cases)) => Some((index, &cases[..])),
         _ => None,

@@ -7,13 +7,14 @@ use super::reading::Follower;
 use crate::convert::bind::{Fate, Tab};
 use crate::convert::resolve::Input;
 use crate::format::part21::NULL;
+use crate::library::template::ParameterId;
 use crate::support::distinct::distinct_by;
 use crate::support::phrases::quoted;
 use crate::support::problem::{Code, Finding, Problem};
 use crate::support::text::Sym;
 
 /// By heading: the first parameter of an attribute column, and what the row's cell gives.
-type Facts<'a> = HashMap<&'a str, (usize, Vec<Sym>)>;
+type Facts<'a> = HashMap<&'a str, (ParameterId, Vec<Sym>)>;
 
 fn place(input: Input, own: &NameUse) -> String {
     let tab = &input.tabs[own.column.tab];
@@ -62,7 +63,7 @@ pub fn of_parallel_links(follower: &Follower, namesakes: &[NameUse]) -> Vec<Prob
                 place(input, other),
                 heading(own)
             );
-            let has_column = |&parameter: &usize| tab(own).columns[parameter].index.is_some();
+            let has_column = |&parameter: &ParameterId| tab(own).columns[parameter].index.is_some();
             let blamed = number(own).filter(has_column).or(facts.get(fact).map(|(parameter, _)| *parameter));
             tab(own).problem(own.row, blamed, Finding::error(Code::KeyConflict, message))
         };
@@ -91,7 +92,7 @@ pub fn of_parallel_links(follower: &Follower, namesakes: &[NameUse]) -> Vec<Prob
 
 fn facts(tab: &Tab, row: usize) -> Facts<'_> {
     let mut facts = Facts::default();
-    for (index, parameter) in tab.plan.iter().flat_map(|plan| plan.parameters.iter().enumerate()) {
+    for (index, parameter) in tab.plan.iter().flat_map(|plan| plan.parameters.with_ids()) {
         if parameter.is_attribute && tab.value(row, index) != parameter.default {
             facts.entry(&parameter.name).or_insert((index, Vec::new())).1.push(tab.value(row, index));
         }

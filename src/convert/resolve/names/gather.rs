@@ -28,7 +28,7 @@ use super::naming::{self, NamedRowId, Naming, Rank};
 use super::reading::Follower;
 use super::{Gatherer, clashes};
 use crate::catalogue::recognize::InvocationId;
-use crate::library::template::{Case, TemplateId};
+use crate::library::template::{ByParameter, Case, ParameterId, TemplateId};
 use crate::support::ids::ById;
 use crate::support::problem::Problem;
 use crate::support::text::Sym;
@@ -45,12 +45,12 @@ enum Pass {
 }
 
 /// By tab and parameter: the columns in which names have been lengthened, which are not worked out again.
-type Lengthened = HashSet<(usize, usize)>;
+type Lengthened = HashSet<(usize, ParameterId)>;
 
 /// One run of all the passes.
 struct Round {
     /// By tab and parameter: whether its text follows a reference, and so waits for [`Pass::Followed`].
-    needs_names: Vec<Vec<bool>>,
+    needs_names: Vec<ByParameter<bool>>,
     /// The index of the names so far.
     names: Names,
 }
@@ -75,7 +75,7 @@ impl Gatherer<'_> {
 
     fn run_passes(&mut self, lengthened: &Lengthened) -> Names {
         let mut round = Round { needs_names: self.needs_names(), names: Names::new(naming::namings(self.input())) };
-        let is_open = |tab: usize, parameter: usize| !lengthened.contains(&(tab, parameter));
+        let is_open = |tab: usize, parameter: ParameterId| !lengthened.contains(&(tab, parameter));
 
         self.derive(|tab, parameter| is_open(tab, parameter) && !round.needs_names[tab][parameter], None);
         let mut made = self.make_names(Pass::Local, &round);
@@ -183,7 +183,7 @@ impl Gatherer<'_> {
 
 impl Round {
     fn pass_of(&self, naming: &Naming, name: &Case) -> Pass {
-        let needs_names = |parameter: usize| self.needs_names[naming.tab][parameter];
+        let needs_names = |parameter: ParameterId| self.needs_names[naming.tab][parameter];
         if naming.rank == Rank::Further {
             Pass::Further
         } else if name.readings().filter_map(|reading| reading.start.parameter()).any(needs_names) {

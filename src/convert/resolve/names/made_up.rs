@@ -2,14 +2,14 @@
 
 use super::reading::Follower;
 use crate::convert::bind::{Fate, Tab};
-use crate::library::template::{Distinct, Reading};
+use crate::library::template::{Distinct, ParameterId, Reading};
 use crate::support::text::Sym;
 
 /// One column of made-up names.
 #[derive(Clone, Copy)]
 pub struct Column<'a> {
     pub tab: usize,
-    pub parameter: usize,
+    pub parameter: ParameterId,
     pub rule: &'a Distinct,
 }
 
@@ -28,7 +28,7 @@ pub fn columns(tabs: &[Tab]) -> Vec<Column<'_>> {
     let mut columns = Vec::new();
     for (index, tab) in tabs.iter().enumerate().filter(|(_, tab)| tab.has_rows()) {
         for rule in tab.plan.iter().flat_map(|plan| &plan.distinct) {
-            let is_ever_untyped = |parameter: usize| !tab.untyped[parameter].is_empty();
+            let is_ever_untyped = |parameter: ParameterId| !tab.untyped[parameter].is_empty();
             if let Some(parameter) = rule.name.parameter().filter(|&parameter| !tab.is_blank(parameter))
                 && rule.unless_typed.is_none_or(|operand| operand.parameter().is_some_and(is_ever_untyped))
             {
@@ -45,7 +45,7 @@ impl Column<'_> {
     pub fn name(&self, follower: &Follower, row: usize) -> Option<Sym> {
         let tab = &follower.input.tabs[self.tab];
         let text = |reading: &Reading| follower.text(self.tab, row, reading);
-        let is_untyped = |parameter: usize| tab.untyped[parameter].contains(row);
+        let is_untyped = |parameter: ParameterId| tab.untyped[parameter].contains(row);
         let counts = tab.fates[row] != Fate::NotData
             && self.rule.unless_typed.is_none_or(|operand| operand.parameter().is_some_and(is_untyped))
             && self.rule.conditions.iter().all(|condition| condition.holds(text));

@@ -16,7 +16,9 @@ use foldhash::HashMap;
 use super::PIECE_ROWS;
 use crate::convert::bind::{Storage, Tab};
 use crate::convert::resolve::Input;
-use crate::library::template::{Case, CaseText, Condition, Kind, Operand, Pattern, Reading, Template, TemplateId};
+use crate::library::template::{
+    Case, CaseText, Condition, Kind, Operand, ParameterId, Pattern, Reading, StepId, Template, TemplateId,
+};
 use crate::support::ids::id_type;
 use crate::support::parallel;
 use crate::support::text::Sym;
@@ -47,7 +49,7 @@ pub struct Naming {
     /// Among the calls of the tab's plan.
     pub call: Option<usize>,
     /// Where that template's steps start in the plan.
-    pub first_step: usize,
+    pub first_step: StepId,
     pub(super) first_id: NamedRowId,
 }
 
@@ -58,8 +60,14 @@ pub fn namings(input: Input) -> Vec<Naming> {
     let mut namings = Vec::new();
     for (index, tab) in input.tabs.iter().enumerate() {
         let Some(template) = tab.template().filter(|_| tab.has_rows()) else { continue };
-        let own =
-            Naming { tab: index, rank: Rank::Name, template, call: None, first_step: 0, first_id: NamedRowId::new(0) };
+        let own = Naming {
+            tab: index,
+            rank: Rank::Name,
+            template,
+            call: None,
+            first_step: StepId::new(0),
+            first_id: NamedRowId::new(0),
+        };
         if matches!(tab.storage[tab.label()], Storage::Varying(_)) {
             namings.push(Naming { rank: Rank::Label, ..own });
         }
@@ -100,7 +108,7 @@ impl Naming {
         let (tab, template) = (&input.tabs[self.tab], &input.library.templates[self.template]);
         let call = self.call.map(|call| &plan(tab).calls[call]);
         let in_plan = |start: Operand| call.map_or(start, |call| start.in_call(&call.arguments, call.steps.start));
-        let plain = |&parameter: &usize| Reading::of(in_plan(Operand::Parameter(parameter)));
+        let plain = |&parameter: &ParameterId| Reading::of(in_plan(Operand::Parameter(parameter)));
         let patterns: Vec<Pattern<Reading>> = match self.rank {
             Rank::Label => vec![Pattern::of(plain(&tab.label()))],
             Rank::Name => template.names.iter().map(|name| name.map(plain)).collect(),
@@ -111,7 +119,7 @@ impl Naming {
             }
         };
         let guard: &[Operand] = match (call, template.subjects.first()) {
-            (Some(_), Some(subject)) => &plan(tab).group_of(self.first_step + subject).guard,
+            (Some(_), Some(subject)) => &plan(tab).group_of(subject.in_call(self.first_step)).guard,
             _ => &[],
         };
         let conditions: Vec<Condition> = guard.iter().map(|&operand| Condition::filled(operand)).collect();
@@ -122,7 +130,7 @@ impl Naming {
 /// A column whose cells name rows.
 struct ReferenceColumn<'a> {
     tab: &'a Tab,
-    parameter: usize,
+    parameter: ParameterId,
 }
 
 impl ReferenceColumn<'_> {

@@ -11,7 +11,7 @@ use crate::catalogue::recognize::Invocation;
 use crate::convert::resolve::Input;
 use crate::convert::resolve::reference::{Finder, Found, Holder};
 use crate::format::part21::InstanceId;
-use crate::library::template::{Derivation, Kind, Operand, Reading};
+use crate::library::template::{ByParameter, Derivation, Kind, Operand, ParameterId, Reading, StepId};
 use crate::support::distinct::Numbering;
 use crate::support::parallel;
 use crate::support::text::Sym;
@@ -19,7 +19,7 @@ use crate::support::text::Sym;
 #[derive(Clone, Copy)]
 enum Value {
     Text(Sym),
-    Made { tab: u32, row: u32, step: u32 },
+    Made { tab: u32, row: u32, step: StepId },
     Existing(InstanceId),
 }
 
@@ -29,7 +29,7 @@ const NOTHING: Value = Value::Text(Sym::BLANK);
 pub struct Follower<'a> {
     pub input: Input<'a>,
     /// By tab, parameter and row: what each reference that a reading may pass through names.
-    named: Vec<Vec<Vec<Value>>>,
+    named: Vec<ByParameter<Vec<Value>>>,
 }
 
 impl<'a> Follower<'a> {
@@ -44,7 +44,7 @@ impl<'a> Follower<'a> {
             starts.insert((tab, reading.start));
             passed.extend(reading.through.iter().copied());
         }
-        let mut named = vec![Vec::new(); input.tabs.len()];
+        let mut named = vec![ByParameter::default(); input.tabs.len()];
         let Some(finder) = names.filter(|_| !starts.is_empty()).map(|names| Finder::new(input, names)) else {
             return Follower { input, named };
         };
@@ -53,7 +53,7 @@ impl<'a> Follower<'a> {
             let key_values = plan.steps.iter().flat_map(|step| &step.key_values);
             let on_the_way: HashSet<Operand> =
                 key_values.filter(|(name, _)| passed.contains(name)).map(|&(_, operand)| operand).collect();
-            named[index] = vec![Vec::new(); plan.parameters.len()];
+            named[index] = plan.parameters.map(|_| Vec::new());
             for (parameter, _) in plan.typed_parameters().filter(|(_, parameter)| parameter.kind == Kind::Reference) {
                 let operand = Operand::Parameter(parameter);
                 if starts.contains(&(index, operand)) || on_the_way.contains(&operand) {
@@ -91,7 +91,7 @@ impl<'a> Follower<'a> {
             value = match (value, self.input.base) {
                 (Value::Made { tab, row, step }, _) => {
                     let plan = self.input.tabs[tab as usize].plan.as_ref();
-                    let operand = plan.and_then(|plan| plan.steps[step as usize].key_value(name));
+                    let operand = plan.and_then(|plan| plan.steps[step].key_value(name));
                     operand.map_or(NOTHING, |operand| self.operand(tab as usize, row as usize, operand))
                 }
                 (Value::Existing(id), Some(base)) => value_of(base.key_value(id, name)),
@@ -106,7 +106,7 @@ impl<'a> Follower<'a> {
         match operand {
             Operand::Unset => NOTHING,
             Operand::Literal(text) => Value::Text(text),
-            Operand::Step(step) => Value::Made { tab: tab as u32, row: row as u32, step: step as u32 },
+            Operand::Step(step) => Value::Made { tab: tab as u32, row: row as u32, step },
             Operand::Parameter(index) => match bound.plan.as_ref().map(|plan| &plan.parameters[index]) {
                 Some(parameter) if parameter.kind != Kind::Reference => Value::Text(bound.value(row, index)),
                 // An instance that is itself read is not read through.
@@ -122,7 +122,7 @@ fn value_of(argument: Packed) -> Value {
 }
 
 /// What each row's cell names. Each distinct text is looked up once.
-fn follow_column(finder: &Finder, tab: usize, parameter: usize) -> Vec<Value> {
+fn follow_column(finder: &Finder, tab: usize, parameter: ParameterId) -> Vec<Value> {
     let (input, bound) = (finder.input, &finder.input.tabs[tab]);
     let Some(definition) = bound.plan.as_ref().map(|plan| &plan.parameters[parameter]) else { return Vec::new() };
     let mut texts = Numbering::new();
@@ -134,11 +134,9 @@ fn follow_column(finder: &Finder, tab: usize, parameter: usize) -> Vec<Value> {
         let found = (!text.is_blank()).then(|| finder.look_up(input.texts.get(text), definition));
         let Some([(_, Found::Candidates(candidates))]) = found.as_deref() else { return NOTHING };
         match candidates[0].holder {
-            Holder::Row(named_row) => Value::Made {
-                tab: named_row.row.tab as u32,
-                row: named_row.row.index as u32,
-                step: candidates[0].step as u32,
-            },
+            Holder::Row(named_row) => {
+                Value::Made { tab: named_row.row.tab as u32, row: named_row.row.index as u32, step: candidates[0].step }
+            }
             _ => finder.existing(candidates[0]).map_or(NOTHING, Value::Existing),
         }
     };

@@ -18,6 +18,7 @@ use crate::convert::resolve::groups::{Source, TabGroup};
 use crate::convert::resolve::ledger::Ledger;
 use crate::convert::resolve::reference::{Answer, Found, Holder, Resolver, Shortcuts, Wanted};
 use crate::convert::resolve::{Remark, RowId, rules};
+use crate::library::template::ParameterId;
 use crate::support::graph::{Components, Graph};
 use crate::support::phrases::quoted;
 use crate::support::problem::{Code, Finding};
@@ -56,7 +57,7 @@ struct TabDecider<'a> {
 struct Linker<'a> {
     resolver: &'a Resolver<'a>,
     /// By tab and parameter.
-    links: HashMap<(usize, usize), Link<'a>>,
+    links: HashMap<(usize, ParameterId), Link<'a>>,
     /// By tab. Absent for those that are not being decided.
     first_vertices: Vec<Option<Vertex>>,
     row_count: Vertex,
@@ -120,7 +121,7 @@ impl<'a> Linker<'a> {
         Some(self.first_vertices[row.tab]? + row.index as Vertex)
     }
 
-    fn link_of(&mut self, tab: usize, parameter: usize) -> &mut Link<'a> {
+    fn link_of(&mut self, tab: usize, parameter: ParameterId) -> &mut Link<'a> {
         let key = (tab, parameter);
         self.links.get_mut(&key).expect("each linked parameter was added with its tab")
     }
@@ -214,7 +215,7 @@ impl<'a> Linker<'a> {
     }
 
     /// The vertex that a cell waits for. A text that is not plain gets one, with edges to its candidates.
-    fn add_target(&mut self, row: RowId, parameter: usize, candidates: &mut Vec<Vec<Vertex>>) -> Option<Vertex> {
+    fn add_target(&mut self, row: RowId, parameter: ParameterId, candidates: &mut Vec<Vec<Vertex>>) -> Option<Vertex> {
         let (resolver, text) = (self.resolver, self.resolver.dataset.cell(row, parameter));
         let link = self.link_of(row.tab, parameter);
         if text.is_blank()
@@ -238,7 +239,7 @@ impl<'a> Linker<'a> {
         Some(vertex)
     }
 
-    fn target(&mut self, row: RowId, parameter: usize) -> Option<Vertex> {
+    fn target(&mut self, row: RowId, parameter: ParameterId) -> Option<Vertex> {
         let (resolver, text) = (self.resolver, self.resolver.dataset.cell(row, parameter));
         let link = self.link_of(row.tab, parameter);
         match resolver.only_candidate(text, &link.shortcuts) {
@@ -250,7 +251,7 @@ impl<'a> Linker<'a> {
     fn link(
         &mut self,
         row: RowId,
-        parameter: usize,
+        parameter: ParameterId,
         components: &Components,
         ledger: &Ledger,
         remarks: &mut Vec<Remark>,

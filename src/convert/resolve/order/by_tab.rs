@@ -10,6 +10,7 @@ use crate::convert::resolve::admit::Admitter;
 use crate::convert::resolve::ledger::Ledger;
 use crate::convert::resolve::reference::{Resolver, Shortcuts};
 use crate::convert::resolve::{Remark, RowId, rules};
+use crate::library::template::ParameterId;
 use crate::support::distinct::Numbering;
 use crate::support::memory::AHEAD;
 use crate::support::parallel;
@@ -71,7 +72,7 @@ fn admit<'a>(resolver: &'a Resolver<'a>, pieces: &mut [Piece], ledger: &mut Ledg
 }
 
 /// Resolves one parameter in the pieces of one tab. Each distinct text that is not plain is worked out once.
-fn link(resolver: &Resolver, parameter: usize, pieces: &mut [Piece], ledger: &Ledger) {
+fn link(resolver: &Resolver, parameter: ParameterId, pieces: &mut [Piece], ledger: &Ledger) {
     let dataset = resolver.dataset;
     let wanted = resolver.wanted(pieces[0].tab, parameter);
     let shortcuts = resolver.shortcuts(wanted.parameter);
@@ -94,7 +95,7 @@ fn link(resolver: &Resolver, parameter: usize, pieces: &mut [Piece], ledger: &Le
 /// Links the cells that plainly name one accepted row. Returns the others, each with its row's index.
 fn link_plain(
     resolver: &Resolver,
-    parameter: usize,
+    parameter: ParameterId,
     shortcuts: &Shortcuts,
     piece: &Piece,
     ledger: &Ledger,

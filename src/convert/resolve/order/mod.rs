@@ -16,7 +16,7 @@ use foldhash::HashSet;
 use super::dataset::Dataset;
 use super::ledger::Ledger;
 use super::reference::Resolver;
-use crate::library::template::TemplateId;
+use crate::library::template::{ParameterId, TemplateId};
 use crate::support::graph::Graph;
 use crate::support::text::Sym;
 
@@ -25,7 +25,7 @@ struct Family {
     template: TemplateId,
     tabs: Vec<usize>,
     /// The reference parameters that any of them has cells for.
-    linked: HashSet<usize>,
+    linked: HashSet<ParameterId>,
     /// The key spaces in which its rows can conflict with others.
     contested: HashSet<Sym>,
 }

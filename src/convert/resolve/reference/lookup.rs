@@ -12,7 +12,7 @@ use crate::convert::resolve::Input;
 use crate::convert::resolve::names::{NamedRow, Names, Rank};
 use crate::format::part21::InstanceId;
 use crate::format::sheet_reader::clean;
-use crate::library::template::{Parameter, Template};
+use crate::library::template::{Parameter, StepId, Template};
 use crate::support::parallel;
 use crate::support::text::Sym;
 
@@ -29,7 +29,7 @@ pub enum Holder {
 pub struct Candidate {
     pub holder: Holder,
     /// In the plan of the row's tab, or in the template of what the base holds.
-    pub step: usize,
+    pub step: StepId,
 }
 
 pub enum Found {
@@ -141,7 +141,7 @@ impl<'a> Finder<'a> {
             .and_then(|base| Some((base, base.file.model.by_number(text.strip_prefix('#')?.parse().ok()?)?)));
         match instance {
             Some((base, id)) if base.file.is_among(id, &parameter.accepts) => {
-                Found::Candidates(smallvec![Candidate { holder: Holder::Instance(id), step: 0 }])
+                Found::Candidates(smallvec![Candidate { holder: Holder::Instance(id), step: StepId::new(0) }])
             }
             Some((_, id)) => Found::WrongType(Holder::Instance(id)),
             None => Found::Nothing,
@@ -195,15 +195,18 @@ impl<'a> Finder<'a> {
                 None => template.subject_for(&parameter.accepts),
             };
             // A base may hold a part without its version.
-            let is_held = |&step: &usize| match (holder, input.base) {
+            let is_held = |&step: &StepId| match (holder, input.base) {
                 (Holder::Named(index), Some(base)) => base.invocations.get(index).instance(step).is_some(),
                 _ => true,
             };
             match step.filter(is_held) {
                 Some(step) => {
-                    let first_step =
-                        if let Holder::Row(named_row) = holder { self.names.naming(named_row).first_step } else { 0 };
-                    ranked.push((rank, Candidate { holder, step: first_step + step }));
+                    let first_step = if let Holder::Row(named_row) = holder {
+                        self.names.naming(named_row).first_step
+                    } else {
+                        StepId::new(0)
+                    };
+                    ranked.push((rank, Candidate { holder, step: step.in_call(first_step) }));
                 }
                 None => wrong_type = wrong_type.or(Some(holder)),
             }

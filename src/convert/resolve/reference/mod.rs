@@ -18,7 +18,7 @@ use super::singles::Singles;
 use super::{Remark, RowId};
 use crate::catalogue::packed::Packed;
 use crate::catalogue::recognize::Base;
-use crate::library::template::{Operand, Parameter, TemplateId};
+use crate::library::template::{Operand, Parameter, ParameterId, StepId, TemplateId};
 use crate::support::problem::Finding;
 use crate::support::text::Sym;
 
@@ -43,7 +43,7 @@ pub struct Answer {
 }
 
 impl Answer {
-    pub(super) fn remarks(&self, row: RowId, parameter: usize) -> impl Iterator<Item = Remark> {
+    pub(super) fn remarks(&self, row: RowId, parameter: ParameterId) -> impl Iterator<Item = Remark> {
         self.findings.iter().map(move |finding| Remark { row, parameter: Some(parameter), finding: finding.clone() })
     }
 }
@@ -56,7 +56,7 @@ struct Shortcut {
     source: Source,
     /// The naming's template, and the step there.
     template: TemplateId,
-    step: usize,
+    step: StepId,
 }
 
 impl<'a> Resolver<'a> {
@@ -84,7 +84,7 @@ impl<'a> Resolver<'a> {
         let mut sources = Vec::new();
         for naming in &self.names.namings {
             let template = &self.dataset.input.library.templates[naming.template];
-            let is_plain = |&step: &usize| {
+            let is_plain = |&step: &StepId| {
                 parameter
                     .outside_schema
                     .as_ref()
@@ -93,7 +93,7 @@ impl<'a> Resolver<'a> {
             let step =
                 template.subject_for(&parameter.accepts).filter(is_plain).filter(|_| naming.rank != Rank::Further);
             sources.push(step.map(|step| {
-                let source = self.dataset.source(naming.tab, Operand::Step(naming.first_step + step));
+                let source = self.dataset.source(naming.tab, Operand::Step(step.in_call(naming.first_step)));
                 Shortcut { source, template: naming.template, step }
             }));
         }

@@ -7,7 +7,7 @@ use crate::catalogue::packed::{Members, Packed, Unpacked};
 use crate::convert::resolve::RowId;
 use crate::convert::resolve::ledger::Ledger;
 use crate::convert::resolve::names::{Naming, Rank};
-use crate::library::template::{Operand, Parameter, Reading, Template, describe};
+use crate::library::template::{Operand, Parameter, ParameterId, Reading, Template, describe};
 use crate::support::likeness;
 use crate::support::parallel;
 use crate::support::phrases::{listed, quoted, with_article};
@@ -31,7 +31,7 @@ pub struct Wanted<'a> {
 }
 
 impl<'a> Resolver<'a> {
-    pub fn wanted(&self, tab: usize, index: usize) -> Wanted<'a> {
+    pub fn wanted(&self, tab: usize, index: ParameterId) -> Wanted<'a> {
         let (input, namings) = (self.dataset.input, &self.names.namings);
         let parameter = &self.dataset.plan(tab).parameters[index];
         let usual = self.usual_naming(tab, index);
@@ -57,7 +57,7 @@ impl<'a> Resolver<'a> {
     }
 
     /// How most of a column's first cells name their rows; failing those, how the longest tab that fits does.
-    fn usual_naming(&self, tab: usize, parameter: usize) -> Option<&'a Naming> {
+    fn usual_naming(&self, tab: usize, parameter: ParameterId) -> Option<&'a Naming> {
         let (dataset, namings) = (self.dataset, &self.names.namings);
         let mut counts = vec![0; namings.len()];
         for row in dataset.rows(tab).take(SAMPLED_ROWS) {
@@ -283,7 +283,7 @@ impl<'a> Resolver<'a> {
     /// Such as `SW/P-201`.
     fn further_name(&self, Candidate { holder, .. }: Candidate) -> Option<String> {
         let (dataset, template) = (self.dataset, self.finder.template_of(holder)?);
-        let argument = |parameter: usize| match holder {
+        let argument = |parameter: ParameterId| match holder {
             Holder::Row(named_row) => {
                 let naming = self.names.naming(named_row);
                 let call = naming.call.map(|call| &dataset.plan(naming.tab).calls[call]);
@@ -341,7 +341,7 @@ impl<'a> Resolver<'a> {
             return format!(", {}", self.kind_of(holder));
         };
         let texts = self.dataset.input.texts;
-        let value = |holder: Holder, index: usize| texts.get(self.value(holder, index));
+        let value = |holder: Holder, index: ParameterId| texts.get(self.value(holder, index));
         let Some((index, parameter)) =
             template.typed_parameters().find(|&(index, _)| value(holder, index) != value(other, index))
         else {
@@ -357,7 +357,7 @@ impl<'a> Resolver<'a> {
     }
 
     /// A reference's value is the name that was typed for it.
-    fn value(&self, holder: Holder, parameter: usize) -> Sym {
+    fn value(&self, holder: Holder, parameter: ParameterId) -> Sym {
         let input = self.dataset.input;
         match holder {
             Holder::Row(named_row) => {

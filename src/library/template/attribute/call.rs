@@ -4,7 +4,7 @@ use super::{Heading, Placement};
 use crate::format::part21::string;
 use crate::library::template::form::Form;
 use crate::library::template::{
-    Case, Derivation, Kind, Library, Operand, Parameter, Pattern, Reading, Shape, Template,
+    ByParameter, Case, Derivation, Kind, Library, Operand, Parameter, ParameterId, Pattern, Reading, Shape, Template,
 };
 use crate::support::phrases::{grouped, listed, quoted};
 use crate::support::problem::{Code, Finding};
@@ -54,7 +54,7 @@ impl Extender<'_> {
             return Err(refusal(Code::LimitExceeded, "is one attribute column too many for a tab. Split the tab"));
         }
 
-        let mut arguments: Vec<Operand> = called.parameters.iter().map(default).collect();
+        let mut arguments: ByParameter<Operand> = called.parameters.iter().map(default).collect();
         self.caption(called, form, heading, &mut arguments).map_err(|reason| refusal(Code::WrongClass, &reason))?;
         self.values_of_row(plan, called, form, &mut arguments)
             .map_err(|reason| refusal(Code::MissingColumn, &reason))?;
@@ -71,7 +71,7 @@ impl Extender<'_> {
         if let [Operand::Step(subject)] = subjects[..] {
             plan.parameters[cell].only_with = plan.cell_needed_by(subject);
         }
-        for index in (0..called.parameters.len()).filter(|&index| called.parameters[index].derivation.is_some()) {
+        for index in called.parameters.ids().filter(|&index| called.parameters[index].derivation.is_some()) {
             arguments[index] = plan.take_over(called, index, &arguments);
         }
         // A date is never a value itself; the parts that it fills are.
@@ -86,22 +86,28 @@ impl Extender<'_> {
     }
 
     /// The call for the cells of another shape. All but their parts is as in the call for plain numbers.
-    fn add_spread(&self, plan: &mut Template, placement: &Placement, plain: (&Template, &[Operand]), cell: usize) {
+    fn add_spread(
+        &self,
+        plan: &mut Template,
+        placement: &Placement,
+        plain: (&Template, &ByParameter<Operand>),
+        cell: ParameterId,
+    ) {
         let called = &self.library.templates[placement.called];
         let Some((shape, parts)) = called.form.as_ref().and_then(|form| form.spread.as_ref()) else { return };
         let as_in_plain = |parameter: &Parameter| {
-            let position = plain.0.parameters.iter().position(|other| other.name == parameter.name);
+            let position = plain.0.parameters.find_id(|other| other.name == parameter.name);
             position.map_or_else(|| default(parameter), |position| plain.1[position])
         };
-        let mut arguments: Vec<Operand> = called.parameters.iter().map(as_in_plain).collect();
-        let first = plan.parameters.len();
+        let mut arguments: ByParameter<Operand> = called.parameters.iter().map(as_in_plain).collect();
+        let first = plan.parameters.next_id();
         for &part in parts {
-            arguments[part] = Operand::Parameter(plan.parameters.len());
+            arguments[part] = Operand::Parameter(plan.parameters.next_id());
             let name = plan.parameters[cell].name.clone();
             let own = Parameter { name, default: Sym::BLANK, unit: None, ..called.parameters[part].clone() };
             plan.parameters.push(Parameter { optional: true, is_hidden: true, is_attribute: true, ..own });
         }
-        let added = (first..plan.parameters.len()).collect();
+        let added = plan.parameters.ids().skip(first.index()).collect();
         plan.parameters[cell].spreads.push((*shape, added));
         add_calls(plan, called, &mut arguments, &placement.subjects, first);
     }
@@ -113,13 +119,13 @@ impl Extender<'_> {
         called: &Template,
         form: &Form,
         heading: &Heading,
-        arguments: &mut [Operand],
+        arguments: &mut ByParameter<Operand>,
     ) {
         for other in self.headings.iter().filter(|other| loose(&other.caption) == loose(&heading.caption)) {
             let Some(index) = form.takes_instead(other) else { continue };
             let name = other.to_string();
-            let known = plan.parameters.iter().position(|parameter| parameter.name == name);
-            if known.is_none() {
+            let known = plan.parameters.find_id(|parameter| parameter.name == name);
+            let own = known.unwrap_or_else(|| {
                 plan.parameters.push(Parameter {
                     name,
                     aliases: Vec::new(),
@@ -130,9 +136,9 @@ impl Extender<'_> {
                     is_attribute: true,
                     only_with: None,
                     ..called.parameters[index].clone()
-                });
-            }
-            arguments[index] = Operand::Parameter(known.unwrap_or(plan.parameters.len() - 1));
+                })
+            });
+            arguments[index] = Operand::Parameter(own);
         }
     }
 
@@ -141,7 +147,7 @@ impl Extender<'_> {
         called: &Template,
         form: &Form,
         heading: &Heading,
-        arguments: &mut [Operand],
+        arguments: &mut ByParameter<Operand>,
     ) -> Result<(), String> {
         let Some(index) = form.caption.filter(|_| !heading.caption.is_empty()) else { return Ok(()) };
         let parameter = &called.parameters[index];
@@ -169,7 +175,7 @@ impl Extender<'_> {
         plan: &Template,
         called: &Template,
         form: &Form,
-        arguments: &mut [Operand],
+        arguments: &mut ByParameter<Operand>,
     ) -> Result<(), String> {
         for (index, pattern) in &form.from_row {
             let wanted = &called.parameters[*index];
@@ -196,8 +202,8 @@ impl Extender<'_> {
         called: &Template,
         form: &Form,
         heading: &Heading,
-        arguments: &mut [Operand],
-    ) -> usize {
+        arguments: &mut ByParameter<Operand>,
+    ) -> ParameterId {
         let cell = &called.parameters[form.cell];
         let class = cell.unit.map_or(cell, |unit| &called.parameters[unit]);
         let mut taken = vec![form.cell];
@@ -209,12 +215,14 @@ impl Extender<'_> {
         }
         taken.extend([cell.unit, class.library, class.si_unit].into_iter().flatten());
 
-        let first = plan.parameters.len();
-        let moved = |index: usize| taken.iter().position(|&other| other == index).map(|position| first + position);
+        let first = plan.parameters.next_id();
+        let moved = |index: ParameterId| {
+            taken.iter().position(|&other| other == index).map(|position| ParameterId::new(first.index() + position))
+        };
         for &index in &taken {
             let theirs = &called.parameters[index];
             let is_cell = index == form.cell;
-            arguments[index] = Operand::Parameter(plan.parameters.len());
+            arguments[index] = Operand::Parameter(plan.parameters.next_id());
             plan.parameters.push(Parameter {
                 name: heading.to_string(),
                 aliases: Vec::new(),
@@ -254,7 +262,13 @@ fn default(parameter: &Parameter) -> Operand {
 }
 
 /// One for each subject. They are made where the parameter `needed` is filled in.
-fn add_calls(plan: &mut Template, called: &Template, arguments: &mut [Operand], subjects: &[Operand], needed: usize) {
+fn add_calls(
+    plan: &mut Template,
+    called: &Template,
+    arguments: &mut ByParameter<Operand>,
+    subjects: &[Operand],
+    needed: ParameterId,
+) {
     let form = called.form.as_ref().expect("only a template with a form is placed");
     for &subject in subjects {
         arguments[form.subject] = subject;
@@ -267,7 +281,13 @@ fn add_calls(plan: &mut Template, called: &Template, arguments: &mut [Operand], 
     }
 }
 
-fn add_call(plan: &mut Template, called: &Template, arguments: &[Operand], subject: Operand, needed: usize) {
+fn add_call(
+    plan: &mut Template,
+    called: &Template,
+    arguments: &ByParameter<Operand>,
+    subject: Operand,
+    needed: ParameterId,
+) {
     let first_single = plan.singles.len();
     let (subject_guard, subject_space) = match subject {
         Operand::Step(step) => (plan.group_of(step).guard.clone(), Some(plan.group_of(step).space)),

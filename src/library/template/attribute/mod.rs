@@ -11,6 +11,7 @@ use super::library::Library;
 use super::operand::Operand;
 use super::parameter::Shape;
 use super::plan::{Template, TemplateId};
+use crate::library::template::{ParameterId, StepId};
 use crate::support::phrases::{listed, with_article};
 use crate::support::spelling::{closest, did_you_mean};
 
@@ -24,7 +25,7 @@ pub struct Placement {
 
 impl Form {
     /// The parameter that a column of this heading gives, in place of the row's own value.
-    pub fn takes_instead(&self, heading: &Heading) -> Option<usize> {
+    pub fn takes_instead(&self, heading: &Heading) -> Option<ParameterId> {
         self.instead.iter().find(|(word, _)| *word == heading.form).map(|&(_, parameter)| parameter)
     }
 }
@@ -110,7 +111,7 @@ impl Library {
 
 /// In the order in which they are tried.
 fn subjects_from(template: &Template, prefix: Option<&str>) -> Result<Vec<Vec<Operand>>, String> {
-    let each = |steps: &[usize]| -> Vec<_> { steps.iter().map(|&step| vec![Operand::Step(step)]).collect() };
+    let each = |steps: &[StepId]| -> Vec<_> { steps.iter().map(|&step| vec![Operand::Step(step)]).collect() };
     let group = |name: &str| template.fact_groups.iter().find(|(own, _)| own == name).map(|(_, group)| group.clone());
     let Some(prefix) = prefix else { return Ok(each(&template.subjects).into_iter().chain(group("ends")).collect()) };
     if let Some(group) = group(prefix) {

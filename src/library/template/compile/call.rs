@@ -1,7 +1,7 @@
 //! Inlines a nested call: the called template's plan, with the arguments put in.
 
 use super::{Checked, Compiler, find};
-use crate::library::template::operand::Operand;
+use crate::library::template::operand::{ByParameter, Operand, ParameterId};
 use crate::library::template::path::Term;
 use crate::library::template::plan::{Call, Template, TemplateId};
 use crate::library::template::{Derivation, Kind, Parameter, Reading};
@@ -19,7 +19,7 @@ impl<'a> Compiler<'a> {
         if called.level.is_some() {
             return Err(format!("{name} finds its parents from the levels of its own tab, so it cannot be called"));
         }
-        let mut arguments: Vec<Option<Operand>> = vec![None; called.parameters.len()];
+        let mut arguments: ByParameter<Option<Operand>> = called.parameters.map(|_| None);
         let mut all_good = true;
         let as_named = called.as_named(|wanted| given.iter().any(|(_, name, _)| name.eq_ignore_ascii_case(wanted)));
         for (line, name, term) in given {
@@ -37,10 +37,11 @@ impl<'a> Compiler<'a> {
             None if parameter.may_be_blank() || parameter.derivation.is_some() => Ok(Operand::Unset),
             None => Err(format!("the call of {name} lacks its parameter {}", parameter.name)),
         };
-        let mut arguments = called.parameters.iter().zip(arguments).map(complete).collect::<Checked<Vec<_>>>()?;
+        let mut arguments =
+            called.parameters.iter().zip(arguments).map(complete).collect::<Checked<ByParameter<_>>>()?;
         self.take_over_derived(called, &mut arguments)?;
         self.inherit(called, &arguments);
-        self.calls.insert(name.to_string(), Some((called, self.template.steps.len())));
+        self.calls.insert(name.to_string(), Some((called, self.template.steps.next_id())));
         self.inline(line, id, arguments).inspect_err(|_| _ = self.calls.insert(name.to_string(), None))
     }
 
@@ -49,12 +50,14 @@ impl<'a> Compiler<'a> {
         called: &Template,
         name: &str,
         term: &Term,
-        arguments: &mut [Option<Operand>],
+        arguments: &mut ByParameter<Option<Operand>>,
     ) -> Checked<()> {
-        let by_alias =
-            called.parameters.iter().position(|parameter| parameter.aliases.iter().any(|alias| alias == name));
+        let by_alias = called.parameters.find_id(|parameter| parameter.aliases.iter().any(|alias| alias == name));
         let index = by_alias.map_or_else(
-            || find("parameter", name, called.parameters.iter().map(|parameter| parameter.name.as_str())),
+            || {
+                find("parameter", name, called.parameters.iter().map(|parameter| parameter.name.as_str()))
+                    .map(ParameterId::new)
+            },
             Ok,
         )?;
         let parameter = &called.parameters[index];
@@ -76,7 +79,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// A parameter that is passed on takes the called one's default and library, where it has none.
-    fn inherit(&mut self, called: &Template, arguments: &[Operand]) {
+    fn inherit(&mut self, called: &Template, arguments: &ByParameter<Operand>) {
         for (theirs, argument) in called.parameters.iter().zip(arguments) {
             let Operand::Parameter(index) = *argument else { continue };
             let library = theirs.library.and_then(|library| match arguments[library] {
@@ -94,8 +97,8 @@ impl<'a> Compiler<'a> {
     }
 
     /// What the called template reads from other rows, its caller must read for it.
-    fn take_over_derived(&mut self, called: &Template, arguments: &mut [Operand]) -> Checked<()> {
-        for (index, parameter) in called.parameters.iter().enumerate() {
+    fn take_over_derived(&mut self, called: &Template, arguments: &mut ByParameter<Operand>) -> Checked<()> {
+        for (index, parameter) in called.parameters.with_ids() {
             let instance = match &parameter.derivation {
                 Some(Derivation::Instance(reading)) => Some(self.template.reading_in_call(reading, arguments)),
                 Some(Derivation::Text(_)) => None,
@@ -117,10 +120,10 @@ impl<'a> Compiler<'a> {
         Ok(())
     }
 
-    fn inline(&mut self, line: u32, id: TemplateId, arguments: Vec<Operand>) -> Checked<()> {
+    fn inline(&mut self, line: u32, id: TemplateId, arguments: ByParameter<Operand>) -> Checked<()> {
         let called = &self.around.compiled[id];
         self.check_room(called.steps.len())?;
-        let first_step = self.template.steps.len();
+        let first_step = self.template.steps.next_id();
         let groups = self.template.inline(called, &arguments);
         self.drafts.extend(called.steps.iter().map(|step| (line, groups[step.group].guard.clone())));
         self.nested_groups.extend(groups);
@@ -128,14 +131,15 @@ impl<'a> Compiler<'a> {
         let inner_calls = called.named_calls().iter().map(|inner| Call {
             template: inner.template,
             arguments: inner.arguments.iter().map(|operand| operand.in_call(&arguments, first_step)).collect(),
-            steps: first_step + inner.steps.start..first_step + inner.steps.end,
+            steps: inner.steps.start.in_call(first_step)..inner.steps.end.in_call(first_step),
         });
-        let call = Call { template: id, arguments: arguments.clone(), steps: first_step..self.template.steps.len() };
+        let call =
+            Call { template: id, arguments: arguments.clone(), steps: first_step..self.template.steps.next_id() };
         self.template.calls.push(call);
         self.template.calls.extend(inner_calls);
         if self.template.is_list {
             let named = called.references.iter().map(|reference| &reference.step).chain(&called.named_steps);
-            self.template.named_steps.extend(named.map(|step| first_step + step));
+            self.template.named_steps.extend(named.map(|step| step.in_call(first_step)));
         }
         Ok(())
     }

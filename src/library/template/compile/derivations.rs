@@ -3,7 +3,8 @@
 use super::{Checked, Compiler, find};
 use crate::library::template::mapping::{CaseEntry, DistinctEntry, FromEntry, ParameterEntry};
 use crate::library::template::{
-    Answer, Case, CaseText, Condition, Derivation, Distinct, Kind, Operand, OwnRow, Pattern, Question, Reading,
+    Answer, Case, CaseText, Condition, Derivation, Distinct, Kind, Operand, OwnRow, ParameterId, Pattern, Question,
+    Reading,
 };
 
 impl Compiler<'_> {
@@ -48,7 +49,7 @@ impl Compiler<'_> {
             by: entry.by.as_ref().map(|name| self.reading(name)).transpose()?,
         };
         for reading in answer.readings() {
-            self.check_reading(reading, 0)?;
+            self.check_reading(reading, ParameterId::new(0))?;
         }
         Ok(answer)
     }
@@ -67,7 +68,7 @@ impl Compiler<'_> {
             ports: entry.ports.iter().map(|name| self.reading(name)).collect::<Checked<_>>()?,
         };
         for reading in distinct.readings().chain([&Reading::of(name)]) {
-            self.check_reading(reading, usize::MAX)?;
+            self.check_reading(reading, self.template.parameters.next_id())?;
         }
         Ok(distinct)
     }
@@ -118,7 +119,7 @@ impl Compiler<'_> {
 
     /// A reading starts from a cell, or from a text that is worked out among the first `earlier` parameters. It goes on
     /// from there exactly when that cell names something.
-    pub(super) fn check_reading(&self, reading: &Reading, earlier: usize) -> Checked<()> {
+    pub(super) fn check_reading(&self, reading: &Reading, earlier: ParameterId) -> Checked<()> {
         let Some(index) = reading.start.parameter() else { return Ok(()) };
         let start = &self.template.parameters[index];
         let is_known = match start.derivation {
@@ -150,7 +151,7 @@ impl Compiler<'_> {
             let answer = self.report(self.file.line(entry), answer);
             self.template.answers.extend(answer);
         }
-        for (index, entry) in mapping.parameters.iter().enumerate() {
+        for (index, entry) in self.template.parameters.ids().zip(&mapping.parameters) {
             let step = entry.facts_on.as_ref().map(|name| self.local_step(name)).transpose();
             self.template.parameters[index].facts_on = self.report_at(&entry.name, step).flatten();
         }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{Checked, Compiler};
 use crate::library::template::mapping::UniqueEntry;
-use crate::library::template::operand::Operand;
+use crate::library::template::operand::{ByStep, Operand, ParameterId, StepId};
 use crate::library::template::parameter::Kind;
 use crate::library::template::plan::Group;
 use crate::support::distinct::distinct;
@@ -69,13 +69,13 @@ impl Compiler<'_> {
     /// For each step, the optional parameters that it needs, itself or through other steps.
     ///
     /// A least fixed point: a step takes over the needs of those that it names, until no set grows. The sets are finite.
-    fn guards(&self) -> Vec<Vec<Operand>> {
+    fn guards(&self) -> ByStep<Vec<Operand>> {
         // `None` stands for an argument that the caller left out, so that the step is never made.
-        let mut guards: Vec<BTreeSet<Option<usize>>> = vec![BTreeSet::new(); self.drafts.len()];
+        let mut guards: ByStep<BTreeSet<Option<ParameterId>>> = self.drafts.map(|_| BTreeSet::new());
         let mut grew = true;
         while grew {
             grew = false;
-            for (step, (_, needs)) in self.drafts.iter().enumerate() {
+            for (step, (_, needs)) in self.drafts.with_ids() {
                 for need in needs {
                     let more = match *need {
                         Operand::Unset => vec![None],
@@ -100,13 +100,13 @@ impl Compiler<'_> {
     }
 
     /// What serves only an optional part, as a context or a group does, is left out with it.
-    fn guard_orphans(&self, guards: &mut [Vec<Operand>]) {
+    fn guard_orphans(&self, guards: &mut ByStep<Vec<Operand>>) {
         let template = &self.template;
-        let all_named: Vec<Vec<usize>> =
+        let all_named: ByStep<Vec<StepId>> =
             template.steps.iter().map(|step| step.operands().filter_map(Operand::step).collect()).collect();
-        let named = |step: usize| all_named[step].iter().copied();
-        let stands_alone = |step: usize| {
-            let is_about_a_row = |index: usize| {
+        let named = |step: StepId| all_named[step].iter().copied();
+        let stands_alone = |step: StepId| {
+            let is_about_a_row = |index: ParameterId| {
                 let parameter = &template.parameters[index];
                 parameter.kind == Kind::Reference || template.subjects.is_empty() && parameter.is_required()
             };
@@ -114,23 +114,21 @@ impl Compiler<'_> {
                 || template.steps[step].operands().filter_map(Operand::parameter).any(is_about_a_row)
         };
         for guard in distinct(guards.iter().flatten().copied()) {
-            let is_kept = |step: usize| !guards[step].contains(&guard);
-            let served: Vec<usize> = (0..guards.len())
-                .filter(|&step| !is_kept(step))
-                .flat_map(named)
-                .filter(|&step| is_kept(step))
-                .collect();
+            let is_kept = |step: StepId| !guards[step].contains(&guard);
+            let served: Vec<StepId> =
+                guards.ids().filter(|&step| !is_kept(step)).flat_map(named).filter(|&step| is_kept(step)).collect();
             if served.is_empty() {
                 continue;
             }
             let mut edges = Vec::new();
-            for step in (0..guards.len()).filter(|&step| is_kept(step)) {
+            for step in guards.ids().filter(|&step| is_kept(step)) {
                 for other in named(step).filter(|&other| is_kept(other)) {
-                    edges.extend([(step as u32, other as u32), (other as u32, step as u32)]);
+                    let (from, to) = (step.index() as u32, other.index() as u32);
+                    edges.extend([(from, to), (to, from)]);
                 }
             }
             for component in crate::support::graph::Graph::of_edges(guards.len(), &edges).components().each() {
-                let steps = || component.iter().map(|&step| step as usize);
+                let steps = || component.iter().map(|&step| StepId::new(step as usize));
                 if steps().any(|step| served.contains(&step)) && !steps().any(stands_alone) {
                     for step in steps() {
                         guards[step].push(guard);
@@ -142,18 +140,18 @@ impl Compiler<'_> {
     }
 
     /// The template's own steps that no constraint covers: one group for each optional part.
-    fn invocation_groups(&mut self, guards: &[Vec<Operand>]) {
+    fn invocation_groups(&mut self, guards: &ByStep<Vec<Operand>>) {
         let template = &mut self.template;
-        let arguments = (0..template.parameters.len()).filter(|&index| template.parameters[index].kind != Kind::Date);
+        let arguments = template.parameters.ids().filter(|&index| template.parameters[index].kind != Kind::Date);
         let key: Vec<_> = arguments.map(Operand::Parameter).collect();
-        for step in (0..template.steps.len()).filter(|&step| !template.steps[step].is_nested) {
+        for step in template.steps.ids().filter(|&step| !template.steps[step].is_nested) {
             if template.groups.iter().any(|group| group.is_constraint && group.steps == [step]) {
                 continue;
             }
             match template.groups.iter_mut().find(|group| !group.is_constraint && group.guard == guards[step]) {
                 Some(group) => group.steps.push(step),
                 None => {
-                    let space = self.around.texts.intern(&format!("{} {step}", template.name));
+                    let space = self.around.texts.intern(&format!("{} {}", template.name, step.index()));
                     template.groups.push(Group {
                         space,
                         key: key.clone(),
@@ -172,13 +170,13 @@ impl Compiler<'_> {
         let position = self.template.steps[step].group;
         if self.template.dependencies()[position]
             .ones()
-            .all(|parameter| constraint.key.contains(&Operand::Parameter(parameter)))
+            .all(|parameter| constraint.key.contains(&Operand::Parameter(ParameterId::new(parameter))))
         {
             return;
         }
         let rest = &mut self.template.groups[position];
         rest.steps.retain(|&other| other != step);
-        rest.space = self.around.texts.intern(&format!("{} rest of {step}", self.template.name));
+        rest.space = self.around.texts.intern(&format!("{} rest of {}", self.template.name, step.index()));
         self.template.groups.insert(position, constraint);
         self.template.groups.retain(|group| !group.steps.is_empty());
         self.number_groups();

@@ -2,7 +2,7 @@
 
 use crate::library::schema::rules::Need;
 use crate::library::schema::{Attribute, Schema};
-use crate::library::template::operand::Operand;
+use crate::library::template::operand::{ByParameter, Operand, ParameterId, StepId};
 use crate::library::template::plan::{Step, Template};
 use crate::library::template::{Derivation, Kind};
 use crate::support::text::Texts;
@@ -11,7 +11,7 @@ use crate::support::text::Texts;
 pub fn key_values(template: &mut Template, texts: &mut Texts) {
     let dependencies = template.dependencies();
     for step in template.steps.iter_mut().filter(|step| !step.is_nested) {
-        for index in dependencies[step.group].ones() {
+        for index in dependencies[step.group].ones().map(ParameterId::new) {
             let name = texts.intern(&template.parameters[index].name.to_ascii_lowercase());
             step.key_values.push((name, Operand::Parameter(index)));
         }
@@ -19,7 +19,7 @@ pub fn key_values(template: &mut Template, texts: &mut Texts) {
 }
 
 pub fn uses(template: &mut Template, schema: &Schema, texts: &Texts) {
-    let mut filled_by: Vec<Vec<(&Step, &Attribute)>> = vec![Vec::new(); template.parameters.len()];
+    let mut filled_by: ByParameter<Vec<(&Step, &Attribute)>> = template.parameters.map(|_| Vec::new());
     for step in &template.steps {
         for (fill, attribute) in step.attributes.iter().zip(&schema.entities[step.entity].attributes) {
             for index in fill.operands.iter().filter_map(|operand| operand.parameter()) {
@@ -27,13 +27,13 @@ pub fn uses(template: &mut Template, schema: &Schema, texts: &Texts) {
             }
         }
     }
-    let mut in_a_key = vec![false; template.parameters.len()];
+    let mut in_a_key = template.parameters.map(|_| false);
     let keys = template.groups.iter().filter(|group| group.is_constraint).flat_map(|group| group.key.iter().copied());
     let readings = template.parameters.iter().flat_map(|own| own.derivation.iter().flat_map(Derivation::readings));
     for index in keys.chain(readings.map(|reading| reading.start)).filter_map(Operand::parameter) {
         in_a_key[index] = true;
     }
-    for (index, filled) in filled_by.iter().enumerate() {
+    for (index, filled) in filled_by.with_ids() {
         let is_list = filled.iter().all(|(_, attribute)| attribute.is_open_set());
         let fills_a_name =
             filled.iter().any(|(_, attribute)| ["id", "identifier", "name"].contains(&attribute.name.as_str()));
@@ -56,19 +56,19 @@ pub fn uses(template: &mut Template, schema: &Schema, texts: &Texts) {
         (parameter.is_list, parameter.is_identifier, parameter.only_with) =
             (is_list && parameter.kind == Kind::Reference, is_identifier, only_with);
     }
-    let unmet = |(index, step): (usize, &Step)| {
+    let unmet = |(index, step): (StepId, &Step)| {
         schema.needs(step.entity).find(|need| !is_met(template, index, need, schema, texts))
     };
-    template.unmet_need = template.steps.iter().enumerate().find_map(unmet).map(|need| need.message);
+    template.unmet_need = template.steps.with_ids().find_map(unmet).map(|need| need.message);
 }
 
-fn is_met(template: &Template, named: usize, need: &Need, schema: &Schema, texts: &Texts) -> bool {
-    let operands = |step: usize, attribute: &str| {
+fn is_met(template: &Template, named: StepId, need: &Need, schema: &Schema, texts: &Texts) -> bool {
+    let operands = |step: StepId, attribute: &str| {
         let step = &template.steps[step];
         schema.entities[step.entity].attribute(attribute).map_or(&[][..], |index| &step.attributes[index].operands)
     };
     let (entity, attribute) = need.named_by;
-    let mut namers = (0..template.steps.len()).filter(|&step| {
+    let mut namers = template.steps.ids().filter(|&step| {
         schema.descends_from(template.steps[step].entity, entity)
             && operands(step, attribute).contains(&Operand::Step(named))
     });

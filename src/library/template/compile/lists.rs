@@ -3,7 +3,7 @@
 use super::{Checked, Compiler, find};
 use crate::library::template::form::Form;
 use crate::library::template::mapping::{ColumnEntry, DraftEntry, LevelEntry, PortEntry, SingleEntry};
-use crate::library::template::operand::Operand;
+use crate::library::template::operand::{Operand, ParameterId};
 use crate::library::template::pattern::Pattern;
 use crate::library::template::plan::{Level, Port, Single};
 use crate::library::template::wording::Wording;
@@ -15,7 +15,7 @@ impl Compiler<'_> {
         for name in &mapping.further_names {
             let pattern = Pattern::parse(name.get_ref(), |name| {
                 let reading = self.reading(name)?;
-                self.check_reading(&reading, 0).map(|()| reading)
+                self.check_reading(&reading, ParameterId::new(0)).map(|()| reading)
             });
             let pattern = self.report_at(name, pattern);
             self.template.further_names.extend(pattern);
@@ -162,13 +162,13 @@ impl Compiler<'_> {
             words: entry.words.iter().map(|text| Wording::parse(text)).collect::<Checked<_>>()?,
         };
         let parameters = &self.template.parameters;
-        let is_given = |index: usize| {
+        let is_given = |index: ParameterId| {
             [Some(form.subject), Some(form.cell), form.caption, parameters[form.cell].unit].contains(&Some(index))
                 || form.from_row.iter().any(|&(given, _)| given == index)
                 || self.template.filled_by(index) == Some(form.cell)
                 || form.spread.iter().any(|(_, parts)| parts.contains(&index))
         };
-        let is_lacking = |&index: &usize| {
+        let is_lacking = |&index: &ParameterId| {
             let parameter = &parameters[index];
             !is_given(index)
                 && (parameter.is_required()
@@ -182,7 +182,7 @@ impl Compiler<'_> {
         } else if form.caption.is_some_and(|caption| !parameters[caption].kind.is_text()) {
             Err("wrong type: a column's caption is a CLASS or a STRING".to_string())
         } else if form.spread.as_ref().is_some_and(|(shape, parts)| {
-            let is_number = |&part: &usize| parameters[part].kind == Kind::Real;
+            let is_number = |&part: &ParameterId| parameters[part].kind == Kind::Real;
             let numbers = if *shape == Shape::Limit { &parts[..1] } else { &parts[..] };
             parameters[form.cell].unit.is_none()
                 || parts[0] != form.cell
@@ -190,7 +190,7 @@ impl Compiler<'_> {
                 || *shape == Shape::Limit && parameters[parts[1]].kind.value("minimum").is_none()
         }) {
             Err("wrong type: range, limit and tolerance start with the cell, a REAL with a unit, and go on with REALs or a qualifier".to_string())
-        } else if let Some(lacking) = (0..parameters.len()).find(is_lacking) {
+        } else if let Some(lacking) = parameters.ids().find(is_lacking) {
             Err(format!(
                 "the column gives no {}; give that a default, or name it in from_row",
                 parameters[lacking].name

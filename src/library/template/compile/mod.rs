@@ -17,6 +17,7 @@ use super::pattern::Pattern;
 use super::plan::{Expectation, Group, Reference, Template, TemplateId};
 use crate::library::classes::ReferenceData;
 use crate::library::schema::{EntityId, Schema};
+use crate::library::template::{ByParameter, ByStep, ParameterId, StepId};
 use crate::support::ids::ById;
 use crate::support::problem::Problem;
 use crate::support::spelling::{closest, did_you_mean};
@@ -38,12 +39,12 @@ struct Compiler<'a> {
     around: Surroundings<'a>,
     template: Template,
     /// For each step: its line, and the operands without which it is not made.
-    drafts: Vec<(u32, Vec<Operand>)>,
+    drafts: ByStep<(u32, Vec<Operand>)>,
     nested_groups: Vec<Group>,
     /// `^name`. It is absent where binding it failed.
     locals: HashMap<String, Option<Operand>>,
     /// The latest call of each template, and where its steps start.
-    calls: HashMap<String, Option<(&'a Template, usize)>>,
+    calls: HashMap<String, Option<(&'a Template, StepId)>>,
     problems: Vec<Problem>,
 }
 
@@ -63,11 +64,11 @@ pub fn compile<'a>(
         in_blank_workbook: mapping.in_blank_workbook,
         rulings: mapping.rulings.clone(),
         path: mapping.path.get_ref().clone(),
-        parameters: Vec::new(),
+        parameters: ByParameter::default(),
         names: Vec::new(),
         references: Vec::new(),
         subjects: Vec::new(),
-        steps: Vec::new(),
+        steps: ByStep::default(),
         groups: Vec::new(),
         expectations: Vec::new(),
         unmet_need: None,
@@ -94,7 +95,7 @@ pub fn compile<'a>(
         file,
         around,
         template,
-        drafts: Vec::new(),
+        drafts: ByStep::default(),
         nested_groups: Vec::new(),
         locals: HashMap::default(),
         calls: HashMap::default(),
@@ -186,8 +187,9 @@ impl Compiler<'_> {
         }
     }
 
-    fn parameter(&self, name: &str) -> Checked<usize> {
+    fn parameter(&self, name: &str) -> Checked<ParameterId> {
         find("parameter", name, self.file.mapping.parameters.iter().map(|entry| entry.name.get_ref().as_str()))
+            .map(ParameterId::new)
     }
 
     fn entity(&self, name: &str) -> Checked<EntityId> {
@@ -210,7 +212,7 @@ impl Compiler<'_> {
         bound.ok_or_else(String::new)
     }
 
-    fn local_step(&self, name: &str) -> Checked<usize> {
+    fn local_step(&self, name: &str) -> Checked<StepId> {
         if let Operand::Step(step) = self.local(name)? {
             Ok(step)
         } else {

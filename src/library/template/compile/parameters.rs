@@ -6,7 +6,7 @@ use crate::library::schema::{Element, EntitySet};
 use crate::library::template::mapping::ParameterEntry;
 use crate::library::template::pattern::Pattern;
 use crate::library::template::wording::Wording;
-use crate::library::template::{Case, DatePart, Kind, Parameter};
+use crate::library::template::{Case, DatePart, Kind, Parameter, ParameterId};
 use crate::support::spelling::loose;
 use crate::support::text::Sym;
 
@@ -27,7 +27,7 @@ impl Compiler<'_> {
             self.template.parameters.extend(parameter);
         }
         if self.problems.is_empty() {
-            for (index, entry) in entries.iter().enumerate() {
+            for (index, entry) in self.template.parameters.ids().zip(entries) {
                 let checked = self.check_links(index);
                 self.report_at(&entry.name, checked);
             }
@@ -118,14 +118,14 @@ impl Compiler<'_> {
     }
 
     /// The keys by which one parameter speaks of others.
-    fn check_links(&self, index: usize) -> Checked<()> {
+    fn check_links(&self, index: ParameterId) -> Checked<()> {
         let parameter = &self.template.parameters[index];
-        let kind = |other: usize| &self.template.parameters[other].kind;
-        let fits_part = |&(part, filled): &(DatePart, usize)| match part {
+        let kind = |other: ParameterId| &self.template.parameters[other].kind;
+        let fits_part = |&(part, filled): &(DatePart, ParameterId)| match part {
             DatePart::Sense => matches!(kind(filled), Kind::Enumeration(_)),
             _ => matches!(kind(filled), Kind::Integer | Kind::Real),
         };
-        let is_plain_text = |other: usize| {
+        let is_plain_text = |other: ParameterId| {
             let other = &self.template.parameters[other];
             (other.kind.is_text() || other.kind == Kind::Reference)
                 && other.default_from.is_none()
@@ -136,7 +136,7 @@ impl Compiler<'_> {
                 self.check_reading(reading, index)?;
             }
         }
-        let is_piece = |other: usize| {
+        let is_piece = |other: ParameterId| {
             *kind(other) == Kind::Text
                 && (other == index || self.template.parameters[other].is_hidden && is_plain_text(other))
         };

@@ -3,7 +3,7 @@
 use super::{Checked, Compiler, find};
 use crate::format::part21::{IGNORE, NULL};
 use crate::library::schema::{Attribute, Element, EntitySet};
-use crate::library::template::operand::Operand;
+use crate::library::template::operand::{Operand, StepId};
 use crate::library::template::parameter::Kind;
 use crate::library::template::path::{Statement, Term};
 use crate::library::template::plan::{Fill, Step};
@@ -62,7 +62,7 @@ impl Compiler<'_> {
                 let latest = self.entity(name).and_then(|entity| {
                     let latest = self.template.steps.iter().rposition(|step| step.entity == entity && !step.is_nested);
                     latest
-                        .map(Operand::Step)
+                        .map(|step| Operand::Step(StepId::new(step)))
                         .ok_or_else(|| format!("no {name} has been made yet; put its name on a line of its own first"))
                 });
                 latest.map_err(|reason| if tried { String::new() } else { reason })
@@ -75,7 +75,7 @@ impl Compiler<'_> {
                     name,
                     called.references.iter().map(|reference| reference.name.as_str()),
                 )?;
-                Ok(Operand::Step(first_step + called.references[reference].step))
+                Ok(Operand::Step(called.references[reference].step.in_call(first_step)))
             }
         }
     }

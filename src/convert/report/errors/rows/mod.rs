@@ -13,7 +13,7 @@ use crate::format::sheet_reader::{Row, Table};
 use crate::format::source_mark::{Identity, Slot};
 use crate::format::workbook_marks::{self, OVERFLOW_COLUMN};
 use crate::format::workbook_writer::{Book, MOST_COLUMNS, MOST_ROWS};
-use crate::library::template::{Kind, Parameter};
+use crate::library::template::{Kind, Parameter, ParameterId};
 use crate::support::problem::Problem;
 use crate::support::spelling::loose;
 
@@ -42,7 +42,7 @@ struct Column<'a> {
     heading: &'a str,
     loose_heading: String,
     /// With its index in the template.
-    parameter: Option<(usize, &'a Parameter)>,
+    parameter: Option<(ParameterId, &'a Parameter)>,
 }
 
 /// The tab as it was read, before any correction.
@@ -131,7 +131,7 @@ impl<'a> CopiedTab<'a> {
                 continue;
             }
             let parameter = template.and_then(|template| {
-                let is_in_column = |&(index, _): &(usize, &Parameter)| tab.columns[index].index == Some(column);
+                let is_in_column = |&(index, _): &(ParameterId, &Parameter)| tab.columns[index].index == Some(column);
                 template
                     .typed_parameters()
                     .filter(is_in_column)
@@ -191,7 +191,7 @@ impl<'a> CopiedTab<'a> {
 }
 
 impl<'a> Column<'a> {
-    fn new(heading: &'a str, parameter: Option<(usize, &'a Parameter)>) -> Self {
+    fn new(heading: &'a str, parameter: Option<(ParameterId, &'a Parameter)>) -> Self {
         Column { heading, loose_heading: loose(heading), parameter }
     }
 
