@@ -56,6 +56,11 @@ impl<I: From<usize>, T> ById<I, T> {
         self.0.clear();
     }
 
+    /// The ids of later items change, unless only the last are dropped.
+    pub fn retain(&mut self, is_kept: impl FnMut(&T) -> bool) {
+        self.0.retain(is_kept);
+    }
+
     /// The id that the next item will have.
     pub fn next_id(&self) -> I {
         I::from(self.0.len())

@@ -22,7 +22,7 @@ use crate::format::sheet_reader::Table;
 use crate::library::template::{ByParameter, Library};
 use crate::library::values::Conventions;
 use crate::support::parallel;
-use crate::support::problem::{Code, Column, Finding, Problem, Strictness};
+use crate::support::problem::{ByTab, Code, Column, Finding, Problem, Strictness};
 use crate::support::text::Texts;
 use agreement::Plain;
 use plan::{Plan, Plans};
@@ -64,10 +64,10 @@ impl Binder<'_> {
     /// One tab for each table, and the problems of their headers and cells. The error is a rule that cannot be followed.
     pub fn bind(
         &self,
-        tables: Vec<Table>,
+        tables: ByTab<Table>,
         locations: &[Location],
         texts: &mut Texts,
-    ) -> Result<(Vec<Tab>, Vec<Problem>), Problem> {
+    ) -> Result<(ByTab<Tab>, Vec<Problem>), Problem> {
         for text in self.vocabulary.constant_texts().map(String::as_str).chain([levels::TOP]) {
             texts.intern(&crate::format::sheet_reader::clean(text));
         }
@@ -93,7 +93,7 @@ impl Binder<'_> {
             all.extend(chunks.into_iter().map(|chunk| chunk.finish(&mut tab.values, &interner)));
             (tab, all, plain)
         };
-        let (mut tabs, found, plains): (Vec<_>, Vec<_>, Vec<_>) = parallel::map(bound, finish).into_iter().collect();
+        let (mut tabs, found, plains): (ByTab<_>, Vec<_>, Vec<_>) = parallel::map(bound, finish).into_iter().collect();
         drop(interner);
         let mut problems: Vec<Problem> = found.into_iter().flatten().flatten().collect();
         problems.extend(tabs.iter().flat_map(|tab| several::warnings(tab, texts, self.strictness)));

@@ -5,12 +5,12 @@ use crate::convert::vocabulary::{RuledAs, Vocabulary};
 use crate::format::part21::NULL;
 use crate::format::sheet_reader::{Cell, Table, classify};
 use crate::library::template::{Kind, OwnRow};
-use crate::support::problem::Problem;
+use crate::support::problem::{ByTab, Problem, TabId};
 use crate::support::text::Texts;
 
 impl Binder<'_> {
     /// A tab of the one row, to stand at `position` among the others.
-    pub fn bind_own_row(&self, row: &OwnRow, position: usize, texts: &mut Texts) -> Result<Tab, Vec<Problem>> {
+    pub fn bind_own_row(&self, row: &OwnRow, position: TabId, texts: &mut Texts) -> Result<Tab, Vec<Problem>> {
         let template = self.library.find(&row.template)?;
         let (mut header, mut cells) = (Vec::new(), Vec::new());
         for (column, (heading, text)) in (0..).zip(&row.cells) {
@@ -20,7 +20,7 @@ impl Binder<'_> {
         let table = Table::empty(&row.template).with_rows([(1, header), (2, cells)]).numbered(position);
         let binder = Binder { vocabulary: &Vocabulary::default(), strictness: Default::default(), ..*self };
         let location = binder.locate(&table, &RuledAs::whole(&table.origin), Some(template), texts);
-        let (mut tabs, mut problems) = binder.bind(vec![table], &[location], texts)?;
+        let (tabs, mut problems) = binder.bind(vec![table].into(), &[location], texts)?;
         problems.retain(|problem| problem.finding.is_error());
         if !problems.is_empty() {
             return Err(problems
@@ -28,12 +28,12 @@ impl Binder<'_> {
                 .map(|problem| Problem { origin: None, row: None, column: None, ..problem })
                 .collect());
         }
-        Ok(Tab { is_own: true, ..tabs.remove(0) })
+        Ok(Tab { is_own: true, ..tabs.into_iter().next().expect("one table gives one tab") })
     }
 }
 
 /// The row that `/NULL` names, if any reference that may be an open end is one. The first of their issuers issues it.
-pub fn open_end_row(tabs: &[Tab], texts: &Texts) -> Option<OwnRow> {
+pub fn open_end_row(tabs: &ByTab<Tab>, texts: &Texts) -> Option<OwnRow> {
     let null = texts.find(NULL)?;
     let mut found: Option<(&str, &OwnRow)> = None;
     for tab in tabs {

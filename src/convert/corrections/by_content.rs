@@ -11,14 +11,15 @@ use crate::format::sheet_reader::Table;
 use crate::format::source_mark::RowHashes;
 use crate::format::workbook_marks::fingerprint;
 use crate::support::parallel;
+use crate::support::problem::{ByTab, TabId};
 use crate::support::text::Texts;
 
 type Marked<'a> = (&'a Correction<'a>, RowHashes);
 
 pub struct Finder<'m> {
-    pub sources: &'m [Source<'m>],
+    pub sources: &'m ByTab<Source<'m>>,
     /// The positions of those to look in.
-    pub tables: &'m [usize],
+    pub tables: &'m [TabId],
     pub texts: &'m Texts,
 }
 
@@ -65,7 +66,7 @@ impl<'m> Finder<'m> {
         }
         let is_converted = |source: &Source, heading: &str| !source.location.unconverted.has(heading);
         let loose = self.rows_with(&by_source.keys().copied().collect(), Source::as_typed, is_converted);
-        let identifiers: HashMap<usize, Identifier> = (self.tables.iter().map(|&table| (table, &self.sources[table])))
+        let identifiers: HashMap<TabId, Identifier> = (self.tables.iter().map(|&table| (table, &self.sources[table])))
             .filter(|(_, source)| source.unfilled.is_some() || source.location.naming.level.is_some())
             .map(|(table, source)| (table, Identifier::new(source, self.texts)))
             .collect();
@@ -104,7 +105,7 @@ impl<'m> Finder<'m> {
 
     /// Under different parents or groups, equal rows are different things. Nothing says which of them a correction is
     /// for, so it is safe only where each of them has the same one.
-    fn may_be_swapped(&self, group: &[Marked], twins: &[Place], identifiers: &HashMap<usize, Identifier>) -> bool {
+    fn may_be_swapped(&self, group: &[Marked], twins: &[Place], identifiers: &HashMap<TabId, Identifier>) -> bool {
         let thing = |&(table, row): &Place| Some(identifiers.get(&table)?.hash(row, Detail::Converted));
         let things: HashSet<u64> = twins.iter().filter_map(thing).collect();
         let mut by_tab: HashMap<usize, Vec<u64>> = HashMap::default();

@@ -8,14 +8,15 @@ use super::identity::{Detail, Identifier};
 use super::source::{Place, Source};
 use super::{Correction, Found};
 use crate::format::source_mark::{CellHashes, Slot};
+use crate::support::problem::{ByTab, TabId};
 use crate::support::text::Texts;
 
 /// Of the rows that have a cell which the corrected row has lost, so many are looked at.
 const MOST_RIVALS: usize = 1_000;
 
 struct Finder<'f> {
-    sources: &'f [Source<'f>],
-    identifiers: Vec<(usize, Identifier<'f>)>,
+    sources: &'f ByTab<Source<'f>>,
+    identifiers: Vec<(TabId, Identifier<'f>)>,
     texts: &'f Texts,
     /// By detail, once one is asked for: the rows with each hash.
     by_hash: [OnceCell<HashMap<u64, Vec<Place>>>; Detail::ALL.len()],
@@ -26,8 +27,8 @@ struct Finder<'f> {
 /// `tables` are the positions of the sources to look in.
 pub fn find<'a>(
     corrections: &[(&'a Correction<'a>, &CellHashes)],
-    sources: &[Source],
-    tables: &[usize],
+    sources: &ByTab<Source>,
+    tables: &[TabId],
     texts: &Texts,
 ) -> Vec<(&'a Correction<'a>, Found)> {
     if corrections.is_empty() {

@@ -10,24 +10,25 @@ use super::origin::source_tables;
 use super::source::{Place, Source};
 use super::{Correction, Found, Unapplied, by_identity};
 use crate::format::source_mark::Hashes;
+use crate::support::problem::{ByTab, TabId};
 use crate::support::text::Texts;
 
 #[derive(Default)]
 pub struct Matches<'a> {
     pub claims: BTreeMap<Place, Vec<Claim<'a>>>,
     /// By table: the columns that a mended tab has removed.
-    pub removed: Vec<(usize, u16)>,
+    pub removed: Vec<(TabId, u16)>,
     pub unapplied: Vec<(&'a Correction<'a>, Unapplied)>,
 }
 
-pub fn match_rows<'a>(corrections: &'a [Correction<'a>], sources: &[Source], texts: &Texts) -> Matches<'a> {
+pub fn match_rows<'a>(corrections: &'a [Correction<'a>], sources: &ByTab<Source>, texts: &Texts) -> Matches<'a> {
     let mut by_name: BTreeMap<(&str, &str), Vec<&Correction>> = BTreeMap::new();
     for correction in corrections {
         by_name.entry((&correction.mark.file, &correction.mark.tab)).or_default().push(correction);
     }
     // Workbooks of several nights name one table in several ways.
-    let tables: Vec<_> = sources.iter().map(|source| source.table).collect();
-    let mut by_tables: BTreeMap<Vec<usize>, Vec<&Correction>> = BTreeMap::new();
+    let tables = sources.map(|source| source.table);
+    let mut by_tables: BTreeMap<Vec<TabId>, Vec<&Correction>> = BTreeMap::new();
     for group in by_name.into_values() {
         by_tables.entry(source_tables(&group[0].mark, &tables)).or_default().extend(group);
     }
@@ -60,7 +61,7 @@ pub fn match_rows<'a>(corrections: &'a [Correction<'a>], sources: &[Source], tex
 
 fn claim<'a>(
     mut pairs: Vec<(Place, &'a Correction<'a>)>,
-    sources: &[Source],
+    sources: &ByTab<Source>,
     texts: &Texts,
     matches: &mut Matches<'a>,
 ) {

@@ -35,19 +35,19 @@ use crate::format::sheet_reader::{Row, Table};
 use crate::format::source_mark::{Hashes, Slot, SourceMark};
 use crate::format::workbook_marks::{Headings, OVERFLOW_COLUMN, OwnTab, SOURCE_COLUMN, is_annotation};
 use crate::support::phrases::quoted;
-use crate::support::problem::{Code, Finding, Problem, Strictness};
+use crate::support::problem::{ByTab, Code, Finding, Problem, Strictness, TabId};
 use crate::support::text::{Sym, Texts};
 use rewrite::Changes;
 
 pub use identity::Identifier;
 pub use source::Source;
 
-/// The tables to correct. All three are by table.
+/// The tables to correct.
 pub struct Sources<'a> {
-    pub tables: &'a mut Vec<Table>,
-    pub locations: &'a mut Vec<Location>,
+    pub tables: &'a mut ByTab<Table>,
+    pub locations: &'a mut ByTab<Location>,
     /// As they were before their rows were filled in.
-    pub unfilled: Vec<Option<Table>>,
+    pub unfilled: ByTab<Option<Table>>,
 }
 
 /// What corrections have done to the tables.
@@ -59,9 +59,9 @@ pub struct Applied {
     /// Rows with no `_source`.
     pub added: usize,
     /// By table: how it was read, for the `_source` of the next error workbook.
-    pub originals: HashMap<usize, (Table, Location)>,
+    pub originals: HashMap<TabId, (Table, Location)>,
     /// By table and row number: how many conflicts the row's corrections have been through, where there was any.
-    pub rounds: HashMap<(usize, u32), u64>,
+    pub rounds: HashMap<(TabId, u32), u64>,
 }
 
 /// A tab of a mended workbook.
@@ -184,7 +184,7 @@ pub fn apply(
             }
         }
         for tab in new_tabs {
-            let namesake = sources.tables.iter().position(|table| table.name() == tab.name());
+            let namesake = sources.tables.find_id(|table| table.name() == tab.name());
             // A full error workbook carries the tabs that are not read as well.
             if namesake.is_none_or(|own| matches!(sources.locations[own].purpose, Purpose::Template(_))) {
                 applied.added += sources.add(tab, tab.rows(), None, binder, texts);
@@ -196,8 +196,9 @@ pub fn apply(
         let new_rows = sort_rows(tab, texts, binder.strictness, &mut corrections, problems);
         if !new_rows.is_empty() {
             applied.added += new_rows.len();
+            let added = sources.tables.next_id();
             sources.add(tab.table, std::iter::once(tab.header).chain(new_rows), origin, binder, texts);
-            sources.locations[sources.tables.len() - 1].is_added = true;
+            sources.locations[added].is_added = true;
         }
     }
     if !corrections.is_empty() {
@@ -212,11 +213,11 @@ impl Sources<'_> {
         &mut self,
         tab: &'t Table,
         rows: impl Iterator<Item = Row<'t>>,
-        like: Option<usize>,
+        like: Option<TabId>,
         binder: &Binder,
         texts: &mut Texts,
     ) -> usize {
-        let mut table = tab.with_rows(rows.map(|row| tab.owned(row))).numbered(self.tables.len());
+        let mut table = tab.with_rows(rows.map(|row| tab.owned(row))).numbered(self.tables.next_id());
         let like = like.map(|like| &self.locations[like]);
         let ruled_as = like.map_or_else(|| RuledAs::whole(&table.origin), |like| like.ruled_as.clone());
         let mut location = binder.locate(&table, &ruled_as, like.and_then(Location::template), texts);
@@ -236,13 +237,13 @@ impl Sources<'_> {
         problems: &mut Vec<Problem>,
     ) {
         let overflow = texts.intern(OVERFLOW_COLUMN);
-        let source = |table: usize| Source {
+        let source = |table: TabId| Source {
             unfilled: self.unfilled[table].as_ref(),
             ..Source::new(&self.tables[table], &self.locations[table], texts)
         };
-        let sources: Vec<Source> = (0..self.tables.len()).map(source).collect();
+        let sources: ByTab<Source> = self.tables.ids().map(source).collect();
         let mut matches = matching::match_rows(corrections, &sources, texts);
-        let mut changes: BTreeMap<usize, Changes> = BTreeMap::new();
+        let mut changes: BTreeMap<TabId, Changes> = BTreeMap::new();
         for (&(table, index), rivals) in &matches.claims {
             let row = self.tables[table].row(index);
             matches.unapplied.extend(rivals::outdated(rivals, row));
@@ -271,7 +272,7 @@ impl Sources<'_> {
         matches.unapplied.sort_by_key(|(correction, _)| (correction.tab.position, correction.row.number));
         problems.extend(matches.unapplied.iter().map(|(own, why)| own.warning(why, texts, binder.strictness)));
 
-        let rewritten = |(&table, changes): (&usize, &Changes)| {
+        let rewritten = |(&table, changes): (&TabId, &Changes)| {
             (table, rewrite::rewrite(&sources[table], changes, overflow, applied))
         };
         for (index, (corrected, cleared)) in changes.iter().map(rewritten).collect::<Vec<_>>() {
@@ -308,11 +309,11 @@ fn refuse_a_catalogue(tabs: &[Table], texts: &Texts) -> Result<(), Problem> {
 }
 
 /// One tab may hold several tables.
-fn likeliest_source(tab: &Mended, sources: &Sources, texts: &Texts) -> Option<usize> {
+fn likeliest_source(tab: &Mended, sources: &Sources, texts: &Texts) -> Option<TabId> {
     let column = tab.headings.column(SOURCE_COLUMN);
     let mark = tab.table.rows().find_map(|row| SourceMark::parse(texts.get(row.text_at(column))))?;
-    let tables: Vec<&Table> = sources.tables.iter().collect();
-    let shared_headings = |&source: &usize| {
+    let tables: ByTab<&Table> = sources.tables.iter().collect();
+    let shared_headings = |&source: &TabId| {
         let headings = Headings::of(sources.locations[source].header.map(|header| tables[source].row(header)), texts);
         headings.iter().filter(|(_, heading)| tab.headings.column(heading).is_some()).count()
     };

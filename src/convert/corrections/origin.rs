@@ -4,11 +4,12 @@ use std::path::Path;
 
 use crate::format::sheet_reader::Table;
 use crate::format::source_mark::SourceMark;
+use crate::support::problem::{ByTab, TabId};
 use crate::support::spelling::undated;
 
 /// The tabs of that name in the file of that path; failing that, of that file name; failing that, of that file name
 /// with another date; failing that, in a file renamed since. The tab's name may have another date too.
-pub fn source_tables(mark: &SourceMark, tables: &[&Table]) -> Vec<usize> {
+pub fn source_tables(mark: &SourceMark, tables: &ByTab<&Table>) -> Vec<TabId> {
     let name = |file: &str| Path::new(file).file_name().unwrap_or_default().to_string_lossy().into_owned();
     let tests: [&dyn Fn(&str) -> bool; 4] = [
         &|file| file == mark.file,
@@ -19,8 +20,8 @@ pub fn source_tables(mark: &SourceMark, tables: &[&Table]) -> Vec<usize> {
     let Some(test) = tests.into_iter().find(|test| tables.iter().any(|table| test(&table.origin.file))) else {
         return Vec::new();
     };
-    let in_file = || (0..tables.len()).filter(|&index| test(&tables[index].origin.file));
-    let named: Vec<usize> = in_file().filter(|&index| tables[index].name() == mark.tab).collect();
+    let in_file = || tables.ids().filter(|&index| test(&tables[index].origin.file));
+    let named: Vec<TabId> = in_file().filter(|&index| tables[index].name() == mark.tab).collect();
     if !named.is_empty() {
         return named;
     }

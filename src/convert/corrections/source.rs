@@ -6,11 +6,12 @@ use crate::convert::reshape::FIRST_NEW_COLUMN;
 use crate::format::sheet_reader::{Row, Table};
 use crate::format::source_mark::Slot;
 use crate::format::workbook_marks::{Headings, OVERFLOW_COLUMN, is_annotation};
+use crate::support::problem::TabId;
 use crate::support::spelling::{loose, near_miss};
 use crate::support::text::Texts;
 
 /// A table, and the index of a row in it.
-pub type Place = (usize, usize);
+pub type Place = (TabId, usize);
 
 pub struct Source<'a> {
     pub table: &'a Table,

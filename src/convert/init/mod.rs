@@ -32,7 +32,7 @@ use std::cell::RefCell;
 use crate::format::sheet_reader::Table;
 use crate::library::template::Library;
 use crate::library::values::Conventions;
-use crate::support::problem::Problem;
+use crate::support::problem::{Problem, TabId};
 use crate::support::spelling::loose;
 use crate::support::text::Texts;
 use across::Names;
@@ -256,7 +256,7 @@ impl<'a> Init<'a> {
         let mut trial = self.trial.borrow_mut();
         let done = trial.run(&rules_text(self.given.organization, rules), &tables)?;
         let told =
-            |(index, own): (usize, &(&Surveyed, &Choice))| trial.told(&done, index, own.0.whole.len() > rows(own));
-        Ok(placed.iter().enumerate().take(done.tabs.len()).map(told).collect())
+            |(index, own): (TabId, &(&Surveyed, &Choice))| trial.told(&done, index, own.0.whole.len() > rows(own));
+        Ok(done.tabs.ids().zip(placed.iter()).map(told).collect())
     }
 }

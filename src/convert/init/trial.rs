@@ -13,7 +13,7 @@ use crate::format::sheet_reader::Table;
 use crate::library::template::{ByParameter, Kind, Library, ParameterId, units};
 use crate::library::values::Conventions;
 use crate::support::phrases::shortened;
-use crate::support::problem::{Code, Problem};
+use crate::support::problem::{Code, Problem, TabId};
 use crate::support::spelling::as_words;
 use crate::support::text::Texts;
 
@@ -61,7 +61,7 @@ impl Trial<'_> {
         )
     }
 
-    pub fn told(&self, rehearsal: &Rehearsal, index: usize, is_sample: bool) -> Told {
+    pub fn told(&self, rehearsal: &Rehearsal, index: TabId, is_sample: bool) -> Told {
         let (tab, fates) = (&rehearsal.tabs[index], &rehearsal.fates[index]);
         let of_source = tab.source_fates(fates);
         let mut causes: HashMap<(Code, Option<u16>), (usize, &Problem)> = HashMap::default();

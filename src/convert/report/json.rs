@@ -91,7 +91,7 @@ pub fn write(account: &Account, out: &mut dyn Write) -> io::Result<()> {
     let outputs = account.outputs.iter().map(|Output { path, role, digest }| {
         json!({"file": path.to_string_lossy(), "role": role, "size": digest.size, "sha256": digest.sha256()})
     });
-    let tabs = account.tabs.iter().enumerate().filter(|(_, tab)| tab.template().is_some() || tab.has_rows());
+    let tabs = account.tabs.with_ids().filter(|(_, tab)| tab.template().is_some() || tab.has_rows());
     let tabs = tabs.map(|(index, tab)| {
         let (origin, template) = (&account.tabs[index].table.origin, account.template(index).map(|own| &own.name));
         json!({"file": origin.file, "sheet": origin.sheet, "template": template, "rows": RowCounts::of_tabs(std::slice::from_ref(tab))})

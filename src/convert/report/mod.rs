@@ -17,7 +17,7 @@ use crate::convert::corrections::Applied;
 use crate::format::files::Digest;
 use crate::format::sheet_reader::Content;
 use crate::library::template::{Library, Template};
-use crate::support::problem::Problem;
+use crate::support::problem::{ByTab, Problem, TabId};
 use crate::support::text::Texts;
 
 /// All that is known of a run. The run enters each stage's result, so that it can be told however far it came.
@@ -34,7 +34,7 @@ pub struct Account {
     pub inputs: Vec<Input>,
     pub skipped: Vec<Skipped>,
     /// Empty unless every row has been decided.
-    pub tabs: Vec<Tab>,
+    pub tabs: ByTab<Tab>,
     pub corrections: Applied,
     pub problems: Vec<Problem>,
     pub instances: usize,
@@ -136,7 +136,7 @@ impl Account {
         RowCounts::of_tabs(&self.tabs)
     }
 
-    pub fn template(&self, tab: usize) -> Option<&Template> {
+    pub fn template(&self, tab: TabId) -> Option<&Template> {
         self.tabs.get(tab)?.plan.as_deref()
     }
 
@@ -166,7 +166,7 @@ impl Account {
     }
 
     /// The index of the row that a problem is on, if its table has such a row.
-    pub fn row_of(&self, problem: &Problem) -> Option<(usize, usize)> {
+    pub fn row_of(&self, problem: &Problem) -> Option<(TabId, usize)> {
         let (table, number) = problem.table().zip(problem.row)?;
         let rows = &self.tabs.get(table)?.table;
         Some(rows.index_from(number))

@@ -9,7 +9,7 @@ use super::Account;
 use super::errors::Selection;
 use crate::convert::bind::Fate;
 use crate::format::files::Digest;
-use crate::support::problem::{Code, Problem};
+use crate::support::problem::{ByTab, Code, Problem, TabId};
 use crate::support::spelling::without_date;
 
 pub const SUFFIX: &str = ".errors.xlsx";
@@ -17,7 +17,7 @@ const NAME_BYTES: usize = 100;
 const DEVICES: [&str; 6] = ["con", "prn", "aux", "nul", "com", "lpt"];
 
 /// Whose a row is, as its cell spells it.
-pub fn owner_of(account: &Account, tab: usize, row: usize) -> String {
+pub fn owner_of(account: &Account, tab: TabId, row: usize) -> String {
     let tab = &account.tabs[tab];
     let typed = tab.owners.get(row).filter(|owner| !owner.is_blank());
     typed.map_or_else(|| by_file(&tab.table.origin.file), |&owner| account.texts.get(owner).to_string())
@@ -34,8 +34,8 @@ pub fn shares(account: &Account) -> Vec<(String, Selection<'_>)> {
     // An owner's first spelling stands for the others.
     let mut spellings: HashMap<String, String> = HashMap::default();
     // Each tab's owners, and the owner of each row as a position among them.
-    let mut owners: Vec<(Vec<String>, Vec<u32>)> = Vec::new();
-    for (index, tab) in account.tabs.iter().enumerate() {
+    let mut owners: ByTab<(Vec<String>, Vec<u32>)> = ByTab::default();
+    for (index, tab) in account.tabs.with_ids() {
         let table = &tab.table;
         let (mut names, mut positions, mut of_rows) = (Vec::new(), HashMap::default(), Vec::new());
         for position in 0..table.len() {

@@ -12,7 +12,7 @@ pub fn write(account: &Account, out: &mut dyn Write) -> io::Result<()> {
     let mut csv = csv::Writer::from_writer(out);
     csv.write_record(TRACE_HEADINGS)?;
     let mut problems = account.problems.iter().peekable();
-    for (index, tab) in account.tabs.iter().enumerate() {
+    for (index, tab) in account.tabs.with_ids() {
         let table = &tab.table;
         let (file, sheet) = (inert(&table.origin.file), inert(table.name()));
         let template = account.template(index).map_or("", |template| &template.name);

@@ -12,7 +12,7 @@ use super::{Conflict, Remark, RowId};
 use crate::convert::bind::{Fate, Storage};
 use crate::library::template::{Case, Operand, Parameter, ParameterId};
 use crate::support::phrases::{listed, quoted};
-use crate::support::problem::{Code, Finding};
+use crate::support::problem::{Code, Finding, TabId};
 
 /// Admits the rows of one tab.
 pub struct Admitter<'a> {
@@ -29,7 +29,7 @@ pub struct Admitter<'a> {
 }
 
 impl<'a> Admitter<'a> {
-    pub fn new(resolver: &'a Resolver<'a>, tab: usize) -> Self {
+    pub fn new(resolver: &'a Resolver<'a>, tab: TabId) -> Self {
         let dataset = resolver.dataset;
         let (bound, parameters) = (&dataset.input.tabs[tab], &dataset.plan(tab).parameters);
         let is_read =

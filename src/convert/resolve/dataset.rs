@@ -14,7 +14,7 @@ use crate::convert::bind::Tab;
 use crate::library::schema::EntityId;
 use crate::library::template::{Operand, ParameterId, StepId, Template, TemplateId};
 use crate::support::memory;
-use crate::support::problem::{Finding, Problem};
+use crate::support::problem::{Finding, Problem, TabId};
 use crate::support::text::Sym;
 
 pub struct Dataset<'a> {
@@ -44,33 +44,33 @@ impl<'a> Dataset<'a> {
     }
 
     /// The tabs that have a template and rows.
-    pub fn active_tabs(&self) -> impl Iterator<Item = usize> {
-        (0..self.wiring.tabs.len()).filter(|&tab| self.wiring.tabs[tab].is_some())
+    pub fn active_tabs(&self) -> impl Iterator<Item = TabId> {
+        self.wiring.tabs.ids().filter(|&tab| self.wiring.tabs[tab].is_some())
     }
 
     #[inline]
-    fn sources(&self, tab: usize) -> &TabSources {
+    fn sources(&self, tab: TabId) -> &TabSources {
         self.wiring.tabs[tab].as_ref().expect("only active tabs are resolved")
     }
 
-    pub fn template_id(&self, tab: usize) -> TemplateId {
+    pub fn template_id(&self, tab: TabId) -> TemplateId {
         self.input.tabs[tab].template().expect("only active tabs are resolved")
     }
 
     /// The tab's template, with its attribute columns.
     #[inline]
-    pub fn plan(&self, tab: usize) -> &'a Template {
+    pub fn plan(&self, tab: TabId) -> &'a Template {
         self.input.tabs[tab].plan.as_deref().expect("only active tabs are resolved")
     }
 
     /// What the step's instance is called, in the owner's words.
-    pub fn noun(&self, tab: usize, step: StepId) -> &'a str {
+    pub fn noun(&self, tab: TabId, step: StepId) -> &'a str {
         let plan = self.plan(tab);
         let call = plan.named_calls().iter().rfind(|call| call.steps.contains(&step));
         call.map_or(&plan.noun, |call| &self.input.library.templates[call.template].noun)
     }
 
-    pub fn rows(&self, tab: usize) -> impl Iterator<Item = RowId> + use<> {
+    pub fn rows(&self, tab: TabId) -> impl Iterator<Item = RowId> + use<> {
         (0..self.input.tabs[tab].fates.len()).map(move |index| RowId { tab, index })
     }
 
@@ -93,7 +93,7 @@ impl<'a> Dataset<'a> {
         &self.wiring.groups
     }
 
-    pub fn groups(&self, tab: usize) -> &[TabGroup] {
+    pub fn groups(&self, tab: TabId) -> &[TabGroup] {
         &self.wiring.groups[self.sources(tab).groups.clone()]
     }
 
@@ -146,7 +146,7 @@ impl<'a> Dataset<'a> {
     }
 
     #[inline]
-    pub fn source(&self, tab: usize, operand: Operand) -> Source {
+    pub fn source(&self, tab: TabId, operand: Operand) -> Source {
         self.sources(tab).get(operand)
     }
 
@@ -179,7 +179,7 @@ impl<'a> Dataset<'a> {
     }
 
     /// The reference parameters that a tab has cells for.
-    pub(super) fn linked_parameters(&self, tab: usize) -> impl Iterator<Item = ParameterId> {
+    pub(super) fn linked_parameters(&self, tab: TabId) -> impl Iterator<Item = ParameterId> {
         let (sources, parameters) = (&self.sources(tab).parameters, &self.plan(tab).parameters);
         sources.ids().filter(|&index| matches!(sources[index], Source::Link { .. }) && !parameters[index].is_hidden)
     }

@@ -15,6 +15,7 @@ use crate::catalogue::packed::SlotId;
 use crate::catalogue::recognize::{BaseGroupId, BaseKeyHash};
 use crate::library::template::Derivation;
 use crate::support::memory::AHEAD;
+use crate::support::problem::TabId;
 
 /// A tab's first rows with more distinct keys than this will go on to fill their table.
 const MANY_KEYS: usize = 1000;
@@ -31,14 +32,14 @@ struct Recent {
 
 impl Dataset<'_> {
     /// The groups that are the same in every row of a tab.
-    pub(super) fn identify_fixed(&self, tab: usize) {
+    pub(super) fn identify_fixed(&self, tab: TabId) {
         for group in self.groups(tab).iter().filter(|group| !group.slots.vary) {
             self.identify_group(group, 0..1);
         }
     }
 
     /// The other groups, for rows whose references are resolved.
-    pub(super) fn identify(&self, tab: usize, rows: Range<usize>) {
+    pub(super) fn identify(&self, tab: TabId, rows: Range<usize>) {
         self.read_instances(tab, rows.clone());
         for group in self.groups(tab).iter().filter(|group| group.slots.vary) {
             self.identify_group(group, rows.clone());
@@ -46,7 +47,7 @@ impl Dataset<'_> {
     }
 
     /// Fills the parameters that take an instance from what another parameter names.
-    fn read_instances(&self, tab: usize, rows: Range<usize>) {
+    fn read_instances(&self, tab: TabId, rows: Range<usize>) {
         for (position, parameter) in self.plan(tab).parameters.with_ids() {
             let Some(Derivation::Instance(reading)) = &parameter.derivation else { continue };
             for index in rows.clone() {

@@ -14,14 +14,14 @@ use crate::catalogue::packed::{Packed, SlotId, Unpacked};
 use crate::convert::bind::Fate;
 use crate::format::part21::InstanceNumber;
 use crate::support::memory::written_zeros;
-use crate::support::problem::{Finding, Problem, RootRow};
+use crate::support::problem::{ByTab, Finding, Problem, RootRow, TabId};
 
 /// About how many instances one thread formats at a time.
 const PIECE_INSTANCES: usize = 4096;
 
 pub struct Ledger {
     /// By tab and row.
-    pub fates: Vec<Vec<Fate>>,
+    pub fates: ByTab<Vec<Fate>>,
     /// By standing slot: the number of its first instance, once an accepted row has made it.
     numbers: Vec<Option<InstanceNumber>>,
     pub first_number: InstanceNumber,
@@ -38,7 +38,7 @@ pub struct Ledger {
     /// For each rule that allows a single instance: the one that stands under each key.
     pub(super) singles: Vec<Standings>,
     /// By tab, and by row once any is rejected there: its first error.
-    causes: Vec<Vec<Option<Arc<Finding>>>>,
+    causes: ByTab<Vec<Option<Arc<Finding>>>>,
 }
 
 /// Instances with neighbouring numbers.
@@ -77,7 +77,7 @@ impl Ledger {
             grown_sets: HashMap::default(),
             problems: Vec::new(),
             first_accepted: if has_open_groups { written_zeros(dataset.identities.len()) } else { Vec::new() },
-            causes: vec![Vec::new(); input.tabs.len()],
+            causes: input.tabs.map(|_| Vec::new()),
             replaced: HashMap::default(),
             singles: Vec::new(),
         };
@@ -97,7 +97,7 @@ impl Ledger {
         self.fates[row.tab][row.index]
     }
 
-    pub fn accepted_rows(&self, tab: usize) -> impl Iterator<Item = RowId> {
+    pub fn accepted_rows(&self, tab: TabId) -> impl Iterator<Item = RowId> {
         (0..self.fates[tab].len()).map(move |index| RowId { tab, index }).filter(|&row| self.fate(row).is_accepted())
     }
 

@@ -9,10 +9,11 @@ use crate::catalogue::checks::{Attribute, Instances};
 use crate::catalogue::packed::{Packed, SlotId, Unpacked};
 use crate::catalogue::recognize::Scene;
 use crate::support::parallel;
+use crate::support::problem::ByTab;
 
 pub struct Made<'a> {
     /// Each tab, in words.
-    places: Vec<String>,
+    places: ByTab<String>,
     pub dataset: &'a Dataset<'a>,
     pub ledger: &'a Ledger,
     /// The ledger's pieces, each with the [`group_bit`] of each of its slots, so that a scan can pass over most.

@@ -29,7 +29,7 @@ use crate::catalogue::packed::Sets;
 use crate::catalogue::recognize::Base;
 use crate::convert::bind::Tab;
 use crate::library::template::{Library, ParameterId};
-use crate::support::problem::{Finding, Problem, Strictness};
+use crate::support::problem::{ByTab, Finding, Problem, Strictness, TabId};
 use crate::support::text::Texts;
 use ledger::Ledger;
 use reference::Resolver;
@@ -45,7 +45,7 @@ pub use resolution::Resolution;
 pub struct Input<'a> {
     pub library: &'a Library,
     pub texts: &'a Texts,
-    pub tabs: &'a [Tab],
+    pub tabs: &'a ByTab<Tab>,
     pub base: Option<&'a Base<'a>>,
     pub sets: &'a Sets,
     pub strictness: Strictness,
@@ -55,7 +55,7 @@ pub struct Input<'a> {
 /// A row of the run: its tab, and its index among that tab's rows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct RowId {
-    pub tab: usize,
+    pub tab: TabId,
     pub index: usize,
 }
 
@@ -113,7 +113,7 @@ pub fn resolve<'a>(
 }
 
 /// A source row that became several stands or falls whole. These are the errors that have rejected only some of its rows.
-fn errors_of_half_accepted_rows(tabs: &[Tab], ledger: &Ledger) -> Vec<Problem> {
+fn errors_of_half_accepted_rows(tabs: &ByTab<Tab>, ledger: &Ledger) -> Vec<Problem> {
     let is_half_accepted = |problem: &&Problem| {
         let Some((tab, number)) = problem.table().zip(problem.row) else { return false };
         tabs[tab].multiplies_rows()

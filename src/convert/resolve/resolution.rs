@@ -11,7 +11,7 @@ use crate::catalogue::checks::Instances;
 use crate::convert::bind::Fate;
 use crate::format::part21::InstanceNumber;
 use crate::library::template::{Operand, StepId};
-use crate::support::problem::{Finding, Problem};
+use crate::support::problem::{Finding, Problem, TabId};
 
 /// Every row's fate, and every instance's number.
 pub struct Resolution<'a> {
@@ -71,7 +71,7 @@ impl Resolution<'_> {
     }
 
     /// For each row of the tab that is accepted: the number of its first subject, or else of its first step.
-    pub fn subjects(&self, tab: usize) -> Vec<Option<InstanceNumber>> {
+    pub fn subjects(&self, tab: TabId) -> Vec<Option<InstanceNumber>> {
         let Resolution { dataset, ledger } = self;
         let mut numbers = vec![None; ledger.fates[tab].len()];
         for row in ledger.accepted_rows(tab) {

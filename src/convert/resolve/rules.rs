@@ -10,18 +10,18 @@ use crate::catalogue::packed::{Packed, Unpacked};
 use crate::convert::bind::Fate;
 use crate::library::schema::rules::{Fact, Rule};
 use crate::library::template::{Operand, ParameterId, StepId};
-use crate::support::problem::{Code, Finding};
+use crate::support::problem::{Code, Finding, TabId};
 
 pub struct Checker<'a> {
     dataset: &'a Dataset<'a>,
-    tab: usize,
+    tab: TabId,
     /// The steps and rules that this tab's columns can break.
     checks: Vec<(StepId, &'static Rule)>,
     unmet_need: Option<Arc<Finding>>,
 }
 
 impl<'a> Checker<'a> {
-    pub fn new(dataset: &'a Dataset<'a>, tab: usize) -> Self {
+    pub fn new(dataset: &'a Dataset<'a>, tab: TabId) -> Self {
         let (template, schema) = (dataset.plan(tab), &dataset.input.library.schema);
         let mut checker = Checker { dataset, tab, checks: Vec::new(), unmet_need: None };
         for (index, step) in template.steps.with_ids() {
@@ -73,7 +73,7 @@ impl<'a> Checker<'a> {
         Some(Remark { row, parameter, finding: Arc::new(Finding::error(Code::SchemaRule, message).value(value)) })
     }
 
-    fn operands(&self, tab: usize, step: StepId, attribute: &str) -> &'a [Operand] {
+    fn operands(&self, tab: TabId, step: StepId, attribute: &str) -> &'a [Operand] {
         let step = &self.dataset.plan(tab).steps[step];
         self.dataset.input.library.schema.entities[step.entity]
             .attribute(attribute)

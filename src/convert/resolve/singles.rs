@@ -18,7 +18,7 @@ use crate::format::sheet_reader::classify;
 use crate::library::schema::EntityId;
 use crate::library::template::{Kind, Operand, ParameterId, StepId};
 use crate::support::phrases::quoted;
-use crate::support::problem::{Code, Finding};
+use crate::support::problem::{Code, Finding, TabId};
 
 /// How a message speaks of a row: `row 4 of rep_part`.
 type Place<'a> = &'a dyn Fn(RowId) -> String;
@@ -32,7 +32,7 @@ struct Rule {
 /// One step of one tab that a rule is about.
 struct Watch {
     rule: usize,
-    tab: usize,
+    tab: TabId,
     is_declared: bool,
     key: [Source; 2],
     instance: Source,
@@ -183,7 +183,7 @@ impl Singles {
 }
 
 impl Watch {
-    fn new(dataset: &Dataset, tab: usize, index: StepId, rule_index: usize, rule: &Rule) -> Option<Watch> {
+    fn new(dataset: &Dataset, tab: TabId, index: StepId, rule_index: usize, rule: &Rule) -> Option<Watch> {
         let plan = dataset.plan(tab);
         let step = &plan.steps[index];
         let operand =

@@ -13,7 +13,7 @@ use crate::convert::bind::Fate;
 use crate::format::part21::NULL;
 use crate::library::template::{Operand, Port};
 use crate::support::phrases::quoted;
-use crate::support::problem::{Code, Finding, Problem};
+use crate::support::problem::{Code, Finding, Problem, TabId};
 use crate::support::spelling::{closest, did_you_mean};
 
 /// Comparing a name with every pin is slow, and a night with more unknown ports than this has another cause.
@@ -21,14 +21,14 @@ const MOST_SUGGESTED: usize = 1000;
 
 /// The listed ports of one part.
 struct Pinout<'a> {
-    tab: usize,
+    tab: TabId,
     names: Vec<&'a str>,
 }
 
 /// A rejected row still lists its port, so that its mistake is not blamed on the links too.
 pub fn warnings(dataset: &Dataset, ledger: &Ledger) -> Vec<Problem> {
     let input = dataset.input;
-    let of_tab = |tab: usize| dataset.plan(tab).ports.iter().map(move |port| (tab, port));
+    let of_tab = |tab: TabId| dataset.plan(tab).ports.iter().map(move |port| (tab, port));
     let (listing, using): (Vec<_>, Vec<_>) =
         dataset.active_tabs().flat_map(of_tab).partition(|(_, port)| port.is_listed);
     let owner = |row: RowId, port: &Port| dataset.attribute(row, port.step, port.owner).first().copied();

@@ -14,7 +14,7 @@ use crate::format::sheet_reader::Content;
 use crate::library::template::Library;
 use crate::support::parallel;
 use crate::support::phrases::grouped;
-use crate::support::problem::{Code, Finding, Problem};
+use crate::support::problem::{ByTab, Code, Finding, Problem};
 use crate::support::text::{Sym, Texts};
 
 const FAULTS_SHOWN: usize = 1000;
@@ -37,7 +37,7 @@ pub fn read<'a>(
 /// The file as these tabs' rows can use it, and the warnings of its faults.
 pub fn prepare<'a>(
     file: File<'a>,
-    tabs: &[Tab],
+    tabs: &ByTab<Tab>,
     library: &'a Library,
     texts: &mut Texts,
     sets: &Sets,

@@ -26,7 +26,7 @@ use crate::format::sheet_reader::Table;
 use crate::library::template::Library;
 use crate::library::values::Conventions;
 use crate::support::parallel;
-use crate::support::problem::{Code, Finding, Problem, bad_usage};
+use crate::support::problem::{ByTab, Code, Finding, Problem, TabId, bad_usage};
 use inputs::Inputs;
 use outputs::Outputs;
 use stages::Stages;
@@ -140,7 +140,7 @@ impl Run<'_> {
         self.account.skipped.extend(tables::rows_passed_over(&tabs));
         let message = options.message.as_ref().map(|message| message.row(self.account.time));
         for row in open_end_row(&tabs, &self.account.texts).into_iter().chain(message) {
-            tabs.push(binder.bind_own_row(&row, tabs.len(), &mut self.account.texts)?);
+            tabs.push(binder.bind_own_row(&row, tabs.next_id(), &mut self.account.texts)?);
         }
 
         Ok(self.resolve_and_write(library, tabs, base, outputs)?)
@@ -174,7 +174,7 @@ impl Run<'_> {
     fn resolve_and_write(
         &mut self,
         library: &Library,
-        mut tabs: Vec<Tab>,
+        mut tabs: ByTab<Tab>,
         base: Option<File>,
         outputs: &mut Outputs,
     ) -> Result<Status, Problem> {
@@ -200,8 +200,8 @@ impl Run<'_> {
         let (status, warnings) = parallel::join(write, || resolution.remaining_warnings());
         append(&mut account.problems, warnings);
 
-        let subjects = |tab: usize| if options.trace.is_some() { resolution.subjects(tab) } else { Vec::new() };
-        let subjects: Vec<_> = (0..tabs.len()).map(subjects).collect();
+        let subjects = |tab: TabId| if options.trace.is_some() { resolution.subjects(tab) } else { Vec::new() };
+        let subjects: Vec<_> = tabs.ids().map(subjects).collect();
         let fates = resolution.ledger.fates;
         tabs.retain(|tab| !tab.is_own);
         for ((tab, fates), subjects) in tabs.iter_mut().zip(fates).zip(subjects) {

@@ -8,14 +8,14 @@ use crate::convert::vocabulary::Vocabulary;
 use crate::format::sheet_reader::Table;
 use crate::library::template::Library;
 use crate::library::values::Conventions;
-use crate::support::problem::{Problem, Strictness};
+use crate::support::problem::{ByTab, Problem, Strictness};
 use crate::support::text::Texts;
 
 pub struct Rehearsal {
     /// With their plain rows and their values.
-    pub tabs: Vec<Tab>,
+    pub tabs: ByTab<Tab>,
     /// By tab and plain row.
-    pub fates: Vec<Vec<Fate>>,
+    pub fates: ByTab<Vec<Fate>>,
     pub problems: Vec<Problem>,
 }
 
@@ -39,7 +39,7 @@ pub fn rehearse(
     let (mut tabs, mut problems) = binder.bind(tables, &locations, texts)?;
     tables::check_size(&tabs)?;
     if let Some(row) = open_end_row(&tabs, texts) {
-        tabs.push(binder.bind_own_row(&row, tabs.len(), texts)?);
+        tabs.push(binder.bind_own_row(&row, tabs.next_id(), texts)?);
     }
     let (names, of_names) = Gatherer { library, tabs: &mut tabs, base: None, sets, texts, strictness }.gather();
     problems.extend(of_names);

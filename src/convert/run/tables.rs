@@ -11,7 +11,7 @@ use crate::format::sheet_reader::{self, Table};
 use crate::format::workbook_marks::OwnTab;
 use crate::support::parallel;
 use crate::support::phrases::grouped;
-use crate::support::problem::{Code, Finding, Problem, bad_usage};
+use crate::support::problem::{ByTab, Code, Finding, Problem, bad_usage};
 use crate::support::text::Texts;
 
 /// Rows, and rows times the instances that each makes, in one run. Past these, numbers would not fit 31 bits.
@@ -20,7 +20,7 @@ const MOST_STEPS: usize = 2_000_000_000;
 
 #[derive(Default)]
 pub struct Cut {
-    pub tables: Vec<Table>,
+    pub tables: ByTab<Table>,
     /// The rules that each is read by.
     pub ruled_as: Vec<RuledAs>,
     pub skipped: Vec<Skipped>,
@@ -30,7 +30,7 @@ pub struct Cut {
 pub fn cut(tables: impl Iterator<Item = Table>, vocabulary: &Vocabulary, texts: &Texts) -> Cut {
     let mut all = Cut::default();
     for cut in tables.flat_map(|table| vocabulary.cut(table, texts)) {
-        let table = cut.table.numbered(all.tables.len());
+        let table = cut.table.numbered(all.tables.next_id());
         if cut.leaves_rows_out {
             all.skipped.push(skipped(&table, "only the rows under the job file's range, which ends above them"));
         }
@@ -50,7 +50,7 @@ pub fn locate(
     ruled_as: &[RuledAs],
     template: Option<&str>,
     texts: &mut Texts,
-) -> Result<(Vec<Location>, Vec<Option<Table>>), Problem> {
+) -> Result<(ByTab<Location>, ByTab<Option<Table>>), Problem> {
     let (template, lone) = match template {
         Some(name) => (Some(binder.library.find(name)?), Some(lone_table(tables, texts)?)),
         None => (None, None),
@@ -60,7 +60,7 @@ pub fn locate(
     let mut locations = parallel::map(0..tables.len(), locate);
     let filled = tables.iter_mut().zip(&mut locations).map(|(table, location)| binder.fill_in(table, location, texts));
     let unfilled = filled.collect();
-    Ok((locations, unfilled))
+    Ok((locations.into(), unfilled))
 }
 
 /// The tables that are not converted. One that is named after a template that the schema cannot hold stops the run.
@@ -78,8 +78,8 @@ pub fn passed_over(binder: &Binder, tables: &[Table], locations: &[Location]) ->
 }
 
 /// The rows that one source row has become may all have the same problem. One of a row that no input has is the run's.
-pub fn merge_problems_of_one_cell(tabs: &[Tab], problems: &mut Vec<Problem>) {
-    for problem in problems.iter_mut().filter(|problem| problem.table().is_some_and(|tab| tab >= tabs.len())) {
+pub fn merge_problems_of_one_cell(tabs: &ByTab<Tab>, problems: &mut Vec<Problem>) {
+    for problem in problems.iter_mut().filter(|problem| problem.table().is_some_and(|tab| tab >= tabs.next_id())) {
         *problem = Problem { origin: None, row: None, column: None, ..problem.clone() };
     }
     // A rule against repeats and the template's own key find the same mistake.
@@ -97,7 +97,7 @@ pub fn merge_problems_of_one_cell(tabs: &[Tab], problems: &mut Vec<Problem>) {
 }
 
 /// Titles, totals, captions and the like.
-pub fn rows_passed_over(tabs: &[Tab]) -> Vec<Skipped> {
+pub fn rows_passed_over(tabs: &ByTab<Tab>) -> Vec<Skipped> {
     let mut all = Vec::new();
     for tab in tabs {
         for row in tab.table.rows().take(tab.location.header.filter(|_| tab.plan.is_some()).unwrap_or(0)) {
@@ -146,7 +146,7 @@ fn lone_table(tables: &[Table], texts: &Texts) -> Result<usize, Problem> {
     }
 }
 
-pub fn check_size(tabs: &[Tab]) -> Result<(), Problem> {
+pub fn check_size(tabs: &ByTab<Tab>) -> Result<(), Problem> {
     let steps = tabs.iter().filter_map(|tab| {
         let plan = tab.plan.as_ref()?;
         Some(tab.fates.len() * plan.steps.len().max(plan.parameters.len()))

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::cell::Cell;
-use crate::support::problem::Origin;
+use crate::support::problem::{Origin, TabId};
 use crate::support::text::Sym;
 
 /// Neighbouring rows, as one thread read them.
@@ -179,7 +179,7 @@ impl Table {
     }
 
     /// Gives the table its position among all the tables of the run.
-    pub fn numbered(self, position: usize) -> Table {
+    pub fn numbered(self, position: TabId) -> Table {
         let origin = Origin { file: self.origin.file.clone(), sheet: self.origin.sheet.clone(), table: Some(position) };
         Table { origin: Arc::new(origin), ..self }
     }

@@ -7,8 +7,16 @@ use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
+use super::ids::{ById, id_type};
 pub use code::Code;
 pub use strictness::{Codes, Strictness};
+
+id_type! {
+    /// A position among the tables of a run, and among the tabs that they are bound to.
+    TabId
+}
+
+pub type ByTab<T> = ById<TabId, T>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Severity {
@@ -31,7 +39,7 @@ pub struct Origin {
     pub file: String,
     pub sheet: Option<String>,
     /// The tab's position among all the tabs of the run.
-    pub table: Option<usize>,
+    pub table: Option<TabId>,
 }
 
 /// What is wrong, apart from where. Rows with the same fault share one.
@@ -51,18 +59,18 @@ pub struct Finding {
 /// The row whose own mistake holds other rows back.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct RootRow {
-    table: u32,
+    table: TabId,
     /// As a spreadsheet shows it.
     pub number: u32,
 }
 
 impl RootRow {
-    pub fn new(table: usize, number: u32) -> RootRow {
-        RootRow { table: table as u32, number }
+    pub fn new(table: TabId, number: u32) -> RootRow {
+        RootRow { table, number }
     }
 
-    pub fn table(self) -> usize {
-        self.table as usize
+    pub fn table(self) -> TabId {
+        self.table
     }
 }
 
@@ -167,7 +175,7 @@ impl Problem {
         self.origin.as_ref()?.sheet.as_deref()
     }
 
-    pub fn table(&self) -> Option<usize> {
+    pub fn table(&self) -> Option<TabId> {
         self.origin.as_ref()?.table
     }
 
@@ -181,7 +189,7 @@ impl Problem {
     }
 
     /// Sorts problems as their reader meets them: whole files first, then by tab, row and column.
-    pub fn reading_order(&self) -> (Option<usize>, Option<u32>, u16) {
+    pub fn reading_order(&self) -> (Option<TabId>, Option<u32>, u16) {
         (self.table(), self.table().and(self.row), self.column_index().unwrap_or(u16::MAX))
     }
 }

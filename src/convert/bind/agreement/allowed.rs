@@ -5,13 +5,14 @@ use crate::convert::vocabulary::{matches, plain_heading};
 use crate::format::sheet_reader::heading_text;
 use crate::support::distinct::distinct;
 use crate::support::phrases::quoted;
+use crate::support::problem::ByTab;
 use crate::support::spelling::{closest, did_you_mean};
 use crate::support::text::Texts;
 
 const HEADER_SEARCH: usize = 100;
 
 /// Each once, in their order. The error is the rest of a sentence.
-pub fn in_column<'a>(name: &str, heading: &str, tabs: &[Tab], texts: &'a Texts) -> Result<Vec<&'a str>, String> {
+pub fn in_column<'a>(name: &str, heading: &str, tabs: &ByTab<Tab>, texts: &'a Texts) -> Result<Vec<&'a str>, String> {
     let named: Vec<&Tab> =
         tabs.iter().filter(|tab| matches(name, tab.location.ruled_as.origin.sheet.as_deref().unwrap_or(""))).collect();
     if named.is_empty() {

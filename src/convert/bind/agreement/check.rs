@@ -16,7 +16,7 @@ use crate::format::workbook_writer::lists::MOST_ITEMS;
 use crate::library::template::{ByParameter, Kind, ParameterId, Shape, units};
 use crate::library::values::{Conventions, parse_number, split_unit};
 use crate::support::phrases::quoted;
-use crate::support::problem::{Code, Column, Finding};
+use crate::support::problem::{ByTab, Code, Column, Finding, TabId};
 use crate::support::spelling::{closest, did_you_mean, fits_in_any_case};
 use crate::support::text::{Sym, Texts};
 
@@ -27,8 +27,8 @@ pub struct Check<'a> {
     pub rule: &'a CellRule,
     /// The owner's column that a breach marks.
     pub shown: Arc<Column>,
-    tabs: &'a [Tab],
-    index: usize,
+    tabs: &'a ByTab<Tab>,
+    index: TabId,
     /// The plain one.
     table: &'a Table,
     column: u16,
@@ -54,7 +54,7 @@ impl<'a> Check<'a> {
     pub fn new(
         rule: &'a CellRule,
         rules: &Rules,
-        (tabs, index): (&'a [Tab], usize),
+        (tabs, index): (&'a ByTab<Tab>, TabId),
         Plain { reshaped, layout }: &'a Plain,
         conventions: Conventions,
         texts: &'a Texts,
@@ -165,17 +165,17 @@ impl<'a> Check<'a> {
     }
 
     /// `firsts` is shared by all the tabs that the rule is for.
-    pub fn repeats(&self, check: usize, firsts: &mut HashMap<Sym, (u32, u32)>) -> Vec<Breach> {
+    pub fn repeats(&self, check: usize, firsts: &mut HashMap<Sym, (TabId, u32)>) -> Vec<Breach> {
         let (mut breaches, mut known) = (Vec::new(), Known::default());
         firsts.reserve(self.table.len());
         for (index, row) in self.table.rows().enumerate() {
-            let (text, own) = (row.text_at(Some(self.column)), (self.index as u32, row.number));
+            let (text, own) = (row.text_at(Some(self.column)), (self.index, row.number));
             if text.is_blank() || !self.applies(index, row, &mut known) {
                 continue;
             }
             let (tab, number) = *firsts.entry(text).or_insert(own);
             if (tab, number) != own {
-                let (text, tab) = (self.texts.get(text), self.tabs[tab as usize].table.name());
+                let (text, tab) = (self.texts.get(text), self.tabs[tab].table.name());
                 let finding = self.finding(text, &format!("is in row {number} of {tab} too"), "It may stand only once");
                 breaches.push(Breach { row: index, check, finding: Arc::new(finding) });
             }

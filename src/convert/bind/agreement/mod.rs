@@ -13,7 +13,7 @@ use crate::convert::reshape::Reshaped;
 use crate::convert::vocabulary::CellRule;
 use crate::support::parallel;
 use crate::support::phrases::quoted;
-use crate::support::problem::{Finding, Problem, bad_usage};
+use crate::support::problem::{ByTab, Finding, Problem, TabId, bad_usage};
 use crate::support::text::{Sym, Texts};
 use check::Check;
 
@@ -26,7 +26,7 @@ pub struct Plain {
 }
 
 /// By rule and value: the tab and the source row that had it first.
-type Firsts = HashMap<(u32, usize), HashMap<Sym, (u32, u32)>>;
+type Firsts = HashMap<(u32, usize), HashMap<Sym, (TabId, u32)>>;
 
 struct Breach {
     row: usize,
@@ -39,13 +39,13 @@ impl Binder<'_> {
     /// The error is a rule that cannot be followed, on its line of the job file.
     pub(super) fn keep_to_rules(
         &self,
-        tabs: &mut [Tab],
+        tabs: &mut ByTab<Tab>,
         plains: &[Option<Plain>],
         texts: &Texts,
         problems: &mut Vec<Problem>,
     ) -> Result<(), Problem> {
         let mut firsts = Firsts::default();
-        for (index, plain) in plains.iter().enumerate() {
+        for (index, plain) in tabs.ids().zip(plains) {
             let Some(plain) = plain.as_ref().filter(|_| tabs[index].fault.is_none()) else { continue };
             let rules = self.vocabulary.rules_for(&tabs[index].location.ruled_as, self.library);
             let mut checks = Vec::new();

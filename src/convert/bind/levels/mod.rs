@@ -9,7 +9,7 @@ use super::{Fate, Tab};
 use crate::format::sheet_reader::{Cell, Kind, Table, classify};
 use crate::library::template::{Derivation, Level, ParameterId, Template};
 use crate::support::phrases::quoted;
-use crate::support::problem::{Code, Finding, Problem, Strictness};
+use crate::support::problem::{ByTab, Code, Finding, Problem, Strictness};
 use crate::support::text::{Sym, Texts};
 use tree::Standing;
 
@@ -66,8 +66,8 @@ pub fn blank_as_top(table: &Table, column: u16, texts: &Texts) -> Option<Cell> {
     ))
 }
 
-pub fn place_rows(tabs: &mut [Tab], texts: &Texts, strictness: Strictness, problems: &mut Vec<Problem>) {
-    let mut in_doubt = vec![HashSet::default(); tabs.len()];
+pub fn place_rows(tabs: &mut ByTab<Tab>, texts: &Texts, strictness: Strictness, problems: &mut Vec<Problem>) {
+    let mut in_doubt = tabs.map(|_| HashSet::default());
     for (tab, in_doubt) in tabs.iter_mut().zip(&mut in_doubt) {
         let Some(plan) = tab.plan.clone().filter(|_| tab.fault.is_none()) else { continue };
         if let Some(level) = &plan.level {

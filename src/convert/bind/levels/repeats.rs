@@ -12,12 +12,12 @@ use crate::convert::bind::{Fate, Tab};
 use crate::library::template::{Level, TemplateId};
 use crate::support::distinct::distinct_by;
 use crate::support::phrases::quoted;
-use crate::support::problem::{Code, Finding, Problem};
+use crate::support::problem::{ByTab, Code, Finding, Problem, TabId};
 use crate::support::text::{Sym, Texts};
 
 type Key = SmallVec<[Sym; 4]>;
 /// A tab, and a row of it.
-type Place = (usize, usize);
+type Place = (TabId, usize);
 
 /// One writing-out of an assembly.
 struct Use {
@@ -28,7 +28,7 @@ struct Use {
 }
 
 /// `in_doubt` are, by tab, the rows under which a row with a faulty level may stand.
-pub fn check(tabs: &mut [Tab], in_doubt: &[HashSet<usize>], texts: &Texts, problems: &mut Vec<Problem>) {
+pub fn check(tabs: &mut ByTab<Tab>, in_doubt: &ByTab<HashSet<usize>>, texts: &Texts, problems: &mut Vec<Problem>) {
     let mut found = Vec::new();
     for uses in uses(tabs, in_doubt).into_values().filter(|uses| uses.len() > 1) {
         found.extend(lacking(tabs, &uses));
@@ -56,9 +56,9 @@ fn level(tab: &Tab) -> Option<&Level> {
 }
 
 /// By template and assembly. The use that stands for the top rows comes last.
-fn uses(tabs: &[Tab], in_doubt: &[HashSet<usize>]) -> HashMap<(Option<TemplateId>, Key), Vec<Use>> {
+fn uses(tabs: &ByTab<Tab>, in_doubt: &ByTab<HashSet<usize>>) -> HashMap<(Option<TemplateId>, Key), Vec<Use>> {
     let (mut all, mut tops) = (HashMap::<_, Vec<Use>>::default(), HashMap::<_, Use>::default());
-    for (index, tab) in tabs.iter().enumerate() {
+    for (index, tab) in tabs.with_ids() {
         let Some(level) = level(tab) else { continue };
         let mut children: Vec<(u32, usize)> =
             tab.parents.iter().enumerate().filter_map(|(row, parent)| Some(((*parent)?, row))).collect();
@@ -88,7 +88,7 @@ fn uses(tabs: &[Tab], in_doubt: &[HashSet<usize>]) -> HashMap<(Option<TemplateId
 }
 
 /// Each row that some whole use lacks, with that use's row.
-fn lacking(tabs: &[Tab], uses: &[Use]) -> Vec<(Place, Place)> {
+fn lacking(tabs: &ByTab<Tab>, uses: &[Use]) -> Vec<(Place, Place)> {
     let key = |&(tab, row): &Place| -> Key {
         let parameters = level(&tabs[tab]).into_iter().flat_map(|level| level.same.iter().chain(&level.told_apart_by));
         parameters.map(|&parameter| tabs[tab].value(row, parameter)).collect()

@@ -42,7 +42,7 @@ pub fn ranked<'a>(plan: &Plan<'a>) -> Vec<Cause<'a>> {
     let cause = |same: &[(u64, usize)]| {
         let mut cause = Cause { first: problems[same[0].1], position: same[0].1, own_rows: 0, waiting_rows: 0 };
         for problem in same.iter().map(|&(_, position)| problems[position]) {
-            let Some(table) = problem.table().filter(|&table| table < account.tabs.len()) else { continue };
+            let Some(table) = problem.table().filter(|&table| table < account.tabs.next_id()) else { continue };
             let tab = &account.tabs[table];
             let is_of_tab = tab.fault.as_ref().is_some_and(|fault| fault.row == problem.row);
             let is_of_row = account.row_of(problem).is_some_and(|(_, row)| tab.fates[row] == Fate::Rejected);

@@ -11,7 +11,7 @@ use std::io::{self, Write};
 use super::Account;
 use crate::convert::bind::Fate;
 use crate::format::workbook_writer::{Book, MOST_ROWS};
-use crate::support::problem::{Problem, Urgency, column_letters};
+use crate::support::problem::{Problem, TabId, Urgency, column_letters};
 use rows::CopiedTab;
 
 /// What one workbook covers.
@@ -21,7 +21,7 @@ pub struct Selection<'a> {
     /// In reading order.
     pub problems: Vec<&'a Problem>,
     /// By table: the indexes of the rows under its header that are the owner's.
-    pub owned: BTreeMap<usize, Vec<u32>>,
+    pub owned: BTreeMap<TabId, Vec<u32>>,
 }
 
 impl<'a> Selection<'a> {
@@ -34,7 +34,7 @@ impl<'a> Selection<'a> {
     }
 
     /// The indexes of the rows of a table that the workbook speaks for.
-    fn rows(&self, account: &Account, table: usize) -> Vec<u32> {
+    fn rows(&self, account: &Account, table: TabId) -> Vec<u32> {
         let (location, source) = (&account.tabs[table].location, &account.tabs[table].table);
         let mut rows = match self.owner {
             Some(_) => self.owned.get(&table).cloned().unwrap_or_default(),
@@ -46,7 +46,7 @@ impl<'a> Selection<'a> {
         rows
     }
 
-    fn problems_of(&self, table: usize) -> &[&'a Problem] {
+    fn problems_of(&self, table: TabId) -> &[&'a Problem] {
         let start = self.problems.partition_point(|problem| problem.table() < Some(table));
         &self.problems[start..self.problems.partition_point(|problem| problem.table() <= Some(table))]
     }
@@ -58,7 +58,7 @@ struct Plan<'a> {
     selection: &'a Selection<'a>,
     has_all_rows: bool,
     /// By table.
-    copies: BTreeMap<usize, CopiedTab<'a>>,
+    copies: BTreeMap<TabId, CopiedTab<'a>>,
 }
 
 pub fn write(
@@ -74,7 +74,7 @@ pub fn write(
         let list_names: Vec<_> =
             (0..selection.problems.len().div_ceil(MOST_ROWS).max(1)).map(|_| book.claim_name("Problems", "")).collect();
         let mut plan = Plan { account, selection, has_all_rows, copies: BTreeMap::new() };
-        for table in 0..account.tabs.len() {
+        for table in account.tabs.ids() {
             if let Some(copy) = plan.copy(table, book) {
                 plan.copies.insert(table, copy);
             }
@@ -91,7 +91,7 @@ pub fn write(
 }
 
 impl<'a> Plan<'a> {
-    fn copy(&self, table: usize, book: &mut Book) -> Option<CopiedTab<'a>> {
+    fn copy(&self, table: TabId, book: &mut Book) -> Option<CopiedTab<'a>> {
         let (account, tab) = (self.account, &self.account.tabs[table]);
         let problems = self.selection.problems_of(table);
         if tab.template().is_none() && tab.fault.is_none() {

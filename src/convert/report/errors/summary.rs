@@ -12,6 +12,7 @@ use crate::format::workbook_marks::{OwnTab, SEAL_COLUMN, seal};
 use crate::format::workbook_writer::tail::HEAD_ROWS;
 use crate::format::workbook_writer::{self, Book, MOST_ROWS, Written, style, write_text};
 use crate::support::phrases::{counted, grouped};
+use crate::support::problem::TabId;
 
 const CAUSES_SHOWN: usize = 25;
 const WIDTHS: [u8; 7] = [22, 12, 12, 11, 10, 84, 18];
@@ -30,7 +31,10 @@ pub fn write(plan: &Plan, name: &str, book: &mut Book) -> Written {
         page.tab.set_column_width(column, width)?;
     }
     let kind = if plan.has_all_rows && plan.selection.owner.is_none() { OwnTab::FullSummary } else { OwnTab::Summary };
-    let counts: Vec<(usize, RowCounts)> = (0..plan.account.tabs.len())
+    let counts: Vec<(TabId, RowCounts)> = plan
+        .account
+        .tabs
+        .ids()
         .map(|table| (table, counts_of(plan, table)))
         .filter(|(_, counts)| counts.read > 0)
         .collect();
@@ -53,7 +57,7 @@ pub fn write(plan: &Plan, name: &str, book: &mut Book) -> Written {
     Ok(())
 }
 
-fn counts_of(plan: &Plan, table: usize) -> RowCounts {
+fn counts_of(plan: &Plan, table: TabId) -> RowCounts {
     let fates = &plan.account.tabs[table].fates;
     if plan.selection.owner.is_none() {
         RowCounts::of(fates)
@@ -62,7 +66,7 @@ fn counts_of(plan: &Plan, table: usize) -> RowCounts {
     }
 }
 
-fn headline(plan: &Plan, counts: &[(usize, RowCounts)]) -> String {
+fn headline(plan: &Plan, counts: &[(TabId, RowCounts)]) -> String {
     let (read, rejected) =
         counts.iter().fold((0, 0), |sums, (_, counts)| (sums.0 + counts.read, sums.1 + counts.rejected));
     let whose = plan

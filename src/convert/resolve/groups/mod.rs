@@ -12,6 +12,7 @@ use super::RowId;
 use crate::catalogue::packed::{Packed, SlotId};
 use crate::library::template::StepId;
 use crate::support::ids::id_type;
+use crate::support::problem::TabId;
 use crate::support::text::Sym;
 
 id_type! {
@@ -22,7 +23,7 @@ id_type! {
 /// One group of one tab's plan, with the groups that have joined it. Its instances are numbered in a row.
 pub struct TabGroup {
     pub id: GroupId,
-    pub tab: usize,
+    pub tab: TabId,
     pub steps: Vec<StepId>,
     pub slots: Slots,
     pub open: OpenAttributes,

@@ -10,6 +10,7 @@ use crate::convert::bind::{Fate, Storage, Tab};
 use crate::convert::resolve::Input;
 use crate::library::template::{ByParameter, ByStep, Group, Kind, Operand, ParameterId, Template};
 use crate::support::parallel;
+use crate::support::problem::ByTab;
 use crate::support::text::Sym;
 
 const ROWS_FOR_THREADS: usize = 10_000;
@@ -17,7 +18,7 @@ const ROWS_FOR_THREADS: usize = 10_000;
 #[derive(Default)]
 pub struct Wiring {
     /// By tab. Absent for one with no template or no rows.
-    pub tabs: Vec<Option<TabSources>>,
+    pub tabs: ByTab<Option<TabSources>>,
     pub groups: Vec<TabGroup>,
     pub slot_count: usize,
     pub link_count: usize,
@@ -131,7 +132,7 @@ impl Wiring {
         *self.most_keys.entry(group.space).or_default() += count;
         self.groups.push(TabGroup {
             id: GroupId::new(self.groups.len()),
-            tab: self.tabs.len(),
+            tab: self.tabs.next_id(),
             steps: group.steps.clone(),
             slots,
             open: open.clone(),

@@ -17,14 +17,14 @@ use crate::library::template::{ParameterId, Reading};
 use crate::support::distinct::Numbering;
 use crate::support::memory::written_zeros;
 use crate::support::parallel;
-use crate::support::problem::Problem;
+use crate::support::problem::{Problem, TabId};
 use crate::support::text::Sym;
 
 /// A name's mark is 0 until it is seen, and then a hash of its thing, until a second row makes it this.
 const SUSPECT: u32 = 1;
 
 /// By tab and parameter: rows, each with its new name.
-pub type Renamed = HashMap<(usize, ParameterId), Vec<(usize, String)>>;
+pub type Renamed = HashMap<(TabId, ParameterId), Vec<(usize, String)>>;
 
 /// Names are made of others, as an end's may be of its link's, so only the first kind that has a clash is renamed.
 /// The problems are whole once nothing is.

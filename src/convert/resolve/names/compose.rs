@@ -11,11 +11,12 @@ use crate::convert::bind::Fate;
 use crate::convert::resolve::Input;
 use crate::library::template::{Case, CaseText, Question, Reading};
 use crate::support::parallel;
+use crate::support::problem::TabId;
 use crate::support::text::{Batch, Sym, Texts};
 
 /// How to make a text for each row of a tab.
 pub struct Recipe {
-    pub tab: usize,
+    pub tab: TabId,
     pub cases: Vec<Case>,
 }
 

@@ -22,12 +22,12 @@ use crate::library::template::{
     Answer, ByParameter, Case, CaseText, Condition, Derivation, Operand, ParameterId, Reading,
 };
 use crate::support::parallel;
-use crate::support::problem::{Code, Finding, Problem};
+use crate::support::problem::{ByTab, Code, Finding, Problem, TabId};
 use crate::support::text::{Sym, Texts};
 
 /// An answer that the rows of a tab may give.
 struct Offered {
-    tab: usize,
+    tab: TabId,
     answer: Answer,
 }
 
@@ -39,12 +39,12 @@ struct Said {
 
 impl Gatherer<'_> {
     /// By tab and parameter: whether its text is known only once there are names.
-    pub(super) fn needs_names(&self) -> Vec<ByParameter<bool>> {
+    pub(super) fn needs_names(&self) -> ByTab<ByParameter<bool>> {
         let follows = |reading: &Reading| !reading.through.is_empty();
         let offered = self.offered(|_| true);
         let far = offered.iter().filter(|offered| offered.answer.readings().any(follows));
         let far_questions: HashSet<Sym> = far.map(|offered| offered.answer.question.name).collect();
-        let mut all = Vec::new();
+        let mut all = ByTab::default();
         for tab in self.tabs.iter() {
             let mut needs = tab.storage.map(|_| false);
             for (parameter, cases) in derived_texts(tab) {
@@ -59,10 +59,10 @@ impl Gatherer<'_> {
     }
 
     /// Works out the texts that are due, by tab and parameter. References are followed only where `names` are given.
-    pub(super) fn derive(&mut self, is_due: impl Fn(usize, ParameterId) -> bool, names: Option<&Names>) {
+    pub(super) fn derive(&mut self, is_due: impl Fn(TabId, ParameterId) -> bool, names: Option<&Names>) {
         let mut answers = HashMap::default();
         let mut answered: HashMap<Sym, bool> = HashMap::default();
-        for tab in 0..self.tabs.len() {
+        for tab in self.tabs.ids() {
             let due = derived_texts(&self.tabs[tab]).filter(|&(parameter, _)| is_due(tab, parameter));
             let due: Vec<(ParameterId, Vec<Case>)> =
                 due.map(|(parameter, cases)| (parameter, cases.to_vec())).collect();
@@ -131,7 +131,7 @@ impl Gatherer<'_> {
     /// An answer that is made of worked-out texts is not given, since those may wait for it.
     fn offered(&self, is_wanted: impl Fn(Sym) -> bool) -> Vec<Offered> {
         let mut all = Vec::new();
-        for (index, tab) in self.tabs.iter().enumerate().filter(|(_, tab)| tab.has_rows()) {
+        for (index, tab) in self.tabs.with_ids().filter(|(_, tab)| tab.has_rows()) {
             for answer in tab.plan.iter().flat_map(|plan| &plan.answers) {
                 if is_wanted(answer.question.name)
                     && !answer.readings().any(|reading| is_derived(tab, reading.start))

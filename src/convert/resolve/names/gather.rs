@@ -30,7 +30,7 @@ use super::{Gatherer, clashes};
 use crate::catalogue::recognize::InvocationId;
 use crate::library::template::{ByParameter, Case, ParameterId, TemplateId};
 use crate::support::ids::ById;
-use crate::support::problem::Problem;
+use crate::support::problem::{ByTab, Problem, TabId};
 use crate::support::text::Sym;
 
 /// Each round lengthens the names of one kind of thing. A clash that outlasts them is left to be a conflict.
@@ -45,12 +45,12 @@ enum Pass {
 }
 
 /// By tab and parameter: the columns in which names have been lengthened, which are not worked out again.
-type Lengthened = HashSet<(usize, ParameterId)>;
+type Lengthened = HashSet<(TabId, ParameterId)>;
 
 /// One run of all the passes.
 struct Round {
     /// By tab and parameter: whether its text follows a reference, and so waits for [`Pass::Followed`].
-    needs_names: Vec<ByParameter<bool>>,
+    needs_names: ByTab<ByParameter<bool>>,
     /// The index of the names so far.
     names: Names,
 }
@@ -75,7 +75,7 @@ impl Gatherer<'_> {
 
     fn run_passes(&mut self, lengthened: &Lengthened) -> Names {
         let mut round = Round { needs_names: self.needs_names(), names: Names::new(naming::namings(self.input())) };
-        let is_open = |tab: usize, parameter: ParameterId| !lengthened.contains(&(tab, parameter));
+        let is_open = |tab: TabId, parameter: ParameterId| !lengthened.contains(&(tab, parameter));
 
         self.derive(|tab, parameter| is_open(tab, parameter) && !round.needs_names[tab][parameter], None);
         let mut made = self.make_names(Pass::Local, &round);

@@ -3,12 +3,13 @@
 use super::reading::Follower;
 use crate::convert::bind::{Fate, Tab};
 use crate::library::template::{Distinct, ParameterId, Reading};
+use crate::support::problem::{ByTab, TabId};
 use crate::support::text::Sym;
 
 /// One column of made-up names.
 #[derive(Clone, Copy)]
 pub struct Column<'a> {
-    pub tab: usize,
+    pub tab: TabId,
     pub parameter: ParameterId,
     pub rule: &'a Distinct,
 }
@@ -24,9 +25,9 @@ pub struct NameUse<'a> {
 }
 
 /// Those in which some row makes up a name.
-pub fn columns(tabs: &[Tab]) -> Vec<Column<'_>> {
+pub fn columns(tabs: &ByTab<Tab>) -> Vec<Column<'_>> {
     let mut columns = Vec::new();
-    for (index, tab) in tabs.iter().enumerate().filter(|(_, tab)| tab.has_rows()) {
+    for (index, tab) in tabs.with_ids().filter(|(_, tab)| tab.has_rows()) {
         for rule in tab.plan.iter().flat_map(|plan| &plan.distinct) {
             let is_ever_untyped = |parameter: ParameterId| !tab.untyped[parameter].is_empty();
             if let Some(parameter) = rule.name.parameter().filter(|&parameter| !tab.is_blank(parameter))

@@ -28,7 +28,7 @@ use crate::catalogue::packed::Sets;
 use crate::catalogue::recognize::Base;
 use crate::convert::bind::Tab;
 use crate::library::template::Library;
-use crate::support::problem::Strictness;
+use crate::support::problem::{ByTab, Strictness};
 use crate::support::text::{Sym, Texts};
 
 pub use index::{NamedRow, Names};
@@ -39,7 +39,7 @@ const PIECE_ROWS: usize = 8192;
 /// An [`Input`] that can still grow: gathering adds texts, and fills the tabs' worked-out columns.
 pub struct Gatherer<'a> {
     pub library: &'a Library,
-    pub tabs: &'a mut [Tab],
+    pub tabs: &'a mut ByTab<Tab>,
     pub base: Option<&'a Base<'a>>,
     pub sets: &'a Sets,
     pub texts: &'a mut Texts,

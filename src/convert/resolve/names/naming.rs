@@ -21,6 +21,7 @@ use crate::library::template::{
 };
 use crate::support::ids::id_type;
 use crate::support::parallel;
+use crate::support::problem::{ByTab, TabId};
 use crate::support::text::Sym;
 
 id_type! {
@@ -42,7 +43,7 @@ pub enum Rank {
 /// One way in which the rows of a tab are named.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Naming {
-    pub tab: usize,
+    pub tab: TabId,
     pub rank: Rank,
     /// Whose names and subjects these are: the tab's own template's, or those of one that it calls.
     pub template: TemplateId,
@@ -58,7 +59,7 @@ pub fn namings(input: Input) -> Vec<Naming> {
     let has_references = reference_columns(input.tabs).next().is_some();
     let mut wants_further: HashMap<TemplateId, bool> = HashMap::default();
     let mut namings = Vec::new();
-    for (index, tab) in input.tabs.iter().enumerate() {
+    for (index, tab) in input.tabs.with_ids() {
         let Some(template) = tab.template().filter(|_| tab.has_rows()) else { continue };
         let own = Naming {
             tab: index,
@@ -139,7 +140,7 @@ impl ReferenceColumn<'_> {
     }
 }
 
-fn reference_columns(tabs: &[Tab]) -> impl Iterator<Item = ReferenceColumn<'_>> {
+fn reference_columns(tabs: &ByTab<Tab>) -> impl Iterator<Item = ReferenceColumn<'_>> {
     tabs.iter().filter(|tab| tab.plan.is_some()).flat_map(|tab| {
         let references = plan(tab).typed_parameters().filter(|(_, parameter)| parameter.kind == Kind::Reference);
         let with_cells = references.filter(|&(parameter, _)| matches!(tab.storage[parameter], Storage::Varying(_)));
@@ -148,7 +149,7 @@ fn reference_columns(tabs: &[Tab]) -> impl Iterator<Item = ReferenceColumn<'_>> 
 }
 
 /// Whether some reference column could name a row of the template.
-pub fn could_be_named(tabs: &[Tab], template: &Template) -> bool {
+pub fn could_be_named(tabs: &ByTab<Tab>, template: &Template) -> bool {
     reference_columns(tabs).any(|column| column.could_name(template))
 }
 

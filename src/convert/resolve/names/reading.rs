@@ -14,12 +14,13 @@ use crate::format::part21::InstanceId;
 use crate::library::template::{ByParameter, Derivation, Kind, Operand, ParameterId, Reading, StepId};
 use crate::support::distinct::Numbering;
 use crate::support::parallel;
+use crate::support::problem::{ByTab, TabId};
 use crate::support::text::Sym;
 
 #[derive(Clone, Copy)]
 enum Value {
     Text(Sym),
-    Made { tab: u32, row: u32, step: StepId },
+    Made { tab: TabId, row: u32, step: StepId },
     Existing(InstanceId),
 }
 
@@ -29,7 +30,7 @@ const NOTHING: Value = Value::Text(Sym::BLANK);
 pub struct Follower<'a> {
     pub input: Input<'a>,
     /// By tab, parameter and row: what each reference that a reading may pass through names.
-    named: Vec<ByParameter<Vec<Value>>>,
+    named: ByTab<ByParameter<Vec<Value>>>,
 }
 
 impl<'a> Follower<'a> {
@@ -37,18 +38,18 @@ impl<'a> Follower<'a> {
     pub fn new<'r>(
         input: Input<'a>,
         names: Option<&Names>,
-        readings: impl Iterator<Item = (usize, &'r Reading)>,
+        readings: impl Iterator<Item = (TabId, &'r Reading)>,
     ) -> Self {
         let (mut starts, mut passed) = (HashSet::default(), HashSet::default());
         for (tab, reading) in readings.filter(|(_, reading)| !reading.through.is_empty()) {
             starts.insert((tab, reading.start));
             passed.extend(reading.through.iter().copied());
         }
-        let mut named = vec![ByParameter::default(); input.tabs.len()];
+        let mut named = input.tabs.map(|_| ByParameter::default());
         let Some(finder) = names.filter(|_| !starts.is_empty()).map(|names| Finder::new(input, names)) else {
             return Follower { input, named };
         };
-        for (index, tab) in input.tabs.iter().enumerate() {
+        for (index, tab) in input.tabs.with_ids() {
             let Some(plan) = &tab.plan else { continue };
             let key_values = plan.steps.iter().flat_map(|step| &step.key_values);
             let on_the_way: HashSet<Operand> =
@@ -66,7 +67,7 @@ impl<'a> Follower<'a> {
 
     /// Blank when the reading leads to no text.
     #[inline]
-    pub fn text(&self, tab: usize, row: usize, reading: &Reading) -> Sym {
+    pub fn text(&self, tab: TabId, row: usize, reading: &Reading) -> Sym {
         match (reading.start, reading.through.is_empty()) {
             (Operand::Parameter(parameter), true) => self.input.tabs[tab].value(row, parameter),
             _ => self.text_through(self.operand(tab, row, reading.start), &reading.through),
@@ -90,9 +91,9 @@ impl<'a> Follower<'a> {
         for &name in through {
             value = match (value, self.input.base) {
                 (Value::Made { tab, row, step }, _) => {
-                    let plan = self.input.tabs[tab as usize].plan.as_ref();
+                    let plan = self.input.tabs[tab].plan.as_ref();
                     let operand = plan.and_then(|plan| plan.steps[step].key_value(name));
-                    operand.map_or(NOTHING, |operand| self.operand(tab as usize, row as usize, operand))
+                    operand.map_or(NOTHING, |operand| self.operand(tab, row as usize, operand))
                 }
                 (Value::Existing(id), Some(base)) => value_of(base.key_value(id, name)),
                 _ => NOTHING,
@@ -101,12 +102,12 @@ impl<'a> Follower<'a> {
         value
     }
 
-    fn operand(&self, tab: usize, row: usize, operand: Operand) -> Value {
+    fn operand(&self, tab: TabId, row: usize, operand: Operand) -> Value {
         let bound = &self.input.tabs[tab];
         match operand {
             Operand::Unset => NOTHING,
             Operand::Literal(text) => Value::Text(text),
-            Operand::Step(step) => Value::Made { tab: tab as u32, row: row as u32, step },
+            Operand::Step(step) => Value::Made { tab, row: row as u32, step },
             Operand::Parameter(index) => match bound.plan.as_ref().map(|plan| &plan.parameters[index]) {
                 Some(parameter) if parameter.kind != Kind::Reference => Value::Text(bound.value(row, index)),
                 // An instance that is itself read is not read through.
@@ -122,7 +123,7 @@ fn value_of(argument: Packed) -> Value {
 }
 
 /// What each row's cell names. Each distinct text is looked up once.
-fn follow_column(finder: &Finder, tab: usize, parameter: ParameterId) -> Vec<Value> {
+fn follow_column(finder: &Finder, tab: TabId, parameter: ParameterId) -> Vec<Value> {
     let (input, bound) = (finder.input, &finder.input.tabs[tab]);
     let Some(definition) = bound.plan.as_ref().map(|plan| &plan.parameters[parameter]) else { return Vec::new() };
     let mut texts = Numbering::new();
@@ -135,7 +136,7 @@ fn follow_column(finder: &Finder, tab: usize, parameter: ParameterId) -> Vec<Val
         let Some([(_, Found::Candidates(candidates))]) = found.as_deref() else { return NOTHING };
         match candidates[0].holder {
             Holder::Row(named_row) => {
-                Value::Made { tab: named_row.row.tab as u32, row: named_row.row.index as u32, step: candidates[0].step }
+                Value::Made { tab: named_row.row.tab, row: named_row.row.index as u32, step: candidates[0].step }
             }
             _ => finder.existing(candidates[0]).map_or(NOTHING, Value::Existing),
         }

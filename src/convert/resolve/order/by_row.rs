@@ -21,7 +21,7 @@ use crate::convert::resolve::{Remark, RowId, rules};
 use crate::library::template::ParameterId;
 use crate::support::graph::{Components, Graph};
 use crate::support::phrases::quoted;
-use crate::support::problem::{Code, Finding};
+use crate::support::problem::{ByTab, Code, Finding, TabId};
 use crate::support::text::Sym;
 
 /// A vertex of the graph of what waits for what. The rows come first, and then the texts that are not plain.
@@ -48,7 +48,7 @@ struct Link<'a> {
 
 /// What decides the rows of one tab.
 struct TabDecider<'a> {
-    tab: usize,
+    tab: TabId,
     first_vertex: Vertex,
     admitter: Admitter<'a>,
     checker: rules::Checker<'a>,
@@ -57,15 +57,15 @@ struct TabDecider<'a> {
 struct Linker<'a> {
     resolver: &'a Resolver<'a>,
     /// By tab and parameter.
-    links: HashMap<(usize, ParameterId), Link<'a>>,
+    links: HashMap<(TabId, ParameterId), Link<'a>>,
     /// By tab. Absent for those that are not being decided.
-    first_vertices: Vec<Option<Vertex>>,
+    first_vertices: ByTab<Option<Vertex>>,
     row_count: Vertex,
 }
 
-pub fn decide<'a>(resolver: &'a Resolver<'a>, tabs: &[usize], ledger: &mut Ledger) {
+pub fn decide<'a>(resolver: &'a Resolver<'a>, tabs: &[TabId], ledger: &mut Ledger) {
     let dataset = resolver.dataset;
-    let first_vertices = vec![None; dataset.input.tabs.len()];
+    let first_vertices = dataset.input.tabs.map(|_| None);
     let mut linker = Linker { resolver, links: HashMap::default(), first_vertices, row_count: 0 };
     let mut deciders: Vec<TabDecider> = tabs.iter().map(|&tab| linker.add_tab(tab)).collect();
     let components = linker.components(tabs);
@@ -93,7 +93,7 @@ pub fn decide<'a>(resolver: &'a Resolver<'a>, tabs: &[usize], ledger: &mut Ledge
 }
 
 impl<'a> Linker<'a> {
-    fn add_tab(&mut self, tab: usize) -> TabDecider<'a> {
+    fn add_tab(&mut self, tab: TabId) -> TabDecider<'a> {
         let (resolver, dataset) = (self.resolver, self.resolver.dataset);
         let first_vertex = self.row_count;
         self.first_vertices[tab] = Some(first_vertex);
@@ -121,7 +121,7 @@ impl<'a> Linker<'a> {
         Some(self.first_vertices[row.tab]? + row.index as Vertex)
     }
 
-    fn link_of(&mut self, tab: usize, parameter: ParameterId) -> &mut Link<'a> {
+    fn link_of(&mut self, tab: TabId, parameter: ParameterId) -> &mut Link<'a> {
         let key = (tab, parameter);
         self.links.get_mut(&key).expect("each linked parameter was added with its tab")
     }
@@ -129,7 +129,7 @@ impl<'a> Linker<'a> {
     /// A row also waits for the one before it with its key, so that the first valid row stands. Such an edge is
     /// optional, and must make no cycle: a link may share a port with a later row that makes its position. So the rows of
     /// a cycle keep only the optional edges within their own tabs, and failing that none.
-    fn components(&mut self, tabs: &[usize]) -> Components {
+    fn components(&mut self, tabs: &[TabId]) -> Components {
         let needs = self.needs(tabs);
         let mut scopes = vec![WaitScope::AllTabs; self.row_count as usize];
         let mut components = self.with_key_order(&needs, tabs, &scopes).components();
@@ -147,7 +147,7 @@ impl<'a> Linker<'a> {
     }
 
     /// A row needs what it names, the first row with its label, and the one that it stands under.
-    fn needs(&mut self, tabs: &[usize]) -> Graph {
+    fn needs(&mut self, tabs: &[TabId]) -> Graph {
         let dataset = self.resolver.dataset;
         let mut graph = Graph::default();
         let mut candidates: Vec<Vec<Vertex>> = Vec::new();
@@ -172,7 +172,7 @@ impl<'a> Linker<'a> {
         graph
     }
 
-    fn with_key_order(&self, needs: &Graph, tabs: &[usize], scopes: &[WaitScope]) -> Graph {
+    fn with_key_order(&self, needs: &Graph, tabs: &[TabId], scopes: &[WaitScope]) -> Graph {
         let dataset = self.resolver.dataset;
         let mut graph = Graph::default();
         let mut last_with_key: HashMap<(Sym, SmallVec<[Packed; 6]>), Vertex> = HashMap::default();

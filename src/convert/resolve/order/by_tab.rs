@@ -14,6 +14,7 @@ use crate::library::template::ParameterId;
 use crate::support::distinct::Numbering;
 use crate::support::memory::AHEAD;
 use crate::support::parallel;
+use crate::support::problem::TabId;
 use crate::support::text::Sym;
 
 const PIECE_ROWS: usize = 2048;
@@ -22,12 +23,12 @@ const WAVE_PIECES: usize = 8;
 
 /// Neighbouring rows of one tab.
 struct Piece {
-    tab: usize,
+    tab: TabId,
     rows: Range<usize>,
     remarks: Vec<Remark>,
 }
 
-pub fn decide<'a>(resolver: &'a Resolver<'a>, tabs: &[usize], ledger: &mut Ledger) {
+pub fn decide<'a>(resolver: &'a Resolver<'a>, tabs: &[TabId], ledger: &mut Ledger) {
     let dataset = resolver.dataset;
     let mut pieces = Vec::new();
     for &tab in tabs {

@@ -18,12 +18,13 @@ use super::ledger::Ledger;
 use super::reference::Resolver;
 use crate::library::template::{ParameterId, TemplateId};
 use crate::support::graph::Graph;
+use crate::support::problem::TabId;
 use crate::support::text::Sym;
 
 /// The tabs of one template.
 struct Family {
     template: TemplateId,
-    tabs: Vec<usize>,
+    tabs: Vec<TabId>,
     /// The reference parameters that any of them has cells for.
     linked: HashSet<ParameterId>,
     /// The key spaces in which its rows can conflict with others.
@@ -44,7 +45,7 @@ pub fn decide_all<'a>(resolver: &'a Resolver<'a>, ledger: &mut Ledger) {
         );
     }
     for component in graph.components().each() {
-        let mut tabs: Vec<usize> =
+        let mut tabs: Vec<TabId> =
             component.iter().flat_map(|&family| &families[family as usize].tabs).copied().collect();
         tabs.sort_unstable();
         let has_late_parents = tabs.iter().any(|&tab| dataset.input.tabs[tab].has_parent_below_child());

@@ -19,7 +19,7 @@ use super::{Remark, RowId};
 use crate::catalogue::packed::Packed;
 use crate::catalogue::recognize::Base;
 use crate::library::template::{Operand, Parameter, ParameterId, StepId, TemplateId};
-use crate::support::problem::Finding;
+use crate::support::problem::{ByTab, Finding, TabId};
 use crate::support::text::Sym;
 
 pub use lookup::{Candidate, Finder, Found, Holder};
@@ -29,7 +29,7 @@ pub struct Resolver<'a> {
     pub dataset: &'a Dataset<'a>,
     pub names: &'a Names,
     /// How messages speak of each table.
-    places: Vec<String>,
+    places: ByTab<String>,
     pub finder: Finder<'a>,
     pub singles: Singles,
     suggester: suggest::Suggester<'a>,
@@ -76,7 +76,7 @@ impl<'a> Resolver<'a> {
         self.place_by_number(row.tab, self.dataset.row_number(row))
     }
 
-    fn place_by_number(&self, tab: usize, number: u32) -> String {
+    fn place_by_number(&self, tab: TabId, number: u32) -> String {
         format!("row {number} of {}", self.places[tab])
     }
 
@@ -142,7 +142,7 @@ fn agrees(base: &Base, name: Sym, shortcut: Shortcut, instance: Packed) -> bool 
 }
 
 /// Each tab's name, with its file's where two have one name.
-pub fn places(input: super::Input) -> Vec<String> {
+pub fn places(input: super::Input) -> ByTab<String> {
     let mut uses: HashMap<&str, usize> = HashMap::default();
     for tab in input.tabs {
         *uses.entry(tab.table.name()).or_default() += 1;

@@ -11,7 +11,7 @@ use crate::library::template::{Operand, Parameter, ParameterId, Reading, Templat
 use crate::support::likeness;
 use crate::support::parallel;
 use crate::support::phrases::{listed, quoted, with_article};
-use crate::support::problem::{Code, Finding, RootRow};
+use crate::support::problem::{Code, Finding, RootRow, TabId};
 use crate::support::text::Sym;
 
 const PIECE_CELLS: usize = 256;
@@ -31,7 +31,7 @@ pub struct Wanted<'a> {
 }
 
 impl<'a> Resolver<'a> {
-    pub fn wanted(&self, tab: usize, index: ParameterId) -> Wanted<'a> {
+    pub fn wanted(&self, tab: TabId, index: ParameterId) -> Wanted<'a> {
         let (input, namings) = (self.dataset.input, &self.names.namings);
         let parameter = &self.dataset.plan(tab).parameters[index];
         let usual = self.usual_naming(tab, index);
@@ -57,7 +57,7 @@ impl<'a> Resolver<'a> {
     }
 
     /// How most of a column's first cells name their rows; failing those, how the longest tab that fits does.
-    fn usual_naming(&self, tab: usize, parameter: ParameterId) -> Option<&'a Naming> {
+    fn usual_naming(&self, tab: TabId, parameter: ParameterId) -> Option<&'a Naming> {
         let (dataset, namings) = (self.dataset, &self.names.namings);
         let mut counts = vec![0; namings.len()];
         for row in dataset.rows(tab).take(SAMPLED_ROWS) {

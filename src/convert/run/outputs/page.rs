@@ -10,7 +10,7 @@ use crate::catalogue::view::{Page, Rejected, RejectedRow, Scope};
 use crate::convert::bind::Fate;
 use crate::convert::resolve::Resolution;
 use crate::format::publish::{Staged, write_failed};
-use crate::support::problem::Problem;
+use crate::support::problem::{Problem, TabId};
 
 /// The error workbook has them all.
 const MOST_REJECTED_ROWS: usize = 10_000;
@@ -36,8 +36,8 @@ fn rejected(resolution: &Resolution, problems: &[Problem], most_listed: usize) -
     let input = resolution.dataset.input;
     let error = |problem: &Problem| [problem.finding.code.name().to_string(), problem.finding.message().into_owned()];
     let mut rejected = Rejected::default();
-    let mut places: HashMap<(usize, u32), usize> = HashMap::default();
-    for (index, (tab, fates)) in input.tabs.iter().zip(&resolution.ledger.fates).enumerate() {
+    let mut places: HashMap<(TabId, u32), usize> = HashMap::default();
+    for ((index, tab), fates) in input.tabs.with_ids().zip(&resolution.ledger.fates) {
         for (row, _) in tab.table.rows().zip(fates).filter(|(_, fate)| **fate == Fate::Rejected) {
             rejected.count += 1;
             if rejected.rows.len() < most_listed {

@@ -9,7 +9,7 @@ use crate::format::workbook_writer::tail::HEAD_ROWS;
 use crate::format::workbook_writer::{self, Book, MOST_ROWS, Written, note, style, write_text};
 use crate::library::blank_workbook::choices;
 use crate::library::template::{Template, describe};
-use crate::support::problem::{Problem, Urgency};
+use crate::support::problem::{Problem, TabId, Urgency};
 
 /// In characters: what a laptop shows at 1,366 pixels.
 const SCREEN_WIDTH: f64 = 175.0;
@@ -78,8 +78,8 @@ impl CopiedTab<'_> {
     fn help(&self, position: u16) -> Option<String> {
         let (account, (index, _)) = (self.account, self.columns.get(usize::from(position))?.parameter?);
         let tab_of = |template: &Template| {
-            let is_its = |&tab: &usize| account.template(tab).is_some_and(|own| own.name == template.name);
-            (0..account.tabs.len()).find(is_its).map(|tab| account.tabs[tab].table.name().to_string())
+            let is_its = |&tab: &TabId| account.template(tab).is_some_and(|own| own.name == template.name);
+            account.tabs.ids().find(is_its).map(|tab| account.tabs[tab].table.name().to_string())
         };
         Some(describe::help(account.library.as_ref()?, account.template(self.index)?, index, &tab_of, &account.texts))
     }

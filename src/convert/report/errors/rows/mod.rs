@@ -14,14 +14,14 @@ use crate::format::source_mark::{Identity, Slot};
 use crate::format::workbook_marks::{self, OVERFLOW_COLUMN};
 use crate::format::workbook_writer::{Book, MOST_COLUMNS, MOST_ROWS};
 use crate::library::template::{Kind, Parameter, ParameterId};
-use crate::support::problem::Problem;
+use crate::support::problem::{Problem, TabId};
 use crate::support::spelling::loose;
 
 pub use write::MOST_NOTES;
 
 pub struct CopiedTab<'a> {
     account: &'a Account,
-    index: usize,
+    index: TabId,
     table: &'a Table,
     /// More than one when the rows do not fit a tab.
     names: Vec<String>,
@@ -54,14 +54,14 @@ struct Original<'a> {
 }
 
 impl<'a> CopiedTab<'a> {
-    pub fn verbatim(account: &'a Account, index: usize, book: &mut Book) -> CopiedTab<'a> {
+    pub fn verbatim(account: &'a Account, index: TabId, book: &mut Book) -> CopiedTab<'a> {
         let table = &account.tabs[index].table;
         CopiedTab::new(account, index, Some(table.row(0)), (1..table.len() as u32).collect(), &[], None, book)
     }
 
     pub fn annotated(
         account: &'a Account,
-        index: usize,
+        index: TabId,
         rows: Vec<u32>,
         problems: &'a [&'a Problem],
         book: &mut Book,
@@ -90,7 +90,7 @@ impl<'a> CopiedTab<'a> {
 
     fn new(
         account: &'a Account,
-        index: usize,
+        index: TabId,
         header: Option<Row<'a>>,
         rows: Vec<u32>,
         problems: &'a [&'a Problem],
