@@ -1,4 +1,7 @@
-//! Loose matching of names, and near misses.
+//! Loose matching of names, and near misses by a bounded Damerau-Levenshtein distance.
+//!
+//! `Part ID *` is `part_id` when read loosely. `prat_id` is a near miss of it, one swap away. The search recurses once for
+//! each slip, and allows two at most.
 
 use std::sync::LazyLock;
 

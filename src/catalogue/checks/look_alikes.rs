@@ -1,4 +1,10 @@
 //! Identifiers and organizations that look the same, and are two things in the file.
+//!
+//! Comparing all pairs would take too long, so this is blocking, as in record linkage. Each text gets an
+//! [`outline`], a hash that look-alikes share: `P-101` with a hyphen and `P–101` with an en dash have one. Only texts of one
+//! outline are compared, and only within one [`Scope`], since two issuers may well use one number.
+//!
+//! **Invariant.** The outline only chooses what to compare. A warning needs a [`difference`] between the texts themselves.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 

@@ -1,4 +1,15 @@
-//! Finds the source rows of a workbook of format 3, by what each is about.
+//! Finds the source rows of a workbook of format 3, by a hash join on what each row is about ([`super::identity`]).
+//!
+//! A mended row remembers that it was the cable `W-1`. Tonight's source is hashed in the same detail, and searched for it:
+//!
+//! | the source has | the row is |
+//! |---|---|
+//! | one `W-1`, wherever it stands | found |
+//! | no `W-1` | gone |
+//! | a second `W-1` too | the one whose cells are still as they were, or else doubtful |
+//! | `W-1` with other ends, and its old cells under another number | doubtful, since the list may have been renumbered |
+//!
+//! **Invariant.** A doubtful row is reported and not mended, so a mend never passes to another thing unseen.
 
 use std::cell::OnceCell;
 

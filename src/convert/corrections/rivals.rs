@@ -1,4 +1,10 @@
-//! Which of the mends of one row stand. Those of different cells all do.
+//! Which of the mends of one row stand, where several workbooks mend it. Those of different cells all do.
+//!
+//! For one cell, the later mend wins, and *later* goes by what a workbook showed and not by any clock. Monday's workbook
+//! mends `two` to `2`. Tuesday's showed that `2`, and has `3` typed over it, so `3` stands. Had Tuesday's showed `two`,
+//! neither owner would have seen the other's mend: the two conflict, and neither is applied.
+//!
+//! **Invariant.** The result does not depend on the files' names, dates or order.
 
 use super::claim::{Claim, Mend};
 use super::{Correction, Unapplied};

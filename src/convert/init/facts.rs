@@ -27,7 +27,7 @@ impl Drafter<'_> {
         let (choice, mut facts) = (self.choice, Vec::<Fact>::new());
         let mut joined = self.joined_amounts();
         let taken: Vec<usize> = joined.iter().flat_map(|fact| fact.columns.clone()).collect();
-        let mut placer = Placer::new(self.library, choice);
+        let placer = Placer::new(self.library, choice);
         for (position, column) in choice.survey.open_columns() {
             let given = self.given.iter().find(|(own, _)| *own == position).map(|(_, heading)| heading.clone());
             // A name that stands in for a missing part number is still said of the parts that have one.

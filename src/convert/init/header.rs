@@ -1,4 +1,8 @@
 //! Which row of a tab is its header, if any is.
+//!
+//! Under the title `Pump list`, a row `Tag | Part No | Qty` is as wide as the table and has known headings, so it is the
+//! header. Where no row has enough known headings, the first wide one is taken if it is unlike the rows below: `Nr` is unlike
+//! `P-101`, but `P-100` is not, and then the tab has no header.
 
 use super::survey::is_known;
 use super::thresholds::{HEADER_SEARCH, LEAST_KNOWN_HEADINGS, MOST, share};

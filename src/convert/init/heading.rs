@@ -95,6 +95,15 @@ pub fn of_line(heading: &str, others: &[String]) -> Option<Vec<String>> {
     is_lines.then(|| [vec!["child".to_string()], words_of(own)].concat())
 }
 
+/// Square brackets would be taken for a unit.
+pub fn caption_of(heading: &str) -> String {
+    let plain = heading.replace('[', "(").replace(']', ")").split_whitespace().collect::<Vec<_>>().join(" ");
+    match plain.trim_end_matches([':', '*', ' ']) {
+        "" if !heading.is_empty() => "Column".to_string(),
+        caption => caption.to_string(),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::split_unit;
@@ -115,14 +124,5 @@ mod tests {
         for heading in symbols.into_iter().chain(others).chain(["Weight per m"]) {
             assert_eq!(split_unit(heading), (heading.to_string(), None));
         }
-    }
-}
-
-/// Square brackets would be taken for a unit.
-pub fn caption_of(heading: &str) -> String {
-    let plain = heading.replace('[', "(").replace(']', ")").split_whitespace().collect::<Vec<_>>().join(" ");
-    match plain.trim_end_matches([':', '*', ' ']) {
-        "" if !heading.is_empty() => "Column".to_string(),
-        caption => caption.to_string(),
     }
 }

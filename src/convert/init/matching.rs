@@ -1,4 +1,11 @@
-//! Gives a tab's columns to the parameters of one draft, by their headings and their cells.
+//! Gives a tab's columns to the parameters of one draft, by their headings and their cells: a greedy bipartite matching.
+//!
+//! Every pair of a parameter and a column that could fit is a [`Match`], and the best are taken first. Under the headings
+//! `Item`, `Part No` and `Qty`, both of the first two could be the part. `Part No` is sure and `Item` only doubtful, so
+//! `Part No` takes it, and `Item` is left for the find number.
+//!
+//! **Invariant.** A parameter is picked once, and a column too, unless the command line gives it twice. Ties go to the
+//! column further left, so the result is always the same.
 
 use super::across::Names;
 use super::choice::{Choice, Fit, Pick};
@@ -54,29 +61,21 @@ impl<'a> Matcher<'a, '_> {
             self.template.typed_parameters().filter(|(index, _)| !self.draft.without.contains(index))
         {
             for (position, column) in survey.open_columns() {
-                let found = match self.given.contains(&(parameter, position)) {
-                    true => Some((Fit::Given, 0)),
-                    false if self.banned.contains(&(parameter, position)) => None,
-                    false => self.fit(parameter, column).filter(|&(fit, _)| self.cells_fit(parameter, column, fit)),
+                let found = if self.given.contains(&(parameter, position)) {
+                    Some((Fit::Given, 0))
+                } else if self.banned.contains(&(parameter, position)) {
+                    None
+                } else {
+                    self.fit(parameter, column).filter(|&(fit, _)| self.cells_fit(parameter, column, fit))
                 };
+                let Some((mut fit, mut rank)) = found else { continue };
                 // 1, 2, 3 number the rows, and name a part or a tag only for want of anything else.
                 let is_name = ["part_id", "tag"].contains(&definition.name.as_str());
-                let found = found.map(|(fit, rank)| {
-                    if is_name && fit == Fit::Doubtful && column.counts_rows() {
-                        (Fit::Loose, usize::MAX)
-                    } else {
-                        (fit, rank)
-                    }
-                });
+                if is_name && fit == Fit::Doubtful && column.counts_rows() {
+                    (fit, rank) = (Fit::Loose, usize::MAX);
+                }
                 let is_optional = !definition.is_required() || is_given_by_flag(definition);
-                matches.extend(found.map(|(fit, rank)| Match {
-                    fit,
-                    is_optional,
-                    is_lone: false,
-                    rank,
-                    column: position,
-                    parameter,
-                }));
+                matches.push(Match { fit, is_optional, is_lone: false, rank, column: position, parameter });
             }
         }
         // The two ends are headed alike, so a `Tenant` does not start what ends at `Side B device`.
@@ -214,27 +213,25 @@ impl<'a> Matcher<'a, '_> {
         let are_ends = references.len() == 2
             && references[0].1.accepts == references[1].1.accepts
             && choice.template.subjects.len() == 1;
-        if are_ends {
-            for (index, parameter) in references {
-                let is_end = |(_, column): &(usize, &Column)| {
-                    self.names.share(parameter, column) >= NEARLY_ALL
-                        && column.content().numbers < 1.0
-                        && column.distinct().len() > 1
-                };
-                let found = choice
-                    .free_columns()
-                    .find(is_end)
-                    .map(|(position, _)| position)
-                    .filter(|_| choice.pick(index).is_none());
-                let doubt = Some("its cells are another tab's names; check which end is which".to_string());
-                choice.picks.extend(found.map(|column| Pick {
-                    parameter: index,
-                    columns: vec![column],
-                    patterns: Vec::new(),
-                    fit: Fit::Doubtful,
-                    doubt,
-                }));
-            }
+        if !are_ends {
+            return;
+        }
+        for (index, parameter) in references {
+            let is_end = |(_, column): &(usize, &Column)| {
+                self.names.share(parameter, column) >= NEARLY_ALL
+                    && column.content().numbers < 1.0
+                    && column.distinct().len() > 1
+            };
+            let found = choice.free_columns().find(is_end).map(|(position, _)| position);
+            let (None, Some(column)) = (choice.pick(index), found) else { continue };
+            let doubt = Some("its cells are another tab's names; check which end is which".to_string());
+            choice.picks.push(Pick {
+                parameter: index,
+                columns: vec![column],
+                patterns: Vec::new(),
+                fit: Fit::Doubtful,
+                doubt,
+            });
         }
     }
 

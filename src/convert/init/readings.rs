@@ -1,4 +1,10 @@
-//! The readings of one tab, from the likeliest down, and the choice among them by what each gives.
+//! The readings of one tab, from the likeliest down, and the choice among them by what each gives: generate and test.
+//!
+//! A tab headed `Tag`, `Part No` and `Qty` can be read as equipment or as a bill. Each reading is converted in memory, and
+//! *costs* about the share of the rows that it gets wrong. The first that costs no more than [`GOOD_COST`] stands. A later one
+//! has worse headings, so it replaces an earlier one only if it is better by [`MARGIN`].
+//!
+//! **Why it ends.** The readings are listed before any is tried: a few for each draft of the mapping files.
 
 use std::cmp::Reverse;
 
@@ -48,19 +54,22 @@ impl<'a> Reader<'a, '_> {
         readings.sort_by_key(|reading| Reverse(reading.priority));
         let mut best: Option<(f64, Choice)> = None;
         for reading in readings.into_iter().map(|reading| self.refined(reading)) {
-            // A heading that names a role keeps it, so a reading that drops it for a poorer one is not tried.
-            if best.as_ref().is_some_and(|(cost, best)| {
-                *cost <= GOOD_COST || best.is_sure && !reading.is_sure && *cost < WORST_COST
-            }) {
-                continue;
+            if let Some((cost, best)) = &best {
+                // A heading that names a role keeps it, so a reading that drops it for a poorer one is not tried.
+                let drops_a_role = best.is_sure && !reading.is_sure && *cost < WORST_COST;
+                if *cost <= GOOD_COST || drops_a_role {
+                    continue;
+                }
             }
             let cost = (self.cost)(&reading);
             if best.as_ref().is_none_or(|(least, _)| cost + MARGIN < *least) {
                 best = Some((cost, reading));
             }
         }
-        best.filter(|(cost, best)| *cost < WORST_COST || best.is_sure && cost.is_finite() || only.is_some())
-            .map(|(cost, best)| Choice { is_sure: best.is_sure && cost < NEARLY_ALL && best.survey.rows() > 0, ..best })
+        let (cost, best) = best?;
+        let is_usable = if best.is_sure { cost.is_finite() } else { cost < WORST_COST };
+        let is_sure = best.is_sure && cost < NEARLY_ALL && best.survey.rows() > 0;
+        (is_usable || only.is_some()).then_some(Choice { is_sure, ..best })
     }
 
     /// The reading under a template whose rows name those of other tabs, if its draft comes before `priority`.

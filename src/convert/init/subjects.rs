@@ -1,4 +1,11 @@
-//! Which of a row's things a fact goes on: the first that has one value of it.
+//! Which of a row's things a fact goes on: the first that has one value of it. That is a test for a functional dependency.
+//!
+//! In a list with a row for each core, `Length` is the same in all rows of one cable, so it goes on the cable. `Colour`
+//! differs among them, so it stays on the core. A column that no thing determines becomes a description, of which a thing
+//! may have several.
+
+use std::cell::RefCell;
+use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
 
@@ -10,10 +17,13 @@ use super::thresholds::{MANY, share};
 use crate::library::template::Library;
 use crate::library::template::attribute::Heading;
 use crate::library::template::wording::words_of;
-use crate::support::distinct::{distinct, distinct_by};
+use crate::support::distinct::{Numbering, distinct, distinct_by};
 
 /// A heading with one of these is about the device at an end, and not about its port.
 const OF_A_DEVICE: [&str; 6] = ["place", "room", "maker", "thing", "item", "part"];
+const OF_A_PLUG: [&str; 3] = ["shell", "gender", "mating"];
+/// Among the names of parameters, it stands for the part of the row one level up.
+const PART_ABOVE: &str = "part above";
 
 /// A column, or several, as an attribute column.
 pub struct Fact {
@@ -28,8 +38,8 @@ pub struct Fact {
 pub struct Placer<'a> {
     library: &'a Library,
     choice: &'a Choice<'a>,
-    /// By the names of the parameters that tell a thing from another: for each row, the number of its thing.
-    identities: HashMap<Vec<&'static str>, Vec<u32>>,
+    /// What [`Placer::identities`] has given so far.
+    identities: RefCell<HashMap<Vec<&'static str>, Rc<[u32]>>>,
 }
 
 /// `rack` for `From rack`.
@@ -38,107 +48,92 @@ pub fn words_without_side(choice: &Choice, column: &Column) -> Vec<String> {
     column.words().iter().filter(|word| Some(*word) != own.as_ref() && *word != "side").cloned().collect()
 }
 
+fn as_description(heading: Heading, column: &Column) -> Heading {
+    Heading { form: "description".to_string(), caption: caption_of(&column.heading), unit: None, ..heading }
+}
+
 impl<'a> Placer<'a> {
     pub fn new(library: &'a Library, choice: &'a Choice<'a>) -> Placer<'a> {
-        Placer { library, choice, identities: HashMap::default() }
+        Placer { library, choice, identities: RefCell::default() }
     }
 
-    pub fn placed(&mut self, fact: Fact) -> Fact {
-        let (choice, position) = (self.choice, fact.columns[0]);
+    pub fn placed(&self, fact: Fact) -> Fact {
+        let column = &self.choice.survey.columns[fact.columns[0]];
+        let best = self.at_an_end(&fact).unwrap_or_else(|| self.by_dependency(&fact));
+        let is_taken = |heading: &Heading| self.library.place(self.choice.template, heading).is_ok();
+        let heading = [best, fact.heading.clone()].into_iter().find(is_taken);
+        Fact { heading: heading.unwrap_or_else(|| as_description(fact.heading.clone(), column)), ..fact }
+    }
+
+    /// The first rule that applies decides. The names are parameters of the built-in lists.
+    fn by_dependency(&self, fact: &Fact) -> Heading {
+        let (choice, position, own) = (self.choice, fact.columns[0], fact.heading.clone());
         let column = &choice.survey.columns[position];
         let on = |prefix: &str| Heading { prefix: Some(prefix.to_string()), ..fact.heading.clone() };
-        let as_description = |heading: Heading| Heading {
-            form: "description".to_string(),
-            caption: caption_of(&column.heading),
-            unit: None,
-            ..heading
-        };
-        let is_single = fact.heading.form == "property";
-        let heading = if let Some(heading) = self.at_an_end(&fact) {
-            heading
-        } else if choice.named("core").is_some()
-            && fact.heading.form != "specification"
-            && self.is_shared_by(&["link_id"], position)
-        {
-            on("cable")
-        } else if choice.named("connector").is_some()
-            && (column.has_word_of("plug")
-                || column.words().iter().any(|word| ["shell", "gender", "mating"].contains(&word.as_str())))
-            && self.is_shared_by(&["part_id", "connector"], position)
-        {
-            on("connector")
-        } else if column.words().first().is_some_and(|word| word == "parent")
-            && choice.named("system").is_some()
-            && choice.template.level.is_some()
-        {
-            if self.conflicts(&["system"], position) == 0 { on("parent") } else { as_description(on("parent")) }
-        } else if choice.template.level.is_some() && is_single && self.conflicts(&["part_id", "version"], position) > 0
-        {
-            // A part that is listed at each use may have a column that is about the use.
-            let is_of_use = self.conflicts(&["", "system", "part_id", "version", "find_number"], position) == 0;
-            if is_of_use { on("position") } else { as_description(fact.heading.clone()) }
-        } else if choice.parameter("tag").is_some()
-            && fact.heading.form == "identifier"
-            && (column.has_word_of("maker") || column.has_word_of("part_number"))
-        {
-            on("part")
-        } else if choice.parameter("port").is_some()
-            && is_single
-            && share(self.conflicts(&["part_id", "connector", "port"], position), choice.survey.rows()) >= MANY / 2.0
-        {
-            // A pin with several functions has a row for each.
-            as_description(fact.heading.clone())
-        } else if choice.parameter("link_id").is_some()
-            && choice.named("link_id").is_none()
-            && is_single
-            && share(self.conflicts(&["from", "from_port", "to", "to_port"], position), choice.survey.rows())
-                >= MANY / 2.0
-            && choice.named("from_port").is_some()
-        {
-            // Two ports are joined once, so rows that differ tell that link's history.
-            as_description(fact.heading.clone())
-        } else {
-            fact.heading.clone()
-        };
-        let is_taken = |heading: &Heading| self.library.place(choice.template, heading).is_ok();
-        let heading = [heading, fact.heading.clone()]
-            .into_iter()
-            .find(is_taken)
-            .unwrap_or_else(|| as_description(fact.heading.clone()));
-        Fact { heading, ..fact }
+        let (has_column, has_parameter) =
+            (|name| choice.named(name).is_some(), |name| choice.parameter(name).is_some());
+        let conflicts = |names: &[&'static str]| self.conflicts(names, position);
+        let often_differs = |names: &[&'static str]| share(conflicts(names), choice.survey.rows()) >= MANY / 2.0;
+        let (is_tree, is_single) = (choice.template.level.is_some(), own.form == "property");
+
+        if has_column("core") && own.form != "specification" && self.is_shared_by(&["link_id"], position) {
+            return on("cable");
+        }
+        let is_about_a_plug =
+            column.has_word_of("plug") || column.words().iter().any(|word| OF_A_PLUG.contains(&word.as_str()));
+        if has_column("connector") && is_about_a_plug && self.is_shared_by(&["part_id", "connector"], position) {
+            return on("connector");
+        }
+        if is_tree && has_column("system") && column.words().first().is_some_and(|word| word == "parent") {
+            return if conflicts(&["system"]) == 0 { on("parent") } else { as_description(on("parent"), column) };
+        }
+        // A part that is listed at each use may have a column that is about the use.
+        if is_tree && is_single && conflicts(&["part_id", "version"]) > 0 {
+            let is_of_use = conflicts(&[PART_ABOVE, "system", "part_id", "version", "find_number"]) == 0;
+            return if is_of_use { on("position") } else { as_description(own, column) };
+        }
+        let is_makers_number =
+            own.form == "identifier" && (column.has_word_of("maker") || column.has_word_of("part_number"));
+        if has_parameter("tag") && is_makers_number {
+            return on("part");
+        }
+        // A pin with several functions has a row for each.
+        if has_parameter("port") && is_single && often_differs(&["part_id", "connector", "port"]) {
+            return as_description(own, column);
+        }
+        // Two ports are joined once, so rows that differ tell that link's history.
+        let is_known_by_ports = has_parameter("link_id") && !has_column("link_id") && has_column("from_port");
+        if is_known_by_ports && is_single && often_differs(&["from", "from_port", "to", "to_port"]) {
+            return as_description(own, column);
+        }
+        own
     }
 
-    /// The blank name stands for the part of the row one level up.
-    fn identities(&mut self, names: &[&'static str]) -> &[u32] {
-        let choice = self.choice;
-        self.identities.entry(names.to_vec()).or_insert_with(|| {
-            let columns = |names: &[&str]| {
-                names
-                    .iter()
-                    .filter_map(|name| choice.named(name))
-                    .flat_map(|pick| pick.columns.clone())
-                    .collect::<Vec<_>>()
-            };
-            let own = choice.survey.identities(&columns(names));
-            if !names.contains(&"") {
-                return own;
-            }
-            let (parts, mut known) = (choice.survey.identities(&columns(&["part_id", "version"])), HashMap::default());
-            let mut with_parent = |(own, parent): (u32, Option<usize>)| {
-                let next = known.len() as u32;
-                *known.entry((own, parent.map(|parent| parts[parent]))).or_insert(next)
-            };
-            own.into_iter().zip(choice.parents()).map(&mut with_parent).collect()
-        })
+    /// For each row: the number of the thing that these parameters tell from others.
+    fn identities(&self, names: &[&'static str]) -> Rc<[u32]> {
+        self.identities.borrow_mut().entry(names.to_vec()).or_insert_with(|| self.numbered(names).into()).clone()
     }
 
-    fn conflicts(&mut self, names: &[&'static str], column: usize) -> usize {
+    fn numbered(&self, names: &[&str]) -> Vec<u32> {
         let choice = self.choice;
-        choice.conflicts(self.identities(names), column)
+        let by_columns = |names: &[&str]| {
+            let picks = names.iter().filter_map(|name| choice.named(name));
+            choice.survey.identities(&picks.flat_map(|pick| pick.columns.clone()).collect::<Vec<_>>())
+        };
+        if !names.contains(&PART_ABOVE) {
+            return by_columns(names);
+        }
+        let (parts, mut numbering) = (by_columns(&["part_id", "version"]), Numbering::new());
+        let rows = by_columns(names).into_iter().zip(choice.parents());
+        rows.map(|(own, parent)| numbering.number((own, parent.map(|parent| parts[parent])))).collect()
+    }
+
+    fn conflicts(&self, names: &[&'static str], column: usize) -> usize {
+        self.choice.conflicts(&self.identities(names), column)
     }
 
     /// Whether the column never differs among the rows of one thing, and is not simply filled in on a few odd rows.
-    fn is_shared_by(&mut self, names: &[&'static str], position: usize) -> bool {
+    fn is_shared_by(&self, names: &[&'static str], position: usize) -> bool {
         let column = &self.choice.survey.columns[position];
         let identities = self.identities(names);
         let first_rows: HashSet<usize> = distinct_by(0..identities.len(), |&row| identities[row]).into_iter().collect();

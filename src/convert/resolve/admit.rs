@@ -1,4 +1,12 @@
 //! Accepts or rejects rows one after another, and numbers the instances that each is first to make.
+//!
+//! | row | says | so it is |
+//! |---|---|---|
+//! | 2 | `PUMP`, 12 kg | converted, and its instances get the next numbers |
+//! | 3 | `PUMP`, 12 kg | a duplicate, since all its identities have numbers |
+//! | 4 | `PUMP`, 14 kg | rejected, since it conflicts with row 2 |
+//!
+//! **Invariant.** All checks of a row come before anything of it is entered, so a rejected row leaves only its problems.
 
 use std::sync::Arc;
 

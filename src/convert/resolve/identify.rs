@@ -1,4 +1,11 @@
-//! Gives each slot its identity, so that equal keys become equal integers. Any number of threads may do so at once.
+//! Gives each slot its identity, so that equal keys become equal integers: hash consing, on any number of threads at once.
+//!
+//! Rows 2 and 3 both have the part `PUMP` of Acme, so their slots get one identity. A version's key holds its part, and that
+//! is now one integer. So a key is a short list of integers however deep it goes, and each is one look-up in a [`KeyTable`].
+//!
+//! **Invariant.** Two slots of one space have one identity exactly when their keys are equal. Groups are taken in their
+//! template's order, so all that a key holds is identified before it. Which slot stands for the others depends on thread
+//! timing, so nothing may be ordered by an identity.
 
 use std::num::NonZeroU32;
 use std::ops::Range;

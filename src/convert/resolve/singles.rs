@@ -1,7 +1,13 @@
-//! Rules that allow a single instance for some values: one part at a tag, one value of a property.
+//! Rules that allow a single instance for some values, as a unique index does: one part at a tag, one value of a property.
 //!
-//! A rule is about an entity, so it sees the rows of every template, and the base. Two rows conflict only when the
-//! template of one of them declares it.
+//! A [`Rule`] names an entity and one or two attributes, such as a position's assembly and tag. If row 2 puts `PUMP` at `P-1`
+//! of `SW`, that position stands under (`SW`, `P-1`). A row that puts `FAN` there makes another position with the same two
+//! values, and so conflicts. A row that repeats row 2 makes the same position, and does not.
+//!
+//! A rule is about an entity, so it sees the rows of every template, and the base. Two rows conflict only when the template
+//! of one of them declares it.
+//!
+//! **Invariant.** Only the instances of accepted rows stand, so a rejected row is never why another is rejected here.
 
 use std::sync::{Arc, OnceLock};
 
@@ -10,7 +16,7 @@ use smallvec::SmallVec;
 use super::dataset::Dataset;
 use super::groups::Source;
 use super::ledger::Ledger;
-use super::standings::{Key, Sighting, Standing, Standings};
+use super::standings::{Key, Maker, Standing, Standings};
 use super::{Conflict, Remark, RowId};
 use crate::catalogue::packed::Packed;
 use crate::convert::bind::Fate;
@@ -30,7 +36,7 @@ struct Rule {
 }
 
 /// One step of one tab that a rule is about.
-struct Watch {
+struct RuledStep {
     rule: usize,
     tab: TabId,
     is_declared: bool,
@@ -42,7 +48,7 @@ struct Watch {
     behind: OnceLock<Behind>,
 }
 
-/// The parameters behind a watch's key, and those in which two instances under one key can differ.
+/// The parameters behind a ruled step's key, and those in which two instances under one key can differ.
 struct Behind {
     naming: Vec<ParameterId>,
     differing: Vec<ParameterId>,
@@ -51,7 +57,7 @@ struct Behind {
 pub struct Singles {
     rules: Vec<Rule>,
     /// In the order of their tabs.
-    watches: Vec<Watch>,
+    ruled_steps: Vec<RuledStep>,
 }
 
 impl Singles {
@@ -65,14 +71,14 @@ impl Singles {
                 }
             }
         }
-        let mut watches = Vec::new();
+        let mut ruled_steps = Vec::new();
         for tab in dataset.active_tabs() {
             for (index, rule) in rules.iter().enumerate() {
                 let steps = dataset.plan(tab).steps.with_ids().filter(|(_, step)| step.entity == rule.entity);
-                watches.extend(steps.filter_map(|(step, _)| Watch::new(dataset, tab, step, index, rule)));
+                ruled_steps.extend(steps.filter_map(|(step, _)| RuledStep::new(dataset, tab, step, index, rule)));
             }
         }
-        Singles { rules, watches }
+        Singles { rules, ruled_steps }
     }
 
     /// What stands before any row.
@@ -94,7 +100,7 @@ impl Singles {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.watches.is_empty()
+        self.ruled_steps.is_empty()
     }
 
     /// Adds a conflict for each rule that the row breaks. Its instances stand if it is sound and has no conflict.
@@ -107,28 +113,29 @@ impl Singles {
         conflicts: &mut Vec<Conflict>,
     ) {
         let read = |source: Source| dataset.read(&dataset.input.tabs[row.tab], row.index, source);
-        let instance_of = |sighting: Sighting| {
-            let watch = &self.watches[sighting.watch as usize - 1];
-            dataset.read(&dataset.input.tabs[watch.tab], sighting.row as usize, watch.instance)
+        let instance_of = |maker: Maker| {
+            let ruled = &self.ruled_steps[maker.ruled_step as usize - 1];
+            dataset.read(&dataset.input.tabs[ruled.tab], maker.row as usize, ruled.instance)
         };
-        let first = self.watches.partition_point(|watch| watch.tab < row.tab);
+        let first = self.ruled_steps.partition_point(|ruled| ruled.tab < row.tab);
         let mut new: SmallVec<[(usize, Key, Standing); 8]> = SmallVec::new();
-        for (index, watch) in self.watches.iter().enumerate().skip(first).take_while(|(_, watch)| watch.tab == row.tab)
+        for (index, ruled) in
+            self.ruled_steps.iter().enumerate().skip(first).take_while(|(_, ruled)| ruled.tab == row.tab)
         {
-            let (key, instance) = (watch.key.map(read), read(watch.instance));
+            let (key, instance) = (ruled.key.map(read), read(ruled.instance));
             if instance.is_blank() || key.contains(&Packed::BLANK) {
                 continue;
             }
             let in_row = || {
-                new.iter().find(|(rule, other, _)| *rule == watch.rule && *other == key).map(|(.., standing)| standing)
+                new.iter().find(|(rule, other, _)| *rule == ruled.rule && *other == key).map(|(.., standing)| standing)
             };
-            match ledger.singles[watch.rule].get(key, instance_of).or_else(|| in_row().copied()) {
+            match ledger.singles[ruled.rule].get(key, instance_of).or_else(|| in_row().copied()) {
                 None => {
-                    let maker = Some(Sighting { watch: index as u32 + 1, row: row.index as u32 });
-                    new.push((watch.rule, key, Standing { instance, maker }));
+                    let maker = Some(Maker { ruled_step: index as u32 + 1, row: row.index as u32 });
+                    new.push((ruled.rule, key, Standing { instance, maker }));
                 }
                 Some(standing) if standing.instance == instance || instance.existing().is_some() => {}
-                Some(standing) => conflicts.extend(self.conflict(dataset, place, watch, row, standing)),
+                Some(standing) => conflicts.extend(self.conflict(dataset, place, ruled, row, standing)),
             }
         }
         if ledger.fate(row) == Fate::Pending && conflicts.is_empty() {
@@ -142,20 +149,20 @@ impl Singles {
         &self,
         dataset: &Dataset,
         place: Place,
-        watch: &Watch,
+        ruled: &RuledStep,
         row: RowId,
         standing: Standing,
     ) -> Option<Conflict> {
-        let maker = standing.maker.map(|sighting| {
-            let watch = &self.watches[sighting.watch as usize - 1];
-            (watch, RowId { tab: watch.tab, index: sighting.row as usize })
+        let maker = standing.maker.map(|maker| {
+            let ruled = &self.ruled_steps[maker.ruled_step as usize - 1];
+            (ruled, RowId { tab: ruled.tab, index: maker.row as usize })
         });
-        if !watch.is_declared && !maker.is_some_and(|(other, _)| other.is_declared) {
+        if !ruled.is_declared && !maker.is_some_and(|(other, _)| other.is_declared) {
             return None;
         }
-        let own = watch.told(dataset, row);
+        let own = ruled.told(dataset, row);
         // What a faulty cell holds is not known to be meant.
-        if dataset.input.tabs[watch.tab].fates[row.index] == Fate::Rejected && watch.has_faulty_value(dataset, row) {
+        if dataset.input.tabs[ruled.tab].fates[row.index] == Fate::Rejected && ruled.has_faulty_value(dataset, row) {
             return None;
         }
         let there = match maker {
@@ -165,13 +172,13 @@ impl Singles {
                 dataset.input.base?.file.model.number(standing.instance.existing()?)
             ),
         };
-        let parameter = watch.shown_in(dataset);
-        let here = parameter.map_or("it", |index| &dataset.input.tabs[watch.tab].columns[index].heading);
-        let thing = watch.thing(dataset, row);
-        let rule = &self.rules[watch.rule].message;
+        let parameter = ruled.shown_in(dataset);
+        let here = parameter.map_or("it", |index| &dataset.input.tabs[ruled.tab].columns[index].heading);
+        let thing = ruled.thing(dataset, row);
+        let rule = &self.rules[ruled.rule].message;
         let opening = if thing.is_empty() {
             format!("{rule}: {here}")
-        } else if parameter.is_some_and(|index| watch.is_named_by(dataset, index)) {
+        } else if parameter.is_some_and(|index| ruled.is_named_by(dataset, index)) {
             format!("{rule}: {thing}")
         } else {
             format!("{thing} is given in two ways: {here}")
@@ -182,14 +189,14 @@ impl Singles {
     }
 }
 
-impl Watch {
-    fn new(dataset: &Dataset, tab: TabId, index: StepId, rule_index: usize, rule: &Rule) -> Option<Watch> {
+impl RuledStep {
+    fn new(dataset: &Dataset, tab: TabId, index: StepId, rule_index: usize, rule: &Rule) -> Option<RuledStep> {
         let plan = dataset.plan(tab);
         let step = &plan.steps[index];
         let operand =
             |at: usize| step.attributes[rule.attributes[at.min(rule.attributes.len() - 1)]].operands.first().copied();
         let key = [operand(0)?, operand(1)?];
-        Some(Watch {
+        Some(RuledStep {
             rule: rule_index,
             tab,
             is_declared: plan.singles.iter().any(|single| single.step == index && single.attributes == rule.attributes),

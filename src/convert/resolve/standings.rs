@@ -12,20 +12,20 @@ pub type Key = [Packed; 2];
 pub struct Standing {
     pub instance: Packed,
     /// Absent for an instance of the base.
-    pub maker: Option<Sighting>,
+    pub maker: Option<Maker>,
 }
 
-/// The position of the watch that saw an instance, counted from 1, and the index of the row.
+/// What made an instance: the position of its ruled step, counted from 1, and the index of the row.
 #[derive(Clone, Copy, Zeroable)]
-pub struct Sighting {
-    pub watch: u32,
+pub struct Maker {
+    pub ruled_step: u32,
     pub row: u32,
 }
 
 /// What stands under each key of one rule.
 pub struct Standings {
     /// For a key of one instance that begins a slot, as a property does. Rows then read memory in order, and hash nothing.
-    by_slot: Vec<Sighting>,
+    by_slot: Vec<Maker>,
     others: HashMap<Key, Standing>,
 }
 
@@ -47,16 +47,16 @@ impl Standings {
     }
 
     #[inline]
-    pub fn get(&self, key: Key, instance_of: impl Fn(Sighting) -> Packed) -> Option<Standing> {
+    pub fn get(&self, key: Key, instance_of: impl Fn(Maker) -> Packed) -> Option<Standing> {
         let Some(slot) = self.slot_of(key) else { return self.others.get(&key).copied() };
-        let sighting = Some(self.by_slot[slot]).filter(|sighting| sighting.watch > 0)?;
-        Some(Standing { instance: instance_of(sighting), maker: Some(sighting) })
+        let maker = Some(self.by_slot[slot]).filter(|maker| maker.ruled_step > 0)?;
+        Some(Standing { instance: instance_of(maker), maker: Some(maker) })
     }
 
     #[inline]
     pub fn insert(&mut self, key: Key, standing: Standing) {
         match self.slot_of(key).zip(standing.maker) {
-            Some((slot, sighting)) => self.by_slot[slot] = sighting,
+            Some((slot, maker)) => self.by_slot[slot] = maker,
             None => _ = self.others.insert(key, standing),
         }
     }

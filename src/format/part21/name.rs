@@ -60,11 +60,12 @@ impl<const SIZE: usize> Padded<SIZE> {
 impl Name {
     #[inline(always)]
     pub fn of(number: u32) -> Name {
-        let (mut block, mut buffer) = ([b'#'; 16], itoa::Buffer::new());
-        let digits = buffer.format(number).as_bytes();
-        block[1..=digits.len()].copy_from_slice(digits);
-        block[15] = digits.len() as u8 + 1;
-        Padded(block)
+        // The first byte is the lowest, so each digit goes in before those that are there.
+        let (mut text, mut length, mut rest) = (u128::from(b'0' + (number % 10) as u8), 2, number / 10);
+        while rest > 0 {
+            (text, length, rest) = (text << 8 | u128::from(b'0' + (rest % 10) as u8), length + 1, rest / 10);
+        }
+        Padded((length << 120 | text << 8 | u128::from(b'#')).to_le_bytes())
     }
 
     /// Nine names in ten are the one before with a higher last digit.

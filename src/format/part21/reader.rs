@@ -1,4 +1,10 @@
 //! Reads a Part 21 file on all threads, checks its sections, and links its references.
+//!
+//! The parsing is speculative. The file is cut about every megabyte, where one line ends in `;` and the next starts with `#`.
+//! That is nearly always between two instances, but may be inside a string or a comment. The stretch before such a cut ends
+//! unclosed, which is an error, and on any error the whole file is read again as one stretch.
+//!
+//! **Invariant.** So the result, and the line of a real error, are those of reading on one thread.
 
 use std::fs::File;
 use std::io::{self, Read, Seek};
@@ -35,8 +41,6 @@ pub fn read_open(mut file: &File, path: &Path, texts: &mut Texts) -> Result<Mode
     if can_rewind {
         check_size(file.metadata().map_or(0, |metadata| metadata.len()), path)?;
     }
-    // The cuts are guesses, which may fall inside a string or a comment. That always shows as an error,
-    // and the file is then parsed as one stretch, which also places any real error exactly.
     let quick = can_rewind.then(|| in_stretches(file, &texts.interner())).flatten();
     if let Some(model) = quick.and_then(|stretches| assemble(stretches, texts).ok()) {
         return Ok(model);
@@ -92,6 +96,7 @@ fn parse_stretch(bytes: &[u8], interner: &Interner) -> Parsed<Stretch> {
     parser::parse(text.trim_start_matches('\u{feff}'), interner)
 }
 
+/// Nothing on any error, which the reading as one stretch then meets again and reports.
 fn in_stretches(mut source: impl Read + Send, interner: &Interner) -> Option<Vec<Stretch>> {
     let mut carried = Vec::new();
     let mut next = || -> io::Result<Option<Vec<u8>>> {

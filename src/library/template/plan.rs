@@ -18,7 +18,7 @@ id_type! {
     TemplateId
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Template {
     pub name: String,
     pub short_name: String,

@@ -1,4 +1,7 @@
 //! From marked things to the changes that a reviewer reads: each once, and none that another implies.
+//!
+//! A new cable of 12 cores marks 13 connections and their ports as added, and is told as one line, `link W-7 with 12 cores`.
+//! Things that change in the very same way are told together, from [`FEWEST_TOGETHER`] on.
 
 use std::collections::BTreeMap;
 use std::fmt;

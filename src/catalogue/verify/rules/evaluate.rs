@@ -1,4 +1,12 @@
-//! Runs compiled rules on a file's instances, in the three-valued logic of ISO 10303-11.
+//! Runs compiled rules on a file's instances: a tree-walking interpreter, in the three-valued logic of ISO 10303-11.
+//!
+//! Take the rule `{0 <= minute <= 59}`. It is TRUE for 30, FALSE for 75, and UNKNOWN where the minute is `$`. Only FALSE
+//! breaks a rule.
+//!
+//! **Invariant.** What cannot be judged for certain gives [`GaveUp`], and is counted as unchecked, never as passed.
+//!
+//! **Why it ends.** A schema's functions may loop and recurse, so each step is paid for with [`Evaluator::spend`], and the
+//! depth is at most [`MAX_DEPTH`].
 
 use super::code::{Binary, Code, Place, Program, TypeTest};
 use super::held::{GaveUp, Held, Outcome};

@@ -1,4 +1,9 @@
 //! Finds a text file's encoding from all of it, and decodes it without loss or not at all.
+//!
+//! The first of these decides: a byte-order mark, `--encoding`, the zeros of UTF-16, being valid UTF-8, and chardetng's guess.
+//! So `Größe` as the bytes `47 72 F6 DF 65` is no UTF-8, and is guessed to be Windows-1252.
+//!
+//! **Invariant.** No byte is ever replaced. A file that is partly UTF-8 is refused, and a guess from few letters is warned of.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};

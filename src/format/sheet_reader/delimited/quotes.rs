@@ -1,4 +1,13 @@
 //! Where the quoted cells of a text lie. The csv crate accepts any quoting without a word, so it is checked here first.
+//!
+//! | typed | is read as |
+//! |---|---|
+//! | `"a, b"` | `a, b`, as RFC 4180 says |
+//! | `2" pipe` | `2" pipe`, since a quote inside a cell is an inch mark |
+//! | `"Big" valve` | `"Big" valve`, as typed |
+//! | `"never closed` | a fault, where the csv crate would take the rest of the file for one cell |
+//!
+//! **Why it ends.** The scan goes from quote to quote, and always on past the last that it has seen.
 
 use std::borrow::Cow;
 use std::ops::Range;

@@ -17,7 +17,7 @@ use super::pattern::Pattern;
 use super::plan::{Expectation, Group, Reference, Template, TemplateId};
 use crate::library::classes::ReferenceData;
 use crate::library::schema::{EntityId, Schema};
-use crate::library::template::{ByParameter, ByStep, ParameterId, StepId};
+use crate::library::template::{ByStep, ParameterId, StepId};
 use crate::support::ids::ById;
 use crate::support::problem::Problem;
 use crate::support::spelling::{closest, did_you_mean};
@@ -64,32 +64,10 @@ pub fn compile<'a>(
         in_blank_workbook: mapping.in_blank_workbook,
         rulings: mapping.rulings.clone(),
         path: mapping.path.get_ref().clone(),
-        parameters: ByParameter::default(),
-        names: Vec::new(),
-        references: Vec::new(),
-        subjects: Vec::new(),
-        steps: ByStep::default(),
-        groups: Vec::new(),
-        expectations: Vec::new(),
-        unmet_need: None,
         label: mapping.label.clone(),
         by_name_only: mapping.is_by_name_only(),
         is_list: mapping.list,
-        calls: Vec::new(),
-        named_steps: Vec::new(),
-        further_names: Vec::new(),
-        singles: Vec::new(),
-        answers: Vec::new(),
-        open_end: None,
-        fact_groups: Vec::new(),
-        ports: Vec::new(),
-        sentences: Vec::new(),
-        about: Vec::new(),
-        level: None,
-        form: None,
-        drafts: Vec::new(),
-        renamed: None,
-        distinct: Vec::new(),
+        ..Template::default()
     };
     let mut compiler = Compiler {
         file,
