@@ -2,15 +2,18 @@
 //!
 //! This file makes a graph of each: an instance is a vertex, a reference is an edge, and a vertex's first colour is a hash
 //! of its entity and its plain values. [`refine`] does the rest. So `#1=PART('/IGNORE',..)` and `#20=PART('/IGNORE',..)`
-//! start alike, and part in the round in which their identifiers `PUMP` and `VALVE` reach them. If the other file has
+//! start alike, and diverge in the round in which their identifiers `PUMP` and `VALVE` reach them. If the other file has
 //! `PUMP` and `FAN`, the counts of some colour differ, and so do the files.
 //!
 //! `diff` asks this first, and stops if the files are the same. If they are not, it compares their rows and things, which
 //! read values in their own way. Only where those show nothing does it give the [`tallies`].
 //!
 //! **Invariant.** A colour never depends on an instance number, or on the order of a set. So unequal counts prove a
-//! difference. Equal counts are strong evidence and no proof; `docs/limits.md` has the odds. What counts as equal content
-//! is decided in one place, [`each_value`].
+//! difference. Equal counts are strong evidence and no proof; `docs/limits.md` has the odds.
+//!
+//! To count more files as equal, change [`first_colours`] for what a value is, and [`each_value`] for where it stands. The
+//! parser has given numbers one spelling already ([`Value::Real`]). [`are_numbered_alike`] only ever finds files equal, so
+//! it needs a change only where fewer are to count as equal.
 
 use super::refine::{self, Colouring, Edges, mix};
 use super::tally::{self, Tallies};

@@ -23,6 +23,7 @@ pub enum Value {
     Derived,
     String(Sym),
     Integer(Sym),
+    /// In one spelling up to 15 digits, so `12.50` and `1.25E1` are both `12.5`. A longer one is as it was written.
     Real(Sym),
     /// An enumeration item, with its dots.
     Item(Sym),

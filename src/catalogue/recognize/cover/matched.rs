@@ -6,6 +6,7 @@ use crate::catalogue::recognize::invocations::NewInvocation;
 use crate::catalogue::recognize::search::{Rigour, Search, Shared};
 use crate::format::part21::InstanceId;
 use crate::library::template::Template;
+use crate::support::distinct::distinct;
 
 /// An instance's key space, key and place in its group, hashed. Converting would merge two instances with one key hash.
 pub type KeyHash = std::num::NonZeroU64;
@@ -20,7 +21,7 @@ pub struct Match<'a> {
     pub keys: Vec<Packed>,
     /// As [`Search::shared`] gives them.
     pub shared: Vec<Shared>,
-    /// As [`Search::uncarried`] gives them.
+    /// For a tolerant match: the attributes, by instance and position, whose values its row has no place for. Each once.
     pub uncarried: Vec<(InstanceId, usize)>,
 }
 
@@ -67,7 +68,7 @@ impl<'a> Match<'a> {
         if matched.is_tolerant {
             matched.keys.extend((0..template.groups.len()).flat_map(|group| found.key(group)));
             matched.shared.extend(found.shared());
-            matched.uncarried.extend(found.uncarried());
+            matched.uncarried = distinct(found.uncarried());
         }
         matched
     }

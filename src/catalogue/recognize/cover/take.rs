@@ -10,14 +10,16 @@
 //! | #17 as `Bolt` | refused | make two instances of one |
 //! | #40 as `Acme` | refused | make one instance of two |
 //!
-//! A tolerant match is let off the last rule in its nested calls, since other systems repeat what we share.
+//! A [tolerant](super::Rigour::Tolerant) match is let off the last rule in its nested calls, since other systems repeat what we share.
 //!
 //! Two things can happen to a row once it is taken. It is *absorbed* when a larger row turns out to call its template for
 //! the same instances, and is then kept only for its name. It is *displaced* when a larger row reads its root otherwise
 //! ([`CoverBuilder::gives_way`]), and is then never written.
 //!
-//! A rule on which matches become rows belongs in [`CoverBuilder::agrees`], which only looks. [`CoverBuilder::add_row`]
-//! only records, and cannot refuse.
+//! [`CoverBuilder::agrees`] only looks, and [`CoverBuilder::add_row`] only records. Every match passes `agrees` first, also
+//! in [`super::naming_rows`], so any further reason to refuse one goes there. A refused match's instances stay open to
+//! smaller templates, and the user hears only of what is left in the end. `remarks::obstacles` tells why a search found
+//! no match, but not why a match was refused.
 //!
 //! **Why it ends.** A pass tries each unexplained root once, and each search is bounded.
 
@@ -224,7 +226,8 @@ impl<'a> CoverBuilder<'a> {
         }
     }
 
-    /// What can be told only when all rows are found.
+    /// What can be told only when all rows are found: which are absorbed, and which shared assignments have items that no
+    /// row stands for. Those count as uncarried too.
     pub fn settle_rows(&mut self) {
         for (&(id, position), served) in &self.served {
             if self.scene.file.members(id, position).len() > served.len() {

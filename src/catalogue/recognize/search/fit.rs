@@ -10,8 +10,9 @@
 //! | nothing | `$` | fits |
 //! | the step of the part | `(#1)` | binds the step to #1, or fits if it is bound to #1 already |
 //!
-//! To allow another way of writing an attribute, add an arm to [`Search::fit_attribute`]. The short cut through a
-//! [`UsualForm`] needs no change for that. To refuse a usual way of writing, take it out of the form as well.
+//! For another way of writing *nothing*, change [`Search::is_unused`], by which `leftovers` also tells what is no loss. For
+//! another way of writing a value, add an arm to [`Search::fit_attribute`]. The short cut through a [`UsualForm`] needs no
+//! change for either. To refuse a usual way of writing, take it out of the form as well.
 
 use smallvec::SmallVec;
 
@@ -188,10 +189,12 @@ impl Search<'_> {
         if is_string == fill.is_text { argument(inner) } else { None }
     }
 
+    /// `/IGNORE` or `/NULL`. This is asked of the template's own literals and defaults too.
     pub(super) fn is_placeholder(&self, text: Sym) -> bool {
         self.placeholders.contains(&Some(text))
     }
 
+    /// Whether a value of the file says nothing.
     pub(super) fn is_unused(&self, value: &[Value]) -> bool {
         is_empty(value) || matches!(value, &[Value::String(text)] if self.is_placeholder(text))
     }

@@ -23,7 +23,8 @@ struct Filled<'a> {
 }
 
 impl Search<'_> {
-    /// In the match at hand: the attributes that hold a value where the template has no place for one.
+    /// In the match at hand: the attributes that hold a value where the template has no place for one. An instance that
+    /// is bound to several steps, as an organization may be, is listed for each.
     pub fn uncarried(&self) -> impl Iterator<Item = (InstanceId, usize)> {
         self.filled().filter_map(|Filled { id, position, fill, value }| {
             let has_no_place = match fill.operands[..] {

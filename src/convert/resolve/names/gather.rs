@@ -6,11 +6,11 @@
 //! | pass | makes | here |
 //! |---|---|---|
 //! | [`Pass::Local`] | The texts and names that a row's own cells give. | The position goes by `P-1`. |
-//! | [`Pass::Further`] | Further names, which follow a reference by a local name. | It goes by `SW/P-1` too. |
+//! | [`Pass::Further`] | Further names, of rows and of the base, which follow a reference by a local name. | It goes by `SW/P-1` too. |
 //! | [`Pass::Followed`] | The texts that follow a reference, and the names made of those. | The link finds `P-1`, reads its part, and calls its connector `PUMP:Out`. |
 //!
 //! This file says only *when* each is made. To give rows another name, add it to `names` in the template's mapping file;
-//! [`naming`] says which tabs' rows go by those.
+//! [`naming`] says which tabs' rows go by those. It leaves out further names where no cell has their punctuation.
 //!
 //! **Invariant.** A pass reads only cells, and what earlier passes have made. No row is accepted or rejected yet, so no
 //! name depends on the order of the rows.
@@ -25,11 +25,8 @@ use super::compose::{Composed, Recipe};
 use super::derive::{folded, is_derived};
 use super::index::{Names, Piece};
 use super::naming::{self, NamedRowId, Naming, Rank};
-use super::reading::Follower;
 use super::{Gatherer, clashes};
-use crate::catalogue::recognize::InvocationId;
-use crate::library::template::{ByParameter, Case, ParameterId, TemplateId};
-use crate::support::ids::ById;
+use crate::library::template::{ByParameter, Case, ParameterId};
 use crate::support::problem::{ByTab, Problem, TabId};
 use crate::support::text::Sym;
 
@@ -81,7 +78,7 @@ impl Gatherer<'_> {
         let mut made = self.make_names(Pass::Local, &round);
         round.names.index(&made, self.texts.bound());
 
-        // Both are made from local names alone, so neither is entered before the other is made.
+        // The base's further names and the rows' may follow only local names, so both are made before either is entered.
         let further_in_base = self.further_names_in_base(&round.names);
         let further = self.make_names(Pass::Further, &round);
         round.names.further_in_base = further_in_base;
@@ -137,35 +134,11 @@ impl Gatherer<'_> {
         pieces
     }
 
-    /// A list makes many names of its own texts, and few catalogues use any.
+    /// A from-to row has names for both its ports and more, and each costs a new text for every row. So a name that is made
+    /// of worked-out texts is left out where no reference column could use it.
     fn is_worth_making(&self, naming: &Naming, name: &Case) -> bool {
-        let is_typed = !name.readings().any(|reading| is_derived(&self.tabs[naming.tab], reading.start));
-        is_typed || naming::could_be_named(self.tabs, &self.library.templates[naming.template])
-    }
-
-    /// The further names of the things in the `--base` file. [`crate::catalogue::recognize::Base`] has their other names.
-    fn further_names_in_base(&mut self, names: &Names) -> HashMap<Sym, Vec<InvocationId>> {
-        let mut further: HashMap<Sym, Vec<InvocationId>> = HashMap::default();
-        let Some(base) = self.base else { return further };
-        let wanted: ById<TemplateId, bool> =
-            self.library.templates.iter().map(|template| naming::wants_further_names(self.input(), template)).collect();
-        let follower = Follower::new(self.input(), Some(names), std::iter::empty());
-        let mut found = Vec::new();
-        for id in base.invocations.ids().filter(|&id| wanted[base.invocations.get(id).template_id()]) {
-            let invocation = base.invocations.get(id);
-            for pattern in &invocation.template.further_names {
-                let mut name = String::new();
-                pattern.write(|reading| self.texts.get(follower.text_in_base(invocation, reading)), &mut name);
-                if !name.is_empty() {
-                    found.push((name, id));
-                }
-            }
-        }
-        drop(follower);
-        for (name, id) in found {
-            further.entry(self.texts.intern(&name)).or_default().push(id);
-        }
-        further
+        let is_of_cells = !name.readings().any(|reading| is_derived(&self.tabs[naming.tab], reading.start));
+        is_of_cells || naming::could_be_named(self.tabs, &self.library.templates[naming.template])
     }
 
     /// Puts the lengthened names into their columns.

@@ -87,8 +87,9 @@ pub fn namings(input: Input) -> Vec<Naming> {
             if !template.names.is_empty() {
                 namings.push(naming);
             }
-            let is_wanted =
-                *wants_further.entry(naming.template).or_insert_with(|| wants_further_names(input, template));
+            let is_wanted = *wants_further
+                .entry(naming.template)
+                .or_insert_with(|| some_cell_could_be_further_name(input, template));
             if is_wanted {
                 namings.push(Naming { rank: Rank::Further, ..naming });
             }
@@ -154,7 +155,7 @@ pub fn could_be_named(tabs: &ByTab<Tab>, template: &Template) -> bool {
 }
 
 /// Further names cost a look-up each, so they are made only when some cell has their punctuation.
-pub fn wants_further_names(input: Input, template: &Template) -> bool {
+pub fn some_cell_could_be_further_name(input: Input, template: &Template) -> bool {
     if template.further_names.is_empty() {
         return false;
     }
