@@ -188,3 +188,12 @@ fn a_blank_workbook_of_lists_shows_only_what_is_typed() {
     let header = &Book::read(&work.bytes("blank.xlsx")).tab("lst_conx")[0].clone();
     assert_eq!(header.join(","), "from *,to *,org_id *,link_id,core,from_port,to_port,ref,owner,notes");
 }
+
+#[test]
+fn a_link_that_conflicts_with_the_base_is_told_at_the_end_that_differs() {
+    let header = "system,link_id,from,to,org_id\n";
+    let work = Work::with(&[("lst_net", &format!("{header}S,K,A,C,Yard\nS,L,D,B,Yard\n"))]);
+    work.write("lst_net.csv", &format!("{header}S,K,A,B,Yard\nS,L,A,B,Yard\n"));
+    work.run("convert lst_net.csv -o base.p21").exits(0);
+    work.convert("--base base.p21").exits(1).finds(&["key-conflict lst_net D2", "key-conflict lst_net C3"]);
+}

@@ -126,8 +126,15 @@ impl Repeat<'_> {
         let is_elsewhere = |&end: &ParameterId| {
             twin.is_some_and(|twin| ends().all(|other| dataset.cell(twin, other) != dataset.cell(self.row, end)))
         };
+        // The base has no cells to compare with, so the end is the one that the attribute is made from.
+        let is_behind = |&end: &ParameterId| behind.iter().any(|&own| own == end || plan.is_made_from(own, end));
+        let end = match self.earlier() {
+            _ if !is_of_a_link => None,
+            Some(_) => ends().find(is_elsewhere),
+            None => ends().find(is_behind),
+        };
         let candidates = || behind.iter().copied();
-        let parameter = (ends().find(is_elsewhere).filter(|_| is_of_a_link))
+        let parameter = end
             .or_else(|| candidates().filter(differs).find(is_typed_otherwise))
             .or_else(|| candidates().find(differs))
             .or_else(|| candidates().find(has_column))

@@ -5,7 +5,7 @@
 //! | [`gather`] | The order of the work. Start here. |
 //! | [`naming`] | Which names each tab's rows go by. |
 //! | [`in_base`] | The further names of what a `--base` file holds. |
-//! | [`derive`] | The texts that a template works out from cells, such as a port's identifier. |
+//! | [`mod@derive`] | The texts that a template works out from cells, such as a port's identifier. |
 //! | [`compose`] | Writes a text for each row of a tab, for both of those. |
 //! | [`reading`] | Reads a value through a reference. |
 //! | [`index`] | The result: from a name to its rows. |
