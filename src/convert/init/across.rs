@@ -4,8 +4,11 @@ use foldhash::{HashMap, HashSet};
 
 use super::choice::Choice;
 use super::survey::Column;
-use super::thresholds::{MANY, MOST, NEARLY_ALL, share};
+use super::thresholds::{MOST, NEARLY_ALL, VERY_MANY, share};
 use crate::library::template::{ByParameter, Library, Operand, Parameter, Template, TemplateId};
+
+/// A tab with no rows has only its headings to go by, so it counts as a list only under a draft of this priority.
+const LEAST_PRIORITY_WITHOUT_ROWS: u32 = 40;
 
 /// The names that the other tabs give their rows.
 #[derive(Default)]
@@ -82,7 +85,7 @@ impl<'a> Choice<'a> {
             let parameter = other.parameter(&self.template.parameters[pick.parameter].name);
             other.picks.extend(parameter.map(|parameter| super::choice::Pick { parameter, ..pick.clone() }));
         }
-        other.constants = self.constants.iter().filter(|(name, _)| other.parameter(name).is_some()).cloned().collect();
+        other.constants = self.constants.iter().filter(|(name, _)| other.takes(name)).cloned().collect();
         Some(other)
     }
 
@@ -90,22 +93,23 @@ impl<'a> Choice<'a> {
     pub fn between_tags(&self, names: &Names, library: &'a Library) -> Option<Choice<'a>> {
         let other = self
             .as_template("listing_connections", library)
-            .filter(|other| other.id != self.id && self.parameter("core").is_some())?;
+            .filter(|other| other.id != self.id && self.takes("core"))?;
         let is_named = |end: &&str| {
             let pick = other.named(end).filter(|pick| pick.patterns.is_empty());
             pick.is_some_and(|pick| {
                 names.share(&other.template.parameters[pick.parameter], &other.survey.columns[pick.columns[0]]) >= MOST
             })
         };
-        super::links::ENDS.iter().all(is_named).then_some(other)
+        super::sides::ENDS.iter().all(is_named).then_some(other)
     }
 
     /// A list of parts that no other tab uses goes into the system, like any other.
     pub fn in_the_system(&self, used: &HashSet<&str>, system: &str, library: &'a Library) -> Option<Choice<'a>> {
         let is_used = self.column("part_id")?.distinct().iter().any(|part| used.contains(part));
-        let mut other = self
-            .as_template("listing_bom", library)
-            .filter(|_| self.template.name == "representing_part" && !is_used && self.priority > 0)?;
+        if self.template.name != "representing_part" || is_used || self.priority == 0 {
+            return None;
+        }
+        let mut other = self.as_template("listing_bom", library)?;
         if let Some(version) = self.position("part_vn_id") {
             other.set("version", vec![version], Vec::new());
         }
@@ -122,27 +126,27 @@ impl<'a> Choice<'a> {
 /// Such a tab stays if a sure list names its rows or is headed alike, or if its headings alone give it quantities or ends.
 pub fn drop_asides(choices: &mut [Option<Choice>]) {
     let sure: Vec<Choice> = choices.iter().flatten().filter(|own| own.is_sure).cloned().collect();
-    let is_aside = |own: &mut Choice| {
-        let names = own.column(own.child()).map(Column::distinct).unwrap_or_default();
-        let names_its_rows = |other: &Choice| {
-            let mut columns = other.picks.iter().flat_map(|pick| &pick.columns).map(|&at| &other.survey.columns[at]);
-            columns
-                .any(|column| column.content().numbers < MOST && column.share(|_, text| names.contains(text)) >= MOST)
-        };
-        let is_a_list = (own.named("quantity").is_some()
-            || own.parameter("from").is_some()
-            || own.survey.rows() == 0 && own.priority >= 40)
-            && own.picks.iter().all(|pick| pick.doubt.is_none());
-        !own.is_sure
-            && !is_a_list
-            && sure.iter().any(|other| other.survey.table.origin.file == own.survey.table.origin.file)
-            && !sure
-                .iter()
-                .any(|other| other.parameter("from").is_some() && names_its_rows(other) || is_headed_alike(other, own))
-    };
     for choice in choices {
-        choice.take_if(is_aside);
+        if choice.as_ref().is_some_and(|own| is_aside(own, &sure)) {
+            *choice = None;
+        }
     }
+}
+
+fn is_aside(own: &Choice, sure: &[Choice]) -> bool {
+    let is_beside_a_list = sure.iter().any(|other| other.survey.table.origin.file == own.survey.table.origin.file);
+    let is_empty_list = own.survey.rows() == 0 && own.priority >= LEAST_PRIORITY_WITHOUT_ROWS;
+    let has_doubts = own.picks.iter().any(|pick| pick.doubt.is_some());
+    let is_a_list = (own.has("quantity") || own.takes("from") || is_empty_list) && !has_doubts;
+    if own.is_sure || is_a_list || !is_beside_a_list {
+        return false;
+    }
+    let names = own.column(own.child()).map(Column::distinct).unwrap_or_default();
+    let names_its_rows = |other: &Choice| {
+        let mut columns = other.picks.iter().flat_map(|pick| &pick.columns).map(|&at| &other.survey.columns[at]);
+        columns.any(|column| column.content().numbers < MOST && column.share(|_, text| names.contains(text)) >= MOST)
+    };
+    !sure.iter().any(|other| other.takes("from") && names_its_rows(other) || is_headed_alike(other, own))
 }
 
 fn is_headed_alike(one: &Choice, other: &Choice) -> bool {
@@ -163,13 +167,10 @@ pub fn keep_apart(choices: &mut [&mut Choice], system: &str) {
         }
     }
     let is_loose = |choice: &Choice| {
-        let has_own_place = ["system", "level", "connector"].iter().any(|name| choice.named(name).is_some());
-        let is_pinout = choice.parameter("port").is_some() && choice.named("part_id").is_none();
-        !has_own_place
-            && choice.survey.keys.range.is_none()
-            && (is_pinout
-                || choice.template.level.is_some()
-                    && (choice.named("quantity").is_some() || choice.named("find_number").is_some()))
+        let has_own_place = ["system", "level", "connector"].iter().any(|name| choice.has(name));
+        let is_pinout = choice.takes("port") && !choice.has("part_id");
+        let is_flat_bill = choice.template.level.is_some() && (choice.has("quantity") || choice.has("find_number"));
+        (is_pinout || is_flat_bill) && !has_own_place && choice.survey.keys.range.is_none()
     };
     let loose: Vec<TemplateId> = choices.iter().filter(|choice| is_loose(choice)).map(|choice| choice.id).collect();
     for choice in choices {
@@ -177,23 +178,22 @@ pub fn keep_apart(choices: &mut [&mut Choice], system: &str) {
         let clashes = key(choice).is_some_and(|key| {
             let names = choice.survey.columns[key].distinct();
             share(names.iter().filter(|name| uses[&(choice.id, name.to_string())] > 1).count(), names.len())
-                >= 2.0 * MANY
+                >= VERY_MANY
         });
         let is_one_of_several = is_loose(choice) && loose.iter().filter(|&&id| id == choice.id).count() > 1;
-        if let Some(link) =
-            choice.named("link_id").filter(|pick| clashes && pick.patterns.is_empty() && choice.named("core").is_none())
+        let has_numbers_for_tags = choice.column("tag").is_some_and(|tag| tag.content().numbers >= MOST);
+        let plain_link = choice.named("link_id").filter(|pick| pick.patterns.is_empty());
+        if clashes
+            && !choice.has("core")
+            && let Some(link) = plain_link
         {
             let (columns, number) = (link.columns.clone(), choice.survey.columns[link.columns[0]].braced());
             if choice.survey.columns[columns[0]].content().numbers >= MOST {
                 choice.set("link_id", columns, vec![format!("{name}-{number}")]);
             }
-        } else if is_one_of_several && choice.parameter("port").is_some() {
+        } else if is_one_of_several && choice.takes("port") {
             choice.set("connector", Vec::new(), vec![name.to_string()]);
-        } else if is_one_of_several
-            || clashes
-                && choice.named("system").is_none()
-                && choice.column("tag").is_some_and(|tag| tag.content().numbers >= MOST)
-        {
+        } else if is_one_of_several || clashes && has_numbers_for_tags && !choice.has("system") {
             choice.set("system", Vec::new(), vec![name.to_string()]);
             choice.constants.retain(|(name, _)| name != "system");
             choice.set_constant("root", system);
@@ -203,10 +203,10 @@ pub fn keep_apart(choices: &mut [&mut Choice], system: &str) {
 
 /// A bill whose top assemblies stand at tags in another tab is in the system already, and would else be there once more.
 pub fn leave_placed_tops(choices: &mut [&mut Choice]) {
-    let tagged = choices.iter().filter(|choice| choice.named("tag").is_some());
+    let tagged = choices.iter().filter(|choice| choice.has("tag"));
     let placed: HashSet<&str> =
         tagged.filter_map(|choice| choice.column("part_id")).flat_map(Column::distinct).collect();
-    for choice in choices.iter_mut().filter(|choice| choice.named("level").is_some()) {
+    for choice in choices.iter_mut().filter(|choice| choice.has("level")) {
         if choice.tops().all(|top| placed.contains(top)) {
             choice.constants.retain(|(name, _)| name != "system");
         } else if choice.tops().any(|top| placed.contains(top)) {

@@ -69,6 +69,26 @@ impl<'a> Choice<'a> {
         self.pick(self.parameter(name)?)
     }
 
+    /// Whether the template has the parameter.
+    pub fn takes(&self, name: &str) -> bool {
+        self.parameter(name).is_some()
+    }
+
+    /// Whether the reading has a column or a pattern for the parameter.
+    pub fn has(&self, name: &str) -> bool {
+        self.named(name).is_some()
+    }
+
+    /// Whether the command line has settled the parameter's column.
+    pub fn is_given(&self, name: &str) -> bool {
+        self.named(name).is_some_and(|pick| pick.fit == Fit::Given)
+    }
+
+    /// The positions of the columns of a link's two ends.
+    pub fn ends(&self) -> Option<[usize; 2]> {
+        Some([self.position("from")?, self.position("to")?])
+    }
+
     /// The position of the parameter's last column, which is the main one where several are joined.
     pub fn position(&self, name: &str) -> Option<usize> {
         self.named(name)?.columns.last().copied()
@@ -158,7 +178,7 @@ impl Column<'_> {
         let is_retyped = self.cells.windows(2).filter(|pair| !pair[0].is_empty() && pair[0] == pair[1]).count();
         let blanks = self.cells.iter().filter(|text| text.is_empty()).count();
         self.cells.first().is_some_and(|text| !text.is_empty())
-            && super::thresholds::share(blanks, self.cells.len()) >= 2.0 * super::thresholds::MANY
+            && super::thresholds::share(blanks, self.cells.len()) >= super::thresholds::VERY_MANY
             && super::thresholds::share(is_retyped, self.cells.len() - blanks) < super::thresholds::MANY
     }
 }

@@ -2,6 +2,7 @@
 
 use unicode_normalization::UnicodeNormalization;
 
+use crate::library::template::attribute::Heading;
 use crate::library::template::units;
 use crate::library::template::wording::{groups_of, is_in_group, words_of};
 
@@ -93,6 +94,12 @@ pub fn of_line(heading: &str, others: &[String]) -> Option<Vec<String>> {
     let is_lines =
         is_shared || owner.iter().any(|word| is_in_group("line", word)) && (owner.len() > 1 || owner[0].ends_with('s'));
     is_lines.then(|| [vec!["child".to_string()], words_of(own)].concat())
+}
+
+/// Of an attribute column.
+pub fn heading(form: &str, caption: &str, unit: Option<&str>) -> Heading {
+    let unit = unit.map(|unit| units::find(unit).map_or(unit, |known| &known.symbol).replace(['[', ']'], ""));
+    Heading { prefix: None, form: form.to_string(), caption: caption_of(caption), unit }
 }
 
 /// Square brackets would be taken for a unit.

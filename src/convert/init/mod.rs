@@ -5,8 +5,10 @@
 //! other (`across`), and the whole draft is converted once more, to tell what it gives.
 
 mod across;
+mod amounts;
 mod choice;
 mod conventions;
+mod ends;
 mod facts;
 mod header;
 mod heading;
@@ -18,6 +20,7 @@ mod parts;
 mod readings;
 mod rows;
 mod rule;
+mod sides;
 mod subjects;
 mod survey;
 mod tabs;
@@ -210,21 +213,22 @@ impl<'a> Init<'a> {
             return own.clone();
         }
         // Where a cell is cut into device and port may depend on the tags.
-        if own.as_ref().is_some_and(|own| {
-            own.parameter("core").is_some() && (own.named("to_port").is_none() || !own.survey.keys.split.is_empty())
-        }) && !names.tags().is_empty()
+        if own
+            .as_ref()
+            .is_some_and(|own| own.takes("core") && (!own.has("to_port") || !own.survey.keys.split.is_empty()))
+            && !names.tags().is_empty()
         {
             *own = self.choose(tab, &names).or(own.take());
         }
         let reader =
             Reader { library: self.library, texts: self.texts, given: self.given, names: &names, cost: &|_| 0.0 };
-        let is_of_links = own.as_ref().is_some_and(|own| own.parameter("core").is_some() && own.is_sure);
+        let is_of_links = own.as_ref().is_some_and(|own| own.takes("core") && own.is_sure);
         let referring = reader.referring(&tab.survey, own.as_ref().map_or(0, |own| own.priority));
         let referring = referring.filter(|other| match other.template.name.as_str() {
             "listing_connections" => !is_of_links && own.as_ref().is_none_or(|own| !own.is_sure),
             // A list of parents and children says all itself, but for the versions of the parts.
             "representing_assembly_structure" => {
-                own.is_none() || choices.iter().flatten().any(|parts| parts.named("part_vn_id").is_some())
+                own.is_none() || choices.iter().flatten().any(|parts| parts.has("part_vn_id"))
             }
             _ => true,
         });

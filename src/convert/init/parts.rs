@@ -4,7 +4,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::choice::{Choice, Fit};
 use super::survey::{Column, is_blank};
-use super::thresholds::{MANY, MOST, NEARLY_ALL, share};
+use super::thresholds::{MOST, NEARLY_ALL, SEVERAL, share};
 use crate::library::template::wording::is_in_group;
 
 const DESCRIBING: [&str; 12] = [
@@ -70,7 +70,7 @@ impl<'a> Choice<'a> {
             (std::cmp::Reverse(covers(column)), std::cmp::Reverse(column.distinct().len()), *at)
         });
         if let Some((name, column)) =
-            best.filter(|(_, column)| covers(column) > 1 && share(covers(column), self.survey.rows()) >= MANY / 2.0)
+            best.filter(|(_, column)| covers(column) > 1 && share(covers(column), self.survey.rows()) >= SEVERAL)
         {
             let current = self.named("part_id").cloned().unwrap_or(pick);
             let mut patterns = if current.patterns.is_empty() { vec![number.braced()] } else { current.patterns };
@@ -104,13 +104,10 @@ impl<'a> Choice<'a> {
 
     /// `Bearing` twice in one assembly is two parts, if what describes them differs.
     fn tell_siblings_apart(&mut self) {
-        let Some(pick) = self
-            .named("part_id")
-            .cloned()
-            .filter(|_| self.named("find_number").is_none() && self.named("level").is_none())
-        else {
+        if self.has("find_number") || self.has("level") {
             return;
-        };
+        }
+        let Some(pick) = self.named("part_id").cloned() else { return };
         let is_wordy = |text: &str| text.contains(' ') || !text.contains(char::is_numeric);
         let key: Vec<usize> = pick.columns.iter().copied().chain(self.position("system")).collect();
         let repeats = self.survey.repeats(&key);

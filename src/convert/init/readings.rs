@@ -10,11 +10,11 @@ use std::cmp::Reverse;
 
 use super::across::Names;
 use super::choice::{Choice, Fit};
-use super::links::{self, ENDS};
 use super::matching::Matcher;
+use super::sides::{self, ENDS};
 use super::survey::{Column, Survey};
 use super::thresholds::{GOOD_COST, MARGIN, MOST, NEARLY_ALL, OTHER_COLUMNS, WORST_COST};
-use super::{Given, matrix};
+use super::{Given, ends, matrix};
 use crate::library::template::{Draft, Kind, Library, ParameterId, TemplateId};
 use crate::support::text::Texts;
 
@@ -138,11 +138,11 @@ impl<'a> Reader<'a, '_> {
 
     fn matched(&self, survey: &Survey<'a>, matcher: Matcher<'a, '_>) -> Option<Choice<'a>> {
         let choice = matcher.columns(survey);
-        let Some(ends) = choice.position("from").zip(choice.position("to")).map(<[usize; 2]>::from) else {
+        let Some(ends) = choice.ends() else {
             return matcher.completed(choice);
         };
         let to_port = choice.parameter("to_port").filter(|port| matcher.draft.sure.contains(port));
-        let sided = links::with_sides(survey, ends, to_port.map(|_| 1));
+        let sided = sides::with_sides(survey, ends, to_port.map(|_| 1));
         let settled: Vec<_> = ENDS.iter().filter_map(|end| choice.named(end)).cloned().collect();
         let given: Vec<_> =
             settled.iter().map(|pick| (pick.parameter, pick.columns[0])).chain(matcher.given.iter().copied()).collect();
@@ -205,10 +205,10 @@ impl<'a> Reader<'a, '_> {
             }
             readings.extend(choice);
         }
-        if let Some([[from, from_port], [to, to_port]]) = links::things_with_ports(survey) {
+        if let Some([[from, from_port], [to, to_port]]) = ends::things_with_ports(survey) {
             let given = [("from", from), ("from_port", from_port), ("to", to), ("to_port", to_port)];
             readings.extend(self.settled(survey, LINKS, &given, &[], TWO_DEVICES));
-        } else if let Some([(first, from), (second, to)]) = links::devices_in_headings(survey) {
+        } else if let Some([(first, from), (second, to)]) = ends::devices_in_headings(survey) {
             let ports = [("from_port", first), ("to_port", second)];
             readings.extend(self.settled(survey, LINKS, &ports, &[("from", &from), ("to", &to)], TWO_DEVICES));
         }
@@ -229,12 +229,12 @@ impl<'a> Reader<'a, '_> {
                 Choice { is_sure: false, ..choice }
             }));
         }
-        if let Some([from, to]) = links::ends_by_cells(survey) {
+        if let Some([from, to]) = ends::ends_by_cells(survey) {
             readings.extend(self.settled(survey, LINKS, &[("from", from), ("to", to)], &[], SHARED_NAMES).map(
                 |mut choice| {
                     if [(from, 0), (to, 1)]
                         .iter()
-                        .any(|&(end, side)| links::side_word(&survey.columns[end], side).is_none())
+                        .any(|&(end, side)| sides::side_word(&survey.columns[end], side).is_none())
                     {
                         choice.doubt("to", "it is taken for an end because it shares names with the other");
                     }
@@ -262,14 +262,13 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn refined(&self, mut choice: Choice<'a>) -> Choice<'a> {
-        if choice.parameter("core").is_some() {
+        if choice.takes("core") {
             choice.refine_links(&self.names.tags());
         } else {
             choice.refine_tree();
         }
         // One top assembly stands by itself where nobody has named anything above it.
-        let stands_alone =
-            self.given.is_system_guessed && choice.named("level").is_some() && choice.tops().count() == 1;
+        let stands_alone = self.given.is_system_guessed && choice.has("level") && choice.tops().count() == 1;
         if !stands_alone {
             choice.place_under(self.given.system);
         }

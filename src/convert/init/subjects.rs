@@ -11,9 +11,9 @@ use foldhash::{HashMap, HashSet};
 
 use super::choice::Choice;
 use super::heading::caption_of;
-use super::links::{ENDS, side_word};
+use super::sides::{ENDS, side_word};
 use super::survey::Column;
-use super::thresholds::{MANY, share};
+use super::thresholds::{SEVERAL, share};
 use crate::library::template::Library;
 use crate::library::template::attribute::Heading;
 use crate::library::template::wording::words_of;
@@ -44,7 +44,7 @@ pub struct Placer<'a> {
 
 /// `rack` for `From rack`.
 pub fn words_without_side(choice: &Choice, column: &Column) -> Vec<String> {
-    let own = column.side.filter(|_| choice.parameter("from").is_some()).and_then(|side| side_word(column, side));
+    let own = column.side.filter(|_| choice.takes("from")).and_then(|side| side_word(column, side));
     column.words().iter().filter(|word| Some(*word) != own.as_ref() && *word != "side").cloned().collect()
 }
 
@@ -70,21 +70,19 @@ impl<'a> Placer<'a> {
         let (choice, position, own) = (self.choice, fact.columns[0], fact.heading.clone());
         let column = &choice.survey.columns[position];
         let on = |prefix: &str| Heading { prefix: Some(prefix.to_string()), ..fact.heading.clone() };
-        let (has_column, has_parameter) =
-            (|name| choice.named(name).is_some(), |name| choice.parameter(name).is_some());
         let conflicts = |names: &[&'static str]| self.conflicts(names, position);
-        let often_differs = |names: &[&'static str]| share(conflicts(names), choice.survey.rows()) >= MANY / 2.0;
+        let often_differs = |names: &[&'static str]| share(conflicts(names), choice.survey.rows()) >= SEVERAL;
         let (is_tree, is_single) = (choice.template.level.is_some(), own.form == "property");
 
-        if has_column("core") && own.form != "specification" && self.is_shared_by(&["link_id"], position) {
+        if choice.has("core") && own.form != "specification" && self.is_shared_by(&["link_id"], position) {
             return on("cable");
         }
         let is_about_a_plug =
             column.has_word_of("plug") || column.words().iter().any(|word| OF_A_PLUG.contains(&word.as_str()));
-        if has_column("connector") && is_about_a_plug && self.is_shared_by(&["part_id", "connector"], position) {
+        if choice.has("connector") && is_about_a_plug && self.is_shared_by(&["part_id", "connector"], position) {
             return on("connector");
         }
-        if is_tree && has_column("system") && column.words().first().is_some_and(|word| word == "parent") {
+        if is_tree && choice.has("system") && column.words().first().is_some_and(|word| word == "parent") {
             return if conflicts(&["system"]) == 0 { on("parent") } else { as_description(on("parent"), column) };
         }
         // A part that is listed at each use may have a column that is about the use.
@@ -94,15 +92,15 @@ impl<'a> Placer<'a> {
         }
         let is_makers_number =
             own.form == "identifier" && (column.has_word_of("maker") || column.has_word_of("part_number"));
-        if has_parameter("tag") && is_makers_number {
+        if choice.takes("tag") && is_makers_number {
             return on("part");
         }
         // A pin with several functions has a row for each.
-        if has_parameter("port") && is_single && often_differs(&["part_id", "connector", "port"]) {
+        if choice.takes("port") && is_single && often_differs(&["part_id", "connector", "port"]) {
             return as_description(own, column);
         }
         // Two ports are joined once, so rows that differ tell that link's history.
-        let is_known_by_ports = has_parameter("link_id") && !has_column("link_id") && has_column("from_port");
+        let is_known_by_ports = choice.takes("link_id") && !choice.has("link_id") && choice.has("from_port");
         if is_known_by_ports && is_single && often_differs(&["from", "from_port", "to", "to_port"]) {
             return as_description(own, column);
         }
@@ -147,8 +145,7 @@ impl<'a> Placer<'a> {
     /// `From rack` is about the device at that end, and `From gland` about its port, if the rows agree on each.
     fn at_an_end(&self, fact: &Fact) -> Option<Heading> {
         let (choice, column) = (self.choice, &self.choice.survey.columns[fact.columns[0]]);
-        let side =
-            column.side.filter(|_| ENDS.iter().all(|end| choice.named(end).is_some()) && fact.patterns.is_empty())?;
+        let side = column.side.filter(|_| ENDS.iter().all(|end| choice.has(end)) && fact.patterns.is_empty())?;
         let words = words_without_side(choice, column);
         let agrees = |suffixes: &[&str]| {
             let mut seen: HashMap<Vec<&str>, &str> = HashMap::default();

@@ -1,4 +1,4 @@
-//! Every figure by which `init` decides, and why it is what it is.
+//! The figures by which all of `init` decides, and why it is what it is.
 
 /// Enough to meet nearly every odd cell of a list, and little enough for an answer in two seconds.
 pub const SAMPLE_ROWS: usize = 20_000;
@@ -15,6 +15,10 @@ pub const NEARLY_ALL: f64 = 0.8;
 pub const MOST: f64 = 0.5;
 /// "Many". Fewer blanks or repeats than this are mistakes, and are left to be rejected. More are how the list is kept.
 pub const MANY: f64 = 0.1;
+/// Where a wrong guess would rename things, it takes twice as many.
+pub const VERY_MANY: f64 = 2.0 * MANY;
+/// Where a wrong guess costs little and the rows would else be rejected, half as many will do.
+pub const SEVERAL: f64 = MANY / 2.0;
 
 /// A reading that costs no more is taken without trying others: a list as it is kept has about so many bad rows.
 pub const GOOD_COST: f64 = 0.15;

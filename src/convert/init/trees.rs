@@ -12,11 +12,12 @@ use crate::convert::reshape::{depths_of, values_of};
 use crate::library::template::units;
 
 const DEPTHS: [&str; 12] = ["0", "1", "2", "3", "4", "5", "6", "7", "8", "9", "10", "11"];
+const LONGEST_FIND_NUMBER: usize = 11;
 
 impl<'a> Choice<'a> {
     /// The parameter that names what a row puts into its system.
     pub fn child(&self) -> &'static str {
-        if self.parameter("tag").is_some() { "tag" } else { "part_id" }
+        if self.takes("tag") { "tag" } else { "part_id" }
     }
 
     pub fn refine_tree(&mut self) {
@@ -26,7 +27,7 @@ impl<'a> Choice<'a> {
             self.name_parts();
             self.check_find_numbers();
         }
-        if self.parameter("port").is_some() {
+        if self.takes("port") {
             for name in ["part_id", "connector"] {
                 if let Some(position) = self.position(name).filter(|&own| self.survey.columns[own].shows_groups()) {
                     self.fill_down(position);
@@ -59,10 +60,10 @@ impl<'a> Choice<'a> {
     /// Puts `system` above all that the tab makes. Rows with a parent or a group go into that, and it into `system`.
     pub fn place_under(&mut self, system: &str) {
         let Some(position) = self.position("system") else {
-            let is_the_top = self.named("level").is_some() && self.tops().any(|top| top == system);
-            let name = if self.parameter("system").is_some() { "system" } else { "root" };
+            let is_the_top = self.has("level") && self.tops().any(|top| top == system);
+            let name = if self.takes("system") { "system" } else { "root" };
             if !is_the_top
-                && self.named(name).is_none()
+                && !self.has(name)
                 && self.constants.iter().all(|(own, text)| own != "part_id" || text != system)
             {
                 self.set_constant(name, system);
@@ -73,7 +74,7 @@ impl<'a> Choice<'a> {
             (self.survey.columns[position].clone(), self.column(self.child()).cloned().unwrap_or_default());
         let children = child.distinct();
         // A blank beside a row that is itself a parent marks the top, as it does in a register of assets.
-        let blanks_are_tops = self.parameter("tag").is_some() && column.has_word_of("parent");
+        let blanks_are_tops = self.takes("tag") && column.has_word_of("parent");
         if column.shows_groups() && !blanks_are_tops {
             self.fill_down(position);
         }
@@ -87,15 +88,14 @@ impl<'a> Choice<'a> {
         if holds_itself && !is_tree {
             self.set("system", vec![position], vec![format!("{} group", column.braced())]);
         }
-        self.set_constant(if is_tree && self.parameter("root").is_some() { "root" } else { "within" }, system);
+        self.set_constant(if is_tree && self.takes("root") { "root" } else { "within" }, system);
         if is_tree {
             // A parent is known by its name alone, so a tag's part and a part's version would part it from its children.
-            let names = ["part_id"]
-                .into_iter()
-                .filter(|_| self.child() == "tag" && column.distinct().iter().any(|name| children.contains(name)));
-            let unknown_version = ["version"].into_iter().filter(|_| self.named("system_version").is_none());
-            for name in names.chain(unknown_version).collect::<Vec<_>>() {
-                self.remove(name);
+            if self.child() == "tag" && column.distinct().iter().any(|name| children.contains(name)) {
+                self.remove("part_id");
+            }
+            if !self.has("system_version") {
+                self.remove("version");
             }
         }
     }
@@ -117,9 +117,12 @@ impl<'a> Choice<'a> {
             let is_list =
                 |text: &str| values_of(text, None).is_ok_and(|values| values.iter().any(|value| is_designator(value)));
             let is_called_so = column.has_word_of("designator");
-            (is_called_so
-                || column.lists_designators() && !column.has_word_of("about") && column.content().unit.is_none())
-                && column.share(|_, text| is_list(text)) >= if is_called_so { MOST } else { NEARLY_ALL }
+            let lists = || column.share(|_, text| is_list(text));
+            if is_called_so {
+                return lists() >= MOST;
+            }
+            let is_something_else = column.has_word_of("about") || column.content().unit.is_some();
+            column.lists_designators() && !is_something_else && lists() >= NEARLY_ALL
         };
         let is_guessed = |position: usize| {
             self.picks.iter().all(|pick| {
@@ -133,15 +136,11 @@ impl<'a> Choice<'a> {
             .filter(|&(position, column)| is_guessed(position) && are_designators(column))
             .collect();
         candidates.sort_by_key(|(_, column)| !column.has_word_of("designator"));
-        let Some(&(position, column)) =
-            candidates.first().filter(|_| self.named("find_number").is_none_or(|pick| pick.fit != Fit::Given))
-        else {
-            return;
-        };
+        let (Some(&(position, column)), false) = (candidates.first(), self.is_given("find_number")) else { return };
         // In one assembly, a designator in several rows says where a thing is used, and is no position.
         let listed: Vec<String> =
             column.values().flat_map(|(_, text)| values_of(text, None).unwrap_or_default()).collect();
-        let is_one_assembly = self.named("system").is_none() && self.named("level").is_none();
+        let is_one_assembly = !self.has("system") && !self.has("level");
         if is_one_assembly && share(listed.iter().collect::<HashSet<_>>().len(), listed.len()) < NEARLY_ALL {
             return;
         }
@@ -170,7 +169,7 @@ impl<'a> Choice<'a> {
 
     /// With no column of levels, Excel's row groups or the indent of the part's name may be one.
     fn take_indents(&mut self) {
-        if self.named("level").is_some() {
+        if self.has("level") {
             return;
         }
         let (structure, numbers) = (&self.survey.table.structure, self.survey.numbers.clone());
@@ -236,7 +235,8 @@ impl<'a> Choice<'a> {
             self.named("find_number").is_some_and(|pick| pick.fit > Fit::Sure) && self.survey.keys.expand.is_empty();
         if is_guess
             && self.column("find_number").is_some_and(|column| {
-                column.share(|_, text| text.len() < 12 && text.contains(char::is_numeric)) < NEARLY_ALL
+                column.share(|_, text| text.len() <= LONGEST_FIND_NUMBER && text.contains(char::is_numeric))
+                    < NEARLY_ALL
             })
         {
             self.remove("find_number");

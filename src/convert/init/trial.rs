@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::choice::{Choice, Fit};
-use super::links::ENDS;
+use super::sides::ENDS;
 use super::thresholds::{MANY, NEARLY_ALL, WORST_COST, share};
 use crate::convert::bind::{Fate, Tab};
 use crate::convert::options::vocabulary_of;
@@ -172,19 +172,19 @@ pub fn cost(choice: &Choice, rehearsal: &Rehearsal) -> f64 {
     let loops = match choice
         .column("from")
         .zip(choice.column("to"))
-        .filter(|_| choice.named("from_port").is_none() && choice.named("to_port").is_none())
+        .filter(|_| !choice.has("from_port") && !choice.has("to_port"))
     {
         Some((from, to)) => from.values().filter(|&(row, text)| to.cells[row] == text).count(),
         None => 0,
     };
     // Floors and decks read as depths too, and then give many tops with a row or two under each.
-    let has_no_tree = choice.named("level").is_some()
-        && choice.named("quantity").is_none()
+    let has_no_tree = choice.has("level")
+        && !choice.has("quantity")
         && choice.tops().count() > 2
         && share(choice.tops().count(), rows) > MANY;
     // A pin may have a row for each function, but a column with a few values in all has no pins.
     let ports: Vec<usize> = choice.picks.iter().flat_map(|pick| pick.columns.clone()).collect();
-    let has_no_ports = choice.named("port").is_some() && share(choice.survey.repeats(&ports), rows) > NEARLY_ALL;
+    let has_no_ports = choice.has("port") && share(choice.survey.repeats(&ports), rows) > NEARLY_ALL;
     share(wrong.len(), read).max(share(merged + loops, rows)).max(if has_no_ports { 1.0 } else { 0.0 })
         + if has_no_tree { WORST_COST } else { 0.0 }
 }

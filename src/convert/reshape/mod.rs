@@ -96,7 +96,7 @@ pub fn columns_of(table: &Table, shape: Shape, texts: &mut Texts) -> Columns {
     columns
 }
 
-/// Nothing when the rules leave the table as it is. It has been through [`fill`].
+/// Nothing when the rules leave the table as it is. It has been through [`fill()`].
 pub fn reshape(table: &Table, shape: Shape, texts: &mut Texts) -> Option<Reshaped> {
     let mut columns = Columns::new(table.row(shape.header), shape.rules, texts);
     let mut steps = Steps::new(&mut columns, shape, texts);
