@@ -172,8 +172,15 @@ pub fn argument(value: Value) -> Option<Packed> {
 }
 
 fn index_users(model: &Model, entities: &ById<InstanceId, u16>) -> Multimap<InstanceId> {
-    let references = || model.ids().flat_map(|user| model.targets(user).map(move |target| (target.index(), user)));
-    let mut users = Multimap::new(model.bound(), references);
+    let references: Vec<Vec<(InstanceId, InstanceId)>> = parallel::map(model.runs(), |ids| {
+        let mut references = Vec::new();
+        for user in ids {
+            references.extend(model.targets(user).map(|target| (target, user)));
+        }
+        references
+    });
+    let by_target = || references.iter().flatten().map(|&(target, user)| (target.index(), user));
+    let mut users = Multimap::new(model.bound(), by_target);
     for id in 0..model.bound() {
         users.get_mut(id).sort_by_key(|&user| entities[user]);
     }

@@ -1,4 +1,4 @@
-//! Instance names, such as `#12`. A large file has three for each instance, so they are made with no allocation.
+//! Instance names, such as `#12`. A large file has three for each instance, so they are made in registers.
 
 use std::num::NonZeroU32;
 use std::ops::Range;
@@ -60,12 +60,7 @@ impl<const SIZE: usize> Padded<SIZE> {
 impl Name {
     #[inline(always)]
     pub fn of(number: u32) -> Name {
-        // The first byte is the lowest, so each digit goes in before those that are there.
-        let (mut text, mut length, mut rest) = (u128::from(b'0' + (number % 10) as u8), 2, number / 10);
-        while rest > 0 {
-            (text, length, rest) = (text << 8 | u128::from(b'0' + (rest % 10) as u8), length + 1, rest / 10);
-        }
-        Padded((length << 120 | text << 8 | u128::from(b'#')).to_le_bytes())
+        Padded(if number < 100_000_000 { Name::of_eight_digits(number) } else { Name::of_more(number) }.to_le_bytes())
     }
 
     /// Nine names in ten are the one before with a higher last digit.
@@ -82,6 +77,24 @@ impl Name {
             number += count;
         }
         names
+    }
+
+    #[inline(always)]
+    fn of_eight_digits(number: u32) -> u128 {
+        // Each step halves every group of digits at once; the multiplications divide by 100 and by 10.
+        let fours = u64::from(number / 10_000) | u64::from(number % 10_000) << 32;
+        let hundreds = (fours * 10_486) >> 20 & 0x7F_0000_007F;
+        let twos = hundreds | (fours - hundreds * 100) << 16;
+        let tens = (twos * 103) >> 10 & 0x000F_000F_000F_000F;
+        let ones = tens | (twos - tens * 10) << 8;
+        let zeros = (ones.trailing_zeros() as usize / 8).min(7);
+        let digits = (ones | u64::from_le_bytes([b'0'; 8])) >> (zeros * 8);
+        u128::from(b'#') | u128::from(digits) << 8 | (9 - zeros as u128) << 120
+    }
+
+    #[cold]
+    fn of_more(number: u32) -> u128 {
+        u128::from_le_bytes(Name::new(format!("#{number}").as_bytes()).0)
     }
 }
 

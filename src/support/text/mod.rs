@@ -17,6 +17,7 @@ pub use batch::Batch;
 
 const SHARD_BITS: u32 = 4;
 const SHARDS: usize = 1 << SHARD_BITS;
+const RECENT: usize = 2048;
 
 /// The number of an interned string. The numbers are nearly dense, so they can index a table.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, bytemuck::Zeroable)]
@@ -149,9 +150,17 @@ impl Interner<'_> {
         let hasher = &self.hasher.clone();
         let mut queues: [Vec<Request>; SHARDS] =
             std::array::from_fn(|_| Vec::with_capacity(batch.len() / (SHARDS / 2)));
+        // Half of a sheet's cells repeat one close above them, and need not be looked up again.
+        let (mut recent, mut repeats) = ([Request { position: 0, hash: 0 }; RECENT], Vec::with_capacity(batch.len()));
         for position in 0..batch.len() as u32 {
-            let (shard, hash) = locate(hasher, batch.key(position as usize));
-            queues[shard].push(Request { position, hash });
+            let key = batch.key(position as usize);
+            let (shard, hash) = locate(hasher, key);
+            let earlier = std::mem::replace(&mut recent[hash as usize % RECENT], Request { position, hash });
+            if earlier.hash == hash && earlier.position != position && batch.key(earlier.position as usize) == key {
+                repeats.push((position, earlier.position));
+            } else {
+                queues[shard].push(Request { position, hash });
+            }
         }
         let mut syms = vec![Sym::BLANK; batch.len()];
         // Threads start far apart, so that they seldom want the same shard.
@@ -170,6 +179,9 @@ impl Interner<'_> {
         }
         for index in busy {
             serve(index, &mut lock(&self.shards[index]));
+        }
+        for (position, earlier) in repeats {
+            syms[position as usize] = syms[earlier as usize];
         }
         syms
     }
