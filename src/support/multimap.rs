@@ -24,11 +24,10 @@ impl<T: Copy> Multimap<T> {
     pub fn new<Entries: Iterator<Item = (usize, T)>>(bound: usize, entries: impl Fn() -> Entries) -> Self {
         let mut starts = starts_of(bound, entries().map(|(key, _)| key));
         let mut values = entries().next().map_or(Vec::new(), |(_, any)| filled(starts[bound] as usize, any));
-        // Over nested iterators, `for_each` is twice as fast as a loop.
-        entries().for_each(|(key, value)| {
+        for (key, value) in entries() {
             values[starts[key] as usize] = value;
             starts[key] += 1;
-        });
+        }
         // Each start has moved on to that of the next key.
         starts.rotate_right(1);
         starts[0] = 0;
@@ -79,7 +78,9 @@ impl<T> Multimap<T> {
 
 fn starts_of(bound: usize, keys: impl Iterator<Item = usize>) -> Vec<u32> {
     let mut starts: Vec<u32> = written_zeros(bound + 1);
-    keys.for_each(|key| starts[key + 1] += 1);
+    for key in keys {
+        starts[key + 1] += 1;
+    }
     for key in 0..bound {
         starts[key + 1] += starts[key];
     }

@@ -193,7 +193,7 @@ fn a_blank_workbook_of_lists_shows_only_what_is_typed() {
 fn a_link_that_conflicts_with_the_base_is_told_at_the_end_that_differs() {
     let header = "system,link_id,from,to,org_id\n";
     let work = Work::with(&[("lst_net", &format!("{header}S,K,A,C,Yard\nS,L,D,B,Yard\n"))]);
-    work.write("lst_net.csv", &format!("{header}S,K,A,B,Yard\nS,L,A,B,Yard\n"));
+    work.write("lst_net.csv", format!("{header}S,K,A,B,Yard\nS,L,A,B,Yard\n"));
     work.run("convert lst_net.csv -o base.p21").exits(0);
     work.convert("--base base.p21").exits(1).finds(&["key-conflict lst_net D2", "key-conflict lst_net C3"]);
 }
