@@ -99,7 +99,7 @@ pub fn compare<'a>(old: &Side<'a>, new: &Side<'a>, rows: &Unmatched) -> (Vec<Tol
     let moved = since::mark(&mut new.things, std::mem::take(&mut old.things));
     let told = told::tell(&new.things);
     // Where no change of a thing is told, none speaks for a row.
-    let is_reached = if told.is_empty() { vec![false; new.things.len()].into() } else { reached(&new.things) };
+    let is_reached = if told.is_empty() { new.things.map(|_| false) } else { reached(&new.things) };
     let spoken = [
         Spoken::new(old_scene, &old, |index| is_reached[moved[index]]),
         Spoken::new(new_scene, &new, |index| is_reached[index]),
@@ -110,7 +110,7 @@ pub fn compare<'a>(old: &Side<'a>, new: &Side<'a>, rows: &Unmatched) -> (Vec<Tol
 /// By thing: whether it changed, or stands on one that did. The rows of a revised part's tags, of their ports and of
 /// their facts are all others, though they say the same.
 fn reached(things: &ByThing<Thing>) -> ByThing<bool> {
-    let mut is_reached: ByThing<bool> = vec![false; things.len()].into();
+    let mut is_reached = things.map(|_| false);
     for (index, thing) in things.with_ids().filter(|(_, thing)| !thing.stem.is_empty()) {
         let follows = thing.on.iter().chain(&thing.of).any(|&other| is_reached[other]);
         is_reached[index] = follows || thing.change.is_some();

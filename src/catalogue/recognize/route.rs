@@ -105,7 +105,7 @@ impl Route {
 
     fn through(template: &Template, root: StepId, includes: impl Fn(StepId, bool) -> bool) -> Route {
         let dependencies = template.dependencies();
-        let operands = |step: StepId| template.steps[step].attributes.iter().flat_map(|fill| &fill.operands).copied();
+        let operands = |step: StepId| template.steps[step].operands();
         let mut route =
             Route { root, moves: Vec::new(), visits: template.steps.map(|_| false), usual_forms: OnceLock::new() };
         let mut held = template.parameters.map(|_| false);

@@ -13,7 +13,7 @@ pub fn within<I: Instances>(found: &Things, catalogue: &Catalogue<I>, root: &str
     let identifiers = catalogue.identifiers(pending.iter().map(|&index| found.instances[index]));
     pending.retain(|&index| {
         let view = found.instances[index];
-        let product = catalogue.get(catalogue.version_of(view), &catalogue.product);
+        let product = catalogue.product_of(view);
         identifiers.get(&product) == Some(&root) || catalogue.name(view, &identifiers) == root
     });
     if pending.is_empty() {

@@ -43,7 +43,7 @@ impl<'a> Reader<'a, '_> {
         for (id, draft) in
             self.drafts().into_iter().filter(|&(id, _)| only.is_none_or(|only| only == id) && !self.refers(id))
         {
-            let parameter = |name: &str| self.library.templates[id].parameters.find_id(|own| own.name == name);
+            let parameter = |name: &str| self.library.templates[id].parameter_named(name);
             let given: Option<Vec<_>> = given.iter().map(|(name, column)| Some((parameter(name)?, *column))).collect();
             readings
                 .extend(given.map(|given| self.of_draft(survey, self.matcher(id, draft, &given))).unwrap_or_default());
@@ -170,7 +170,7 @@ impl<'a> Reader<'a, '_> {
         priority: u32,
     ) -> Option<Choice<'a>> {
         let id = self.library.find(name).ok()?;
-        let parameter = |name: &str| self.library.templates[id].parameters.find_id(|own| own.name == name);
+        let parameter = |name: &str| self.library.templates[id].parameter_named(name);
         let given: Vec<_> = given.iter().filter_map(|&(name, column)| Some((parameter(name)?, column))).collect();
         let absent = constants.iter().filter_map(|&(name, text)| {
             Some((parameter(name)?, crate::library::template::StandIn::Constant(text.to_string())))

@@ -33,7 +33,7 @@ pub struct Block {
 
 impl<'a> Surveyed<'a> {
     pub fn parameters_of(&self, template: &Template) -> Vec<(ParameterId, usize)> {
-        let index = |name: &str| template.parameters.find_id(|own| own.name == name);
+        let index = |name: &str| template.parameter_named(name);
         self.parameters.iter().filter_map(|(name, column)| Some((index(name)?, *column))).collect()
     }
 

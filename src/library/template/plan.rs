@@ -211,6 +211,11 @@ impl Template {
         if self.is_list { &self.calls } else { &[] }
     }
 
+    /// By its exact name, hidden or not.
+    pub fn parameter_named(&self, name: &str) -> Option<ParameterId> {
+        self.parameters.find_id(|parameter| parameter.name == name)
+    }
+
     /// The parameters that a tab can have a column for.
     pub fn typed_parameters(&self) -> impl Iterator<Item = (ParameterId, &Parameter)> {
         self.parameters.with_ids().filter(|(_, parameter)| !parameter.is_hidden)

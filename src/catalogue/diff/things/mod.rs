@@ -190,7 +190,7 @@ impl Things {
     pub fn describe<I: Instances>(&mut self, catalogue: &Catalogue<I>) {
         for (index, &instance) in self.instances.with_ids() {
             let version = catalogue.get(instance, &catalogue.version);
-            for above in [version, catalogue.get(catalogue.version_of(instance), &catalogue.product)] {
+            for above in [version, catalogue.product_of(instance)] {
                 if !above.is_blank() {
                     self.by_instance.entry(above).or_default().push(index);
                 }
@@ -219,7 +219,7 @@ impl Things {
     /// Drops the others, and all mention of them.
     pub fn retain(&mut self, is_kept: &ByThing<bool>) {
         let (things, instances) = (std::mem::take(&mut self.things), std::mem::take(&mut self.instances));
-        let mut moved: ByThing<Option<ThingId>> = vec![None; things.len()].into();
+        let mut moved = things.map(|_| None);
         for (id, thing) in instances.ids().zip(things).filter(|&(id, _)| is_kept[id]) {
             self.instances.push(instances[id]);
             moved[id] = Some(self.things.push(thing));

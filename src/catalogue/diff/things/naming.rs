@@ -15,17 +15,17 @@ const OPEN: &str = "/OPEN";
 
 pub fn give_names<I: Instances>(found: &mut Things, catalogue: &Catalogue<I>) {
     let Things { things, instances, .. } = found;
-    let product_of = |instance: Packed| catalogue.get(catalogue.version_of(instance), &catalogue.product);
-    let identifiers = catalogue.identifiers(instances.iter().flat_map(|&instance| [instance, product_of(instance)]));
+    let identifiers =
+        catalogue.identifiers(instances.iter().flat_map(|&instance| [instance, catalogue.product_of(instance)]));
     let identifier = |instance: Packed| identifiers.get(&instance).map(|text| printable(text));
     let tag = catalogue.attribute("Assembly_component_relationship", "location_indicator");
     let place = catalogue.attribute("Location", "name");
     let mut versions: HashMap<Packed, usize> = HashMap::default();
     for &instance in instances.iter() {
-        *versions.entry(product_of(instance)).or_default() += 1;
+        *versions.entry(catalogue.product_of(instance)).or_default() += 1;
     }
     for (index, &instance) in instances.with_ids() {
-        let (kind, product) = (things[index].kind, product_of(instance));
+        let (kind, product) = (things[index].kind, catalogue.product_of(instance));
         let [on, of] = [things[index].on, things[index].of].map(|other| other.map(|other| &things[other]));
         let own = |attribute| catalogue.text(catalogue.get(instance, attribute)).filter(|text| *text != UNKNOWN);
         let stem = match kind {

@@ -56,8 +56,8 @@ impl Likeness {
 
 /// By old thing: the new one that it is.
 fn pair(old: &ByThing<Thing>, new: &ByThing<Thing>) -> ByThing<Option<ThingId>> {
-    let mut paired: ByThing<Option<ThingId>> = vec![None; old.len()].into();
-    let mut is_taken: ByThing<bool> = vec![false; new.len()].into();
+    let mut paired = old.map(|_| None);
+    let mut is_taken = new.map(|_| false);
     for kind in KINDS_IN_ORDER {
         for likeness in [Likeness::Whole, Likeness::Name, Likeness::Near] {
             let mut alike: HashMap<u64, [SmallVec<[ThingId; 1]>; 2]> = HashMap::default();

@@ -22,11 +22,12 @@ pub fn tie<I: Instances>(found: &mut Things, catalogue: &Catalogue<I>) {
             outer_ends.entry(inner).or_default().push(outer);
         }
     }
+    if ties.is_empty() {
+        return;
+    }
     let mut leaving: HashMap<ThingId, Vec<(ThingId, ThingId)>> = HashMap::default();
     for (index, thing) in found.things.with_ids() {
-        if !ties.is_empty()
-            && let Some([from, to]) = ends_of(thing)
-        {
+        if let Some([from, to]) = ends_of(thing) {
             leaving.entry(from).or_default().push((index, to));
             leaving.entry(to).or_default().push((index, from));
         }

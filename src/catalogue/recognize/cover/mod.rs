@@ -28,7 +28,7 @@ use super::search::{Rigour, Search};
 use super::{Invocation, InvocationId, Scene, hash_of};
 use crate::catalogue::packed::Packed;
 use crate::format::part21::InstanceId;
-use crate::library::template::{Operand, ParameterId, StepId, Template, TemplateId};
+use crate::library::template::{Operand, ParameterId, StepId, Template};
 use crate::support::hash_index::HashIndex;
 use crate::support::ids::ById;
 use crate::support::parallel;
@@ -91,8 +91,7 @@ impl<'a> Cover<'a> {
     }
 
     pub fn text_keys(&self, scene: Scene) -> TextKeys {
-        let in_key: ById<TemplateId, Vec<ParameterId>> =
-            scene.library.templates.iter().map(parameters_in_key).collect();
+        let in_key = scene.library.templates.map(parameters_in_key);
         TextKeys(HashIndex::new(self.rows.gather(0..self.found_count, |row, keys| {
             let row = self.rows.get(row);
             keys.push((text_key(&in_key[row.template_id()], |parameter| row.argument(parameter)), ()));
@@ -101,8 +100,7 @@ impl<'a> Cover<'a> {
 
     /// Whether some row could be read as one of the preferred, and is not.
     pub fn strays_from(&self, preferred: &TextKeys, scene: Scene) -> bool {
-        let in_key: ById<TemplateId, Vec<ParameterId>> =
-            scene.library.templates.iter().map(parameters_in_key).collect();
+        let in_key = scene.library.templates.map(parameters_in_key);
         let new_rows: Vec<Invocation> = self.rows.gather(0..self.rows.len(), |row, new_rows| {
             let row = self.rows.get(row);
             if !preferred.0.contains(text_key(&in_key[row.template_id()], |parameter| row.argument(parameter))) {

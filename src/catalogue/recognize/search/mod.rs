@@ -106,7 +106,6 @@ pub struct Search<'a> {
     placeholders: [Option<Sym>; 2],
     /// What each step and each parameter is bound to so far.
     pub instances: ByStep<Option<InstanceId>>,
-    /// By parameter: the value bound to it.
     arguments: ByParameter<Option<Packed>>,
     /// What has been bound, in order, so that it can be undone.
     trail: Vec<Operand>,

@@ -2,11 +2,11 @@
 //!
 //! A mapping file gives its template `names`, such as `{part_id}/{part_vn_id}`, and `further_names`, which may read through
 //! a reference. A list's row makes several things, so it goes by the names of each template that it calls. Each such pair
-//! of a tab and a source of names is a [`Naming`]. A tab of parts with a Label column has two:
+//! of a tab and a source of names is a [`Naming`]. A tab of parts with a `ref` column has two:
 //!
 //! | rank | names | row 2 goes by |
 //! |---|---|---|
-//! | [`Rank::Label`] | The label cell. | `main pump` |
+//! | [`Rank::Label`] | The `ref` cell. | `main pump` |
 //! | [`Rank::Name`] | The template's. | `PUMP`, `PUMP/A` |
 
 use std::ops::Range;
@@ -32,7 +32,7 @@ id_type! {
 /// Which of several things with one name a cell means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Rank {
-    /// What is typed in the row's Label column.
+    /// What is typed in the row's `ref` column.
     Label,
     /// One of a template's `names`.
     Name,

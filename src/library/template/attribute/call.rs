@@ -96,7 +96,7 @@ impl Extender<'_> {
         let called = &self.library.templates[placement.called];
         let Some((shape, parts)) = called.form.as_ref().and_then(|form| form.spread.as_ref()) else { return };
         let as_in_plain = |parameter: &Parameter| {
-            let position = plain.0.parameters.find_id(|other| other.name == parameter.name);
+            let position = plain.0.parameter_named(&parameter.name);
             position.map_or_else(|| default(parameter), |position| plain.1[position])
         };
         let mut arguments: ByParameter<Operand> = called.parameters.iter().map(as_in_plain).collect();
@@ -124,7 +124,7 @@ impl Extender<'_> {
         for other in self.headings.iter().filter(|other| loose(&other.caption) == loose(&heading.caption)) {
             let Some(index) = form.takes_instead(other) else { continue };
             let name = other.to_string();
-            let known = plan.parameters.find_id(|parameter| parameter.name == name);
+            let known = plan.parameter_named(&name);
             let own = known.unwrap_or_else(|| {
                 plan.parameters.push(Parameter {
                     name,
