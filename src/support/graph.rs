@@ -38,6 +38,13 @@ impl Graph {
         self.0.get(vertex as usize)
     }
 
+    /// Returns the graph with each edge turned round.
+    pub fn reversed(&self) -> Graph {
+        let count = self.vertex_count();
+        let edges = || (0..count as u32).flat_map(|from| self.edges(from).iter().map(move |&to| (to as usize, from)));
+        Graph(Multimap::new(count, edges))
+    }
+
     /// Tarjan's algorithm. Vertices keep their own order wherever the edges allow it.
     pub fn components(&self) -> Components {
         let count = self.vertex_count();

@@ -71,7 +71,7 @@ fn a_property_has_one_value_across_tabs_forms_and_the_base() {
         .counts([3, 1, 2])
         .says("property: Mass [kg] has \"14 kg\" here, and \"12 kg\" in row 2 of rep_part");
     work.write("base.p21", work.read("out.p21"));
-    work.convert("--base base.p21").finds(&conflicts).counts([0, 4, 2]).says("something else in the base file");
+    work.convert("--base base.p21").finds(&conflicts).counts([0, 4, 2]).says("in the base file");
 }
 
 #[test]

@@ -234,8 +234,8 @@ fn a_row_with_no_core_on_another_tab_gives_the_cables_ends() {
         ("lst_conx", "link_id,core,from,from_port,to,to_port,org_id\nW7,a,BOX,1,HORN,P,Acme\n"),
         ("lst_conx_2", &format!("{LINK}\nW7,HORN,Entry,BOX,Gland,Acme\n")),
     ]);
-    assert_eq!(work.graph().identifiers("INTERFACE_CONNECTION"), ["W7-a", "W7"]);
-    let ends = ["S/BOX:1", "S/HORN:P", "S/BOX:Gland", "S/HORN:Entry"];
+    assert_eq!(work.graph().identifiers("INTERFACE_CONNECTION"), ["W7", "W7-a"]);
+    let ends = ["S/HORN:Entry", "S/BOX:Gland", "S/BOX:1", "S/HORN:P"];
     assert_eq!(work.graph().identifiers("INTERFACE_CONNECTOR_OCCURRENCE"), ends);
 }
 

@@ -56,7 +56,7 @@ fn a_fault_is_told_with_file_and_line() {
         (", org_id=@org", "", 14, "lacks its parameter org_id"),
         ("%^project = Project%", "%^project = Project", 10, "expected %"),
         ("short_name", "shortname", 3, "unknown field"),
-        ("format = 1", "format = 4", 1, "formats up to 3"),
+        ("format = 1", "format = 5", 1, "formats up to 4"),
     ];
     let work = Work::with(&[("rep_org", "org_id\nAcme")]);
     for (old, new, line, message) in table {

@@ -157,6 +157,17 @@ impl<'a, I: Instances> Catalogue<'a, I> {
         self.instances.scan(self.ends.each_ref(), &|own, ends| (!hierarchical.contains(&own)).then_some((own, ends)))
     }
 
+    /// Returns each hierarchical connection, with its inner and its outer end.
+    pub fn ties(&self) -> Vec<(Packed, [Packed; 2])> {
+        let ends = ["connecting", "connected"].map(|name| self.attribute("Hierarchical_interface_connection", name));
+        self.instances.scan(ends.each_ref(), &|tie, ends| Some((tie, ends)))
+    }
+
+    /// Whether it is on the part of a tag that holds other tags too.
+    pub fn is_on_part_itself(&self, end: Packed) -> bool {
+        self.text(self.get(self.get(end, &self.position), &self.location)) == Some("(itself)")
+    }
+
     /// Whether it is at the position `/NULL`, as an end that leads nowhere is.
     pub fn is_open_end(&self, end: Packed) -> bool {
         self.text(self.get(self.get(end, &self.position), &self.location)) == Some("/NULL")

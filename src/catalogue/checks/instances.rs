@@ -51,6 +51,11 @@ pub trait Instances: Sync {
     /// `row 4 of Parts`, or `#12`.
     fn place(&self, instance: Packed) -> String;
 
+    /// Returns the ports that rows of a pinout have listed. A file does not know of any.
+    fn listed_ports(&self) -> Vec<Packed> {
+        Vec::new()
+    }
+
     /// The file, tab and row that first make it, where a row does.
     fn source(&self, _instance: Packed) -> Option<String> {
         None

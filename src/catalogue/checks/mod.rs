@@ -13,6 +13,7 @@ mod cycles;
 mod instances;
 mod look_alikes;
 mod pinouts;
+mod plugs;
 mod properties;
 mod specifications;
 mod versions;
@@ -20,6 +21,7 @@ mod versions;
 pub use amount::{Stated, stated};
 pub use catalogue::Catalogue;
 pub use instances::{Attribute, Excerpt, Instances};
+pub use pinouts::listed as listed_ports;
 
 use crate::catalogue::packed::Packed;
 use crate::catalogue::recognize::Scene;
@@ -50,33 +52,34 @@ impl Flaw {
 }
 
 /// The flaws as warnings, check by check. Those of one check may go once the rows that an earlier one blames are rejected.
-pub fn flaws<I: Instances>(catalogue: &Catalogue<I>, settings: Settings) -> [Vec<Flaw>; 8] {
-    let unless_allowed = |code: Code, check: fn(&Catalogue<I>) -> Vec<Flaw>| {
+pub fn flaws<I: Instances>(catalogue: &Catalogue<I>, settings: Settings) -> [Vec<Flaw>; 9] {
+    let unless_allowed = |code: Code, check: &dyn Fn(&Catalogue<I>) -> Vec<Flaw>| {
         if settings.strictness.allows(code) { Vec::new() } else { check(catalogue) }
     };
     let ((look_alikes, cycles), (connectors, connections)) = parallel::join(
         || {
             parallel::join(
-                || unless_allowed(Code::LookAlike, look_alikes::find),
-                || unless_allowed(Code::AssemblyCycle, cycles::find),
+                || unless_allowed(Code::LookAlike, &look_alikes::find),
+                || unless_allowed(Code::AssemblyCycle, &cycles::find),
             )
         },
         || {
             parallel::join(
-                || unless_allowed(Code::ConnectorNotOnPart, connectors::find),
+                || unless_allowed(Code::ConnectorNotOnPart, &connectors::find),
                 || connections::find(catalogue, settings),
             )
         },
     );
-    let versions = unless_allowed(Code::VersionWithoutParts, versions::find);
+    let versions = unless_allowed(Code::VersionWithoutParts, &versions::find);
     [
         look_alikes,
         cycles,
         versions,
         connectors,
-        unless_allowed(Code::UnusedPinout, pinouts::find),
-        unless_allowed(Code::EmptySpecification, citations::find),
-        unless_allowed(Code::OutsideSpecification, specifications::find),
+        unless_allowed(Code::UnusedPinout, &|catalogue| pinouts::find(catalogue, settings)),
+        unless_allowed(Code::WrongPlug, &plugs::find),
+        unless_allowed(Code::EmptySpecification, &citations::find),
+        unless_allowed(Code::OutsideSpecification, &specifications::find),
         connections,
     ]
 }

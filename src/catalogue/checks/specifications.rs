@@ -57,6 +57,13 @@ fn held_things<I: Instances>(catalogue: &Catalogue<I>, ties: &[[Packed; 2]]) -> 
     for &[port, specification] in ties {
         own.entry(port).or_default().push(specification);
     }
+    // A tag that holds other tags has ports of its own, which stand for those of its part.
+    for (_, [inner, outer]) in
+        catalogue.ties().into_iter().filter(|(_, [inner, _])| catalogue.is_on_part_itself(*inner))
+    {
+        let of_part = own.get(&catalogue.get(inner, &catalogue.connector)).cloned().unwrap_or_default();
+        own.entry(outer).or_default().extend(of_part);
+    }
     let of_port = |port: Packed| {
         [port, catalogue.get(port, &catalogue.connector)].into_iter().filter_map(|port| own.get(&port)).flatten()
     };

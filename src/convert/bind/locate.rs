@@ -38,6 +38,8 @@ pub struct Location {
     pub is_added: bool,
     /// The numbers of the rows that a correction has cleared. They keep their place for the rows under them.
     pub cleared: Vec<u32>,
+    /// The numbers of the captions, totals and the like under its header.
+    pub not_data: Vec<u32>,
     pub unconverted: Unconverted,
     pub naming: super::Naming,
 }
@@ -100,6 +102,7 @@ impl Binder<'_> {
             ruled_as: ruled_as.clone(),
             is_added: false,
             cleared: Vec::new(),
+            not_data: Vec::new(),
             unconverted: Default::default(),
             naming: Default::default(),
         };

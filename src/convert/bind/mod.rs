@@ -2,6 +2,7 @@
 
 mod agreement;
 mod columns;
+mod derived;
 mod levels;
 mod locate;
 mod naming;
@@ -28,11 +29,12 @@ use agreement::Plain;
 use plan::{Plan, Plans};
 
 pub use columns::{Meaning, by_name, meanings};
+pub use derived::{DerivedColumns, Value};
 pub use levels::{parents_by_level, rows_above};
 pub use locate::{Location, Purpose};
 pub use naming::Naming;
-pub use own_rows::open_end_row;
-pub use tab::{Fate, Storage, Tab};
+pub use own_rows::{first_open_end, open_end_row};
+pub use tab::{Exclusive, ExclusiveValue, Fate, Storage, Tab};
 pub use unconverted::Unconverted;
 
 /// What is settled about a tab before its rows are read.
@@ -126,11 +128,16 @@ impl Binder<'_> {
             plan: None,
             owners: Vec::new(),
             parents: Vec::new(),
-            left_out_levels: Default::default(),
+            left_out: Default::default(),
+            also: Vec::new(),
+            main: None,
+            instances: Vec::new(),
+            exclusive: Vec::new(),
             skipped: Vec::new(),
             not_data: Vec::new(),
             lacking: Vec::new(),
             untyped: ByParameter::default(),
+            is_never_typed: ByParameter::default(),
             width: 0,
             values: Vec::new(),
             fates: vec![Fate::NotData; table.len()],
@@ -151,7 +158,8 @@ impl Binder<'_> {
             not_data.iter().filter_map(|row| self.caption_warning(table, row, texts)).collect();
         tab.not_data = not_data;
         if let Some(reshaped) = &mut plain {
-            tab.sources = std::mem::take(&mut reshaped.sources);
+            tab.sources = Arc::new(std::mem::take(&mut reshaped.sources));
+            tab.left_out = reshaped.left_out.clone();
             tab.skipped = std::mem::take(&mut reshaped.skipped);
             tab.fates = vec![Fate::NotData; reshaped.table.len()];
         }
@@ -168,12 +176,8 @@ impl Binder<'_> {
             comma_columns: Default::default(),
         };
         let chunks = reader.read(&mut tab);
-        if let Some((reshaped, level)) = reshaped.zip(layout.level_column) {
-            let levels = reshaped.left_out.iter().map(|(row, cells)| (*row, cells.text(level)));
-            tab.left_out_levels = levels.collect();
-        }
         if tab.owner_column.is_some() {
-            let firsts = (0..tab.table.len()).map(|source| table.row(tab.sources.plain_rows(source).start));
+            let firsts = (0..tab.table.len()).map(|source| table.row(tab.first_plain_row(source)));
             tab.owners = firsts.map(|row| row.text_at(tab.owner_column)).collect();
         }
         tab.plan = Some(plan.template);

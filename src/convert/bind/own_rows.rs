@@ -1,12 +1,12 @@
 //! Rows that no input has, such as the position that open ends are at. They are bound as any other, and not counted.
 
-use super::{Binder, Tab};
+use super::{Binder, Fate, Tab};
 use crate::convert::vocabulary::{RuledAs, Vocabulary};
 use crate::format::part21::NULL;
 use crate::format::sheet_reader::{Cell, Table, classify};
 use crate::library::template::{Kind, OwnRow};
 use crate::support::problem::{ByTab, Problem, TabId};
-use crate::support::text::Texts;
+use crate::support::text::{Sym, Texts};
 
 impl Binder<'_> {
     /// A tab of the one row, to stand at `position` among the others.
@@ -32,27 +32,31 @@ impl Binder<'_> {
     }
 }
 
-/// The row that `/NULL` names, if any reference that may be an open end is one. The first of their issuers issues it.
+/// Returns the row that `/NULL` names, if any row has an open end.
 pub fn open_end_row(tabs: &ByTab<Tab>, texts: &Texts) -> Option<OwnRow> {
+    let (tab, issuer) = first_open_end(tabs, |tab, row| tabs[tab].fates[row] != Fate::NotData, texts)?;
+    let mut row = tabs[tab].plan.as_ref()?.open_end.clone()?;
+    for (heading, text) in [("ref", NULL), ("org_id", texts.get(issuer))] {
+        row.cells.push((heading.to_string(), text.to_string()));
+    }
+    Some(row)
+}
+
+/// Returns the first in the alphabet of the issuers of open ends, with its tab. It goes by the rows that count.
+pub fn first_open_end(tabs: &ByTab<Tab>, counts: impl Fn(TabId, usize) -> bool, texts: &Texts) -> Option<(TabId, Sym)> {
     let null = texts.find(NULL)?;
-    let mut found: Option<(&str, &OwnRow)> = None;
-    for tab in tabs {
-        let Some((plan, own)) = tab.plan.as_ref().and_then(|plan| Some((plan, plan.open_end.as_ref()?))) else {
-            continue;
-        };
-        let issuer = plan.first_fitting("*org_id", &Kind::Text);
+    let mut found: Option<(TabId, Sym)> = None;
+    for (index, tab) in tabs.with_ids() {
+        let Some(plan) = tab.plan.as_ref().filter(|plan| plan.open_end.is_some()) else { continue };
+        let Some(issuer) = plan.first_fitting("*org_id", &Kind::Text) else { continue };
         for (end, _) in plan.typed_parameters().filter(|(_, parameter)| parameter.is_end) {
-            for row in (0..tab.fates.len()).filter(|&row| tab.value(row, end) == null) {
-                let name = issuer.map_or("", |issuer| texts.get(tab.value(row, issuer)));
-                if !name.is_empty() && found.is_none_or(|(first, _)| name < first) {
-                    found = Some((name, own));
+            for row in (0..tab.fates.len()).filter(|&row| tab.value(row, end) == null && counts(index, row)) {
+                let name = tab.value(row, issuer);
+                if !name.is_blank() && found.is_none_or(|(_, first)| texts.get(name) < texts.get(first)) {
+                    found = Some((index, name));
                 }
             }
         }
     }
-    let (issuer, own) = found?;
-    let mut row = own.clone();
-    row.cells
-        .extend([("ref", NULL), ("org_id", issuer)].map(|(heading, text)| (heading.to_string(), text.to_string())));
-    Some(row)
+    found
 }

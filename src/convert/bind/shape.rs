@@ -24,6 +24,7 @@ impl Binder<'_> {
         let filled = reshape::fill(table, &location.ruled_as.origin, shape, texts);
         let unfilled = filled.map(|filled| std::mem::replace(table, filled));
         let columns = reshape::columns_of(table, shape, texts);
+        location.not_data = not_data.iter().map(|row| row.number).collect();
         location.naming = Naming::new(self.library, template, rules, &columns, texts);
         location.unconverted = self.unconverted(Some(table.row(header)), location, texts);
         unfilled

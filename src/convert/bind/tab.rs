@@ -3,14 +3,16 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use super::Location;
+use fixedbitset::FixedBitSet;
+
+use super::{Location, Value};
 use crate::convert::reshape::{NotData, Sources};
 use crate::format::part21::InstanceNumber;
 use crate::format::sheet_reader::{Row, Table};
 use crate::format::source_mark::Identity;
 use crate::library::template::{ByParameter, ParameterId, Template, TemplateId};
-use crate::support::problem::{Column, Finding, Problem};
-use crate::support::text::Sym;
+use crate::support::problem::{Column, Finding, Problem, TabId};
+use crate::support::text::{Sym, Texts};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fate {
@@ -26,6 +28,18 @@ impl Fate {
     pub fn is_accepted(self) -> bool {
         matches!(self, Fate::Converted | Fate::Duplicate)
     }
+
+    /// Whether the row is accepted, or may yet be.
+    #[inline(always)]
+    pub fn is_alive(self) -> bool {
+        !matches!(self, Fate::Rejected | Fate::NotData)
+    }
+
+    /// Returns the fate of a source row whose pieces have these two.
+    pub fn combined(self, other: Fate) -> Fate {
+        let by_weight = [Fate::Rejected, Fate::Converted, Fate::Duplicate, Fate::Pending];
+        by_weight.into_iter().find(|fate| [self, other].contains(fate)).unwrap_or(Fate::NotData)
+    }
 }
 
 /// Where a tab keeps a parameter's values.
@@ -37,13 +51,15 @@ pub enum Storage {
     Varying(usize),
     /// In a column that starts at that position, behind those of the rows.
     Appended(usize),
+    /// In that one of the tab's columns of instances.
+    Instances(usize),
 }
 
 /// Its rows are the plain ones that reshaping gives, until [`Tab::decided`] makes them the table's.
 pub struct Tab {
     /// The owner's.
     pub table: Arc<Table>,
-    pub sources: Sources,
+    pub sources: Arc<Sources>,
     pub location: Location,
     /// Its template, with the calls of its attribute columns.
     pub plan: Option<Arc<Template>>,
@@ -55,8 +71,12 @@ pub struct Tab {
     pub owners: Vec<Sym>,
     /// By row, where rows have levels: the row that it stands under.
     pub parents: Vec<Option<u32>>,
-    /// The level of each row that is skipped or cleared.
-    pub left_out_levels: foldhash::HashMap<u32, Sym>,
+    /// The rows that are skipped or cleared. They are no data, but keep their values for the rows that belong to them.
+    pub left_out: FixedBitSet,
+    /// The tabs that read the same rows with further templates. They stand after those of the inputs.
+    pub also: Vec<TabId>,
+    /// For one of those: the tab of the inputs.
+    pub main: Option<TabId>,
     /// Totals, captions and the rest of a tall header.
     pub not_data: Vec<NotData>,
     /// The table's rows that the job file leaves out.
@@ -64,10 +84,14 @@ pub struct Tab {
     /// Required parameters that have no column, not even a misspelt one.
     pub lacking: Vec<ParameterId>,
     /// By parameter: the rows that leave it to its `default_from`.
-    pub untyped: ByParameter<fixedbitset::FixedBitSet>,
+    pub untyped: ByParameter<FixedBitSet>,
+    /// By parameter: whether it has neither a column nor a constant.
+    pub is_never_typed: ByParameter<bool>,
     pub width: usize,
     /// `width` values a row.
     pub values: Vec<Sym>,
+    /// The columns of the instances that are chosen by cases.
+    pub instances: Vec<Vec<Value>>,
     pub fates: Vec<Fate>,
     /// By row, once all are decided and a trace is wanted: the number of its first subject.
     pub subjects: Vec<Option<InstanceNumber>>,
@@ -77,6 +101,8 @@ pub struct Tab {
     pub is_own: bool,
     /// What its rules allow.
     pub allowed: Vec<Allowed>,
+    /// The values that only one accepted row may have, in the order of their rows.
+    pub exclusive: Vec<Exclusive>,
     /// By row of the table as it was before any correction, once an error workbook has asked.
     pub identities: OnceLock<Vec<Identity>>,
 }
@@ -96,6 +122,7 @@ impl Tab {
             Storage::Fixed(value) => value,
             Storage::Varying(offset) => self.values[row * self.width + offset],
             Storage::Appended(start) => self.values[start + row],
+            Storage::Instances(_) => Sym::BLANK,
         }
     }
 
@@ -104,21 +131,23 @@ impl Tab {
         self.storage[parameter] == Storage::Fixed(Sym::BLANK)
     }
 
-    /// The pieces hold a value for each row.
-    pub fn set_column(&mut self, parameter: ParameterId, pieces: &[&[Sym]]) {
-        let is_blank = pieces.iter().all(|piece| piece.iter().all(|value| value.is_blank()));
-        self.storage[parameter] =
-            if is_blank { Storage::Fixed(Sym::BLANK) } else { Storage::Appended(self.values.len()) };
-        if !is_blank {
-            for piece in pieces {
-                self.values.extend_from_slice(piece);
-            }
-        }
-    }
-
     pub fn set_value(&mut self, row: usize, parameter: ParameterId, value: Sym) {
         if let Storage::Varying(offset) = self.storage[parameter] {
             self.values[row * self.width + offset] = value;
+        }
+    }
+
+    /// Whether a cell names any of its facts.
+    pub fn has_named_facts(&self) -> bool {
+        self.plan.iter().flat_map(|plan| &plan.parameters).any(|parameter| parameter.named_by.is_some())
+    }
+
+    /// Returns the heading of the attribute column that a parameter belongs to, or the name that the row's cell gives it.
+    pub fn name_of_fact(&self, row: usize, parameter: ParameterId, texts: &Texts) -> String {
+        let Some(definition) = self.plan.as_ref().map(|plan| &plan.parameters[parameter]) else { return String::new() };
+        match definition.named_by {
+            Some(caption) => texts.get(self.value(row, caption)).replace('_', " "),
+            None => definition.name.clone(),
         }
     }
 
@@ -131,8 +160,21 @@ impl Tab {
         self.sources.multiplies()
     }
 
-    pub fn has_parent_below_child(&self) -> bool {
-        self.parents.iter().enumerate().any(|(row, parent)| parent.is_some_and(|parent| parent as usize > row))
+    /// Whether it is a tab of the inputs, and so is counted and reported.
+    pub fn is_of_inputs(&self) -> bool {
+        !self.is_own && self.main.is_none()
+    }
+
+    /// Returns the rows that come from the same source row as this one.
+    #[inline]
+    pub fn rows_beside(&self, row: usize) -> Range<usize> {
+        if self.multiplies_rows() { self.sources.plain_rows(self.sources.row(row)) } else { row..row + 1 }
+    }
+
+    /// Returns the first of a source row's plain rows that is data, or else its very first.
+    pub fn first_plain_row(&self, source: usize) -> usize {
+        let rows = self.sources.plain_rows(source);
+        rows.clone().find(|&row| self.fates[row] != Fate::NotData).unwrap_or(rows.start)
     }
 
     pub fn source_row(&self, row: usize) -> Row<'_> {
@@ -161,25 +203,48 @@ impl Tab {
         Problem { column, ..Problem::at(&self.table.origin, Some(self.row_number(row)), finding) }
     }
 
-    /// One fate for each of the owner's rows, from those of the plain ones. It is converted if any of its own is.
+    /// Returns one fate for each of the owner's rows, from those of the plain ones.
     pub fn source_fates(&self, fates: &[Fate]) -> Vec<Fate> {
         if !self.multiplies_rows() {
             return fates.to_vec();
         }
-        let of_row = |source: usize| {
-            let own = &fates[self.sources.plain_rows(source)];
-            [Fate::Rejected, Fate::Converted].into_iter().find(|fate| own.contains(fate)).unwrap_or(own[0])
-        };
-        (0..self.table.len()).map(of_row).collect()
+        let mut combined = vec![Fate::NotData; self.table.len()];
+        for (row, &fate) in fates.iter().enumerate() {
+            let source = self.sources.row(row);
+            combined[source] = combined[source].combined(fate);
+        }
+        combined
     }
 
-    /// From here on its rows are the owner's, and have no values. Both lists are by plain row.
-    pub fn decided(&mut self, fates: &[Fate], subjects: &[Option<InstanceNumber>]) {
-        let firsts = (0..self.table.len()).map(|source| self.sources.plain_rows(source).start);
-        self.subjects = firsts.map_while(|first| subjects.get(first).copied()).collect();
-        self.fates = self.source_fates(fates);
+    /// From here on its rows are the owner's, and have no values. The fates are by those, and the subjects by plain row.
+    pub fn decided(&mut self, fates: Vec<Fate>, subjects: &[Option<InstanceNumber>]) {
+        self.subjects.clear();
+        if !subjects.is_empty() {
+            let first = |source: usize| subjects[self.sources.plain_rows(source)].iter().find_map(|&subject| subject);
+            self.subjects = (0..self.table.len()).map(first).collect();
+        }
+        self.fates = fates;
         self.values = Vec::new();
+        self.instances = Vec::new();
     }
+}
+
+/// A value that several rows have and only one may, such as a tag under the rule `unique`. The first accepted row keeps it.
+pub struct Exclusive {
+    pub row: usize,
+    pub value: ExclusiveValue,
+    pub column: Arc<Column>,
+    /// The error of a later row. Its message goes on with the place of the first, and then with `ending`.
+    pub finding: Finding,
+    pub ending: String,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum ExclusiveValue {
+    /// A text under a rule, which is known by its line in the job file and its position there.
+    Unique { line: u32, position: usize, text: Sym },
+    /// A part in one assembly of a bill.
+    Sibling { tab: TabId, first_row: usize },
 }
 
 /// A pick list, for one of the owner's columns.

@@ -45,7 +45,25 @@ pub fn find<'a>(
     if corrections.is_empty() {
         return Vec::new();
     }
-    let identifiers = tables.iter().map(|&table| (table, Identifier::new(&sources[table], texts))).collect();
+    let mut found = find_with(corrections, sources, tables, texts, Identifier::new);
+    let is_gone = |(_, found): &(&Correction, Found)| matches!(found, Found::Gone);
+    if found.iter().any(is_gone) && tables.iter().any(|&table| Identifier::has_changed_for(&sources[table])) {
+        let earlier = find_with(corrections, sources, tables, texts, Identifier::as_in_earlier_releases);
+        for (now, earlier) in found.iter_mut().zip(earlier).filter(|(now, _)| is_gone(now)) {
+            *now = earlier;
+        }
+    }
+    found
+}
+
+fn find_with<'a, 'f>(
+    corrections: &[(&'a Correction<'a>, &CellHashes)],
+    sources: &'f ByTab<Source<'f>>,
+    tables: &[TabId],
+    texts: &'f Texts,
+    identifier: fn(&'f Source<'f>, &'f Texts) -> Identifier<'f>,
+) -> Vec<(&'a Correction<'a>, Found)> {
+    let identifiers = tables.iter().map(|&table| (table, identifier(&sources[table], texts))).collect();
     let finder = Finder { sources, identifiers, texts, by_hash: Default::default(), by_cell: OnceCell::new() };
     let (mut all, mut as_they_were) = (Vec::new(), HashSet::default());
     for &(correction, hashes) in corrections {

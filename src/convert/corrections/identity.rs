@@ -53,6 +53,21 @@ pub struct Identifier<'a> {
 
 impl<'a> Identifier<'a> {
     pub fn new(source: &'a Source<'a>, texts: &'a Texts) -> Identifier<'a> {
+        Identifier::passing_over(&source.location.not_data, source, texts)
+    }
+
+    /// Earlier releases took a caption in a tree for a row of it, and their workbooks know the rows under it so.
+    pub fn as_in_earlier_releases(source: &'a Source<'a>, texts: &'a Texts) -> Identifier<'a> {
+        Identifier::passing_over(&[], source, texts)
+    }
+
+    /// Whether those releases identified any row of the table otherwise.
+    pub fn has_changed_for(source: &Source) -> bool {
+        source.location.naming.level.is_some() && !source.location.not_data.is_empty()
+    }
+
+    /// `not_data` has the numbers of the rows that have no place in a tree.
+    fn passing_over(not_data: &[u32], source: &'a Source<'a>, texts: &'a Texts) -> Identifier<'a> {
         let (table, naming) = (source.table, &source.location.naming);
         let has = |detail: Detail, slot: &Slot| match detail {
             _ if Some(slot.column) == naming.level => false,
@@ -74,21 +89,21 @@ impl<'a> Identifier<'a> {
             numberings: Vec::new(),
         };
         if naming.level.is_some() {
-            identifier.follow_tree();
+            identifier.follow_tree(not_data);
         } else {
             identifier.note_numberings(0);
         }
         identifier
     }
 
-    fn follow_tree(&mut self) {
-        let (table, first) = (self.source.table, self.source.location.first_data_row());
-        let level = self.source.location.naming.level;
-        let levels: Vec<&str> =
-            table.rows_in(first..table.len()).map(|row| self.texts.get(row.text_at(level))).collect();
+    fn follow_tree(&mut self, not_data: &[u32]) {
+        let (table, level) = (self.source.table, self.source.location.naming.level);
+        let rows = self.source.location.first_data_row()..table.len();
+        let rows: Vec<usize> = rows.filter(|&row| not_data.binary_search(&table.row(row).number).is_err()).collect();
+        let levels: Vec<&str> = rows.iter().map(|&row| self.texts.get(table.row(row).text_at(level))).collect();
         let (mut tops, mut children) = (Vec::new(), vec![Vec::new(); table.len()]);
-        for (row, above) in (first..).zip(rows_above(&levels)) {
-            above.map_or(&mut tops, |above| &mut children[first + above]).push(row);
+        for (&row, above) in rows.iter().zip(rows_above(&levels)) {
+            above.map_or(&mut tops, |above| &mut children[rows[above]]).push(row);
         }
         let mut top_down = tops.clone();
         let mut next = 0;

@@ -73,7 +73,7 @@ pub fn fill(table: &Table, origin: &Origin, shape: Shape, texts: &mut Texts) -> 
 
     let mut caption = None;
     Some(table.edited(|index, _, cells| {
-        let mut row = PlainRow { cells: std::mem::take(cells), unpivoted: None };
+        let mut row = PlainRow::new(std::mem::take(cells));
         match kind_of(table.row(index)) {
             _ if index < header => {}
             _ if index == header => row.cells.extend(columns.new_headings().map(|cell| (cell, None))),

@@ -7,7 +7,7 @@
 //!
 //! under `expand = ["From"]` and `split = { From = "{Device}:{Port}" }`. The owner's columns keep their places, and new
 //! ones stand from [`FIRST_NEW_COLUMN`] on. Every source row gives at least one plain row, which has the source's
-//! number. One that is left out gives a row with no cells.
+//! number. One that is left out keeps its cells, so that the rows which belong to it can be found.
 
 mod columns;
 mod expand;
@@ -21,6 +21,7 @@ mod steps;
 mod tidy;
 mod values;
 
+use fixedbitset::FixedBitSet;
 use foldhash::HashMap;
 
 use crate::convert::vocabulary::Rules;
@@ -69,8 +70,8 @@ pub struct Reshaped {
     pub exact: HashMap<(u32, u16), f64>,
     /// The indexes of the source rows that the job file leaves out.
     pub skipped: Vec<u32>,
-    /// Those and the cleared ones as they would have been, each with the index of its empty plain row.
-    pub left_out: Vec<(u32, PlainRow)>,
+    /// The plain rows that are skipped or cleared.
+    pub left_out: FixedBitSet,
     /// Each with the index of a plain row.
     pub faults: Vec<(usize, Fault)>,
 }
@@ -105,10 +106,10 @@ pub fn reshape(table: &Table, shape: Shape, texts: &mut Texts) -> Option<Reshape
     }
     let (mut ends, mut cells) = (Vec::with_capacity(table.len()), Vec::<Cell>::new());
     let (mut sources, mut exact) = (Sources::default(), HashMap::default());
-    let (mut skipped, mut left_out, mut faults) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut skipped, mut left_out, mut faults) = (Vec::new(), FixedBitSet::new(), Vec::new());
     let mut rows = Vec::new();
     for (index, source) in table.rows().enumerate() {
-        let mut row = PlainRow { cells: table.owned(source).1, unpivoted: None };
+        let mut row = PlainRow::new(table.owned(source).1);
         if index == shape.header {
             row.cells.extend(columns.new_headings().map(|cell| (cell, None)));
         }
@@ -119,12 +120,8 @@ pub fn reshape(table: &Table, shape: Shape, texts: &mut Texts) -> Option<Reshape
             rows.clear();
         } else if index > shape.header {
             steps.apply(&mut rows, &columns, &mut own_faults, texts);
-            if is_cleared || rows.is_empty() {
-                rows.clear();
-                if !is_cleared {
-                    skipped.push(index as u32);
-                }
-                left_out.push((ends.len() as u32, steps.with_values(table.owned(source).1, texts)));
+            if !is_cleared && rows.iter().all(|row| row.is_skipped) {
+                skipped.push(index as u32);
             }
         }
         if ends.len() + rows.len() > table.len() + MOST_NEW_ROWS {
@@ -132,15 +129,21 @@ pub fn reshape(table: &Table, shape: Shape, texts: &mut Texts) -> Option<Reshape
             own_faults
                 .push(Fault { column: source.cells[0].column, finding: Finding::error(Code::LimitExceeded, message) });
         }
-        if rows.is_empty() {
-            rows.push(PlainRow::default());
+        if !own_faults.is_empty() {
+            rows.sort_by_key(|row| row.is_skipped);
+            rows.truncate(1);
+        }
+        if is_cleared || rows.iter().all(|row| row.is_skipped) {
             own_faults.clear();
         }
-        if !own_faults.is_empty() {
-            rows.truncate(1);
+        if rows.is_empty() {
+            rows.push(PlainRow::default());
         }
         faults.extend(own_faults.into_iter().map(|fault| (ends.len(), fault)));
         for row in rows.drain(..) {
+            if is_cleared || row.is_skipped {
+                left_out.grow_and_insert(ends.len());
+            }
             for (cell, value) in row.cells {
                 exact.extend(value.map(|value| ((ends.len() as u32, cell.column), value)));
                 cells.push(cell);

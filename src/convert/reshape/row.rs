@@ -9,9 +9,15 @@ pub struct PlainRow {
     pub cells: Vec<OwnedCell>,
     /// The source column that it was unpivoted from.
     pub unpivoted: Option<u16>,
+    /// The job file skips it.
+    pub is_skipped: bool,
 }
 
 impl PlainRow {
+    pub fn new(cells: Vec<OwnedCell>) -> PlainRow {
+        PlainRow { cells, ..PlainRow::default() }
+    }
+
     pub fn owned(&self, column: u16) -> Option<OwnedCell> {
         self.cells.binary_search_by_key(&column, |(cell, _)| cell.column).ok().map(|at| self.cells[at])
     }

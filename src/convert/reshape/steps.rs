@@ -9,7 +9,7 @@ use super::tidy::Tidy;
 use super::values::Value;
 use super::{Fault, Role, Shape};
 use crate::convert::vocabulary::{in_braces, plain_heading};
-use crate::format::sheet_reader::{OwnedCell, heading_text};
+use crate::format::sheet_reader::heading_text;
 use crate::support::text::{Sym, Texts};
 
 pub struct Steps {
@@ -55,18 +55,11 @@ impl Steps {
         self.tidy.is_idle() && self.cuts.is_empty() && self.values.is_empty()
     }
 
-    /// A row that is left out still needs its level, which may be a made value.
-    pub fn with_values(&self, cells: Vec<OwnedCell>, texts: &mut Texts) -> PlainRow {
-        let mut row = PlainRow { cells, unpivoted: None };
-        for value in &self.values {
-            value.apply(&mut row, texts);
-        }
-        row
-    }
-
-    /// Turns the one row in `rows` into its plain rows: none if it is skipped.
+    /// Turns the one row in `rows` into its plain rows.
     pub fn apply(&mut self, rows: &mut Vec<PlainRow>, columns: &Columns, faults: &mut Vec<Fault>, texts: &mut Texts) {
-        rows.retain_mut(|row| self.tidy.apply(row, texts));
+        for row in rows.iter_mut() {
+            self.tidy.apply(row, texts);
+        }
         // A caption or a file's name alone makes no row of one that holds only `blanks`.
         if let [row] = &mut rows[..]
             && row.cells.iter().all(|(cell, _)| cell.column >= FIRST_NEW_COLUMN)
@@ -99,11 +92,11 @@ impl Steps {
                 }));
             }
         }
-        rows.retain_mut(|row| {
-            self.fill_new.apply(row);
-            self.tidy_new.apply(row, texts)
-        });
         for row in rows {
+            if !row.is_skipped {
+                self.fill_new.apply(row);
+            }
+            self.tidy_new.apply(row, texts);
             for value in &self.values {
                 value.apply(row, texts);
             }
@@ -175,7 +168,7 @@ impl Unpivot {
         for (cell, exact) in taken {
             let heading =
                 position(cell.column).map_or("", |at| heading_text(texts.get(self.columns[at].1))).to_string();
-            let mut own = PlainRow { cells: row.cells.clone(), unpivoted: Some(cell.column) };
+            let mut own = PlainRow { unpivoted: Some(cell.column), ..row.clone() };
             own.set(self.heading, Some(typed(&heading, texts)));
             own.set(self.value, Some((cell, exact)));
             out.push(own);

@@ -57,14 +57,14 @@ impl Tidy {
         self.replacements.is_empty() && self.blanks.is_empty() && self.skips.is_empty()
     }
 
-    /// Says whether the row stays. It is skipped by its cells as they were, or as they become.
-    pub fn apply(&mut self, row: &mut PlainRow, texts: &Texts) -> bool {
+    /// A row is skipped by its cells as they were, or as they become.
+    pub fn apply(&mut self, row: &mut PlainRow, texts: &Texts) {
         if self.is_idle() {
-            return true;
+            return;
         }
-        let was_skipped = self.skips(row, texts);
+        let was_skipped = row.is_skipped || self.skips(row, texts);
         self.replace(row);
-        !was_skipped && !self.skips(row, texts)
+        row.is_skipped = was_skipped || self.skips(row, texts);
     }
 
     fn replace(&self, row: &mut PlainRow) {

@@ -133,6 +133,9 @@ impl Repeat<'_> {
             Some(_) => ends().find(is_elsewhere),
             None => ends().find(is_behind),
         };
+        if let Some(end) = end.filter(|_| self.earlier().is_none()) {
+            return self.other_end_in_base(attribute, end);
+        }
         let candidates = || behind.iter().copied();
         let parameter = end
             .or_else(|| candidates().filter(differs).find(is_typed_otherwise))
@@ -141,11 +144,11 @@ impl Repeat<'_> {
             .or(behind.first().copied());
 
         let (place, theirs) = match (self.earlier(), twin) {
-            (Some(_), Some(twin)) => (self.resolver.place(twin), shown(self.typed(twin, parameter).as_deref())),
-            (Some((row, _)), None) => (self.resolver.place(row), "something else".to_string()),
-            (None, _) => {
-                (format!("the base file, as {}", self.in_base(self.instance())), self.standing_in_base(attribute))
+            (Some(_), Some(twin)) => {
+                (self.resolver.place_seen_from(self.row, twin), shown(self.typed(twin, parameter).as_deref()))
             }
+            (Some((row, _)), None) => (self.resolver.place_seen_from(self.row, row), "something else".to_string()),
+            (None, _) => ("the base file".to_string(), self.standing_in_base(attribute)),
         };
         let own = self.typed(self.row, parameter);
         let heading = match parameter {
@@ -162,6 +165,28 @@ impl Repeat<'_> {
         Remark { row: self.row, parameter, finding: Arc::new(finding) }
     }
 
+    /// For a link that has another end in the base. The port's cell is marked where the tag is the same.
+    fn other_end_in_base(&self, attribute: usize, end: ParameterId) -> Remark {
+        let (dataset, plan) = (self.resolver.dataset, self.resolver.dataset.plan(self.row.tab));
+        let ours = self.own(attribute).first().and_then(|&instance| self.resolver.name_of(instance));
+        let theirs = self.standing(attribute).first().and_then(|&member| self.resolver.base_words.of(member));
+        let position_of = |name: &Option<String>| Some(name.as_deref()?.split_once(':')?.0.to_string());
+        let port = plan.parameter_named(&format!("{}_port", plan.parameters[end].name));
+        let has_column = |&port: &ParameterId| dataset.input.tabs[self.row.tab].columns[port].index.is_some();
+        let is_same_tag = position_of(&ours).is_some() && position_of(&ours) == position_of(&theirs);
+        let parameter = port.filter(|port| is_same_tag && has_column(port)).unwrap_or(end);
+        let link = self.resolver.name_of(self.instance()).unwrap_or_default();
+        let message = format!(
+            "{} is already in the base file, where this end is {}; here it is {}. Make the two agree.",
+            quoted(&link),
+            shown(theirs.as_deref()),
+            shown(ours.as_deref())
+        );
+        let finding = Finding::error(Code::KeyConflict, message)
+            .value(&self.typed(self.row, Some(parameter)).unwrap_or_default());
+        Remark { row: self.row, parameter: Some(parameter), finding: Arc::new(finding) }
+    }
+
     /// What this row or its twin has in the cell that the parameter comes from.
     fn typed(&self, row: RowId, parameter: Option<ParameterId>) -> Option<String> {
         let (dataset, plan) = (self.resolver.dataset, self.resolver.dataset.plan(self.row.tab));
@@ -172,16 +197,8 @@ impl Repeat<'_> {
     }
 
     fn standing_in_base(&self, attribute: usize) -> String {
-        self.standing(attribute).first().map_or_else(|| shown(None), |&member| self.in_base(member))
-    }
-
-    /// `#12`, or a text in quotes.
-    fn in_base(&self, value: Packed) -> String {
-        let input = self.resolver.dataset.input;
-        match input.base.zip(value.existing()) {
-            Some((base, id)) => format!("#{}", base.file.model.number(id)),
-            None => quoted(input.texts.get(value.text())).to_string(),
-        }
+        let Some(&member) = self.standing(attribute).first() else { return shown(None) };
+        self.resolver.base_words.of(member).map_or("something else".to_string(), |words| shown(Some(&words)))
     }
 }
 

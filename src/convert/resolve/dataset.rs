@@ -10,7 +10,7 @@ use super::identities::{Identities, Identity};
 use super::key_table::KeyTable;
 use super::{Input, RowId};
 use crate::catalogue::packed::{Members, Packed, SlotId, Unpacked};
-use crate::convert::bind::Tab;
+use crate::convert::bind::{Storage, Tab, Value};
 use crate::library::schema::EntityId;
 use crate::library::template::{Operand, ParameterId, StepId, Template, TemplateId};
 use crate::support::memory;
@@ -26,8 +26,15 @@ pub struct Dataset<'a> {
     pub(super) key_tables: HashMap<Sym, KeyTable>,
 }
 
+/// A dataset whose rows are identified, apart from what it reads.
+pub(super) struct Columns {
+    wiring: Wiring,
+    identities: Identities,
+    links: Vec<AtomicU64>,
+}
+
 impl<'a> Dataset<'a> {
-    pub fn new(input: Input<'a>) -> Dataset<'a> {
+    pub(super) fn new(input: Input<'a>) -> Dataset<'a> {
         let wiring = Wiring::new(input);
         Dataset {
             input,
@@ -39,8 +46,13 @@ impl<'a> Dataset<'a> {
     }
 
     /// Frees the memory that only identifying needs.
-    pub(super) fn forget_keys(&mut self) {
-        self.key_tables.clear();
+    pub(super) fn into_columns(self) -> Columns {
+        Columns { wiring: self.wiring, identities: self.identities, links: self.links }
+    }
+
+    /// The tabs must be as they were when the columns were made.
+    pub(super) fn with_columns(input: Input<'a>, Columns { wiring, identities, links }: Columns) -> Dataset<'a> {
+        Dataset { input, wiring, identities, links, key_tables: HashMap::default() }
     }
 
     /// The tabs that have a template and rows.
@@ -123,7 +135,7 @@ impl<'a> Dataset<'a> {
             let operand = self.plan(row.tab).steps[step].key_value(name);
             return operand.map_or(Packed::BLANK, |operand| self.argument(row, operand));
         }
-        self.input.base.zip(instance.existing()).map_or(Packed::BLANK, |(base, id)| base.key_value(id, name))
+        self.input.base.zip(instance.existing()).map_or(Packed::BLANK, |(base, id)| base.value(id, name))
     }
 
     pub fn entity_of(&self, instance: Packed) -> Option<EntityId> {
@@ -182,6 +194,15 @@ impl<'a> Dataset<'a> {
     pub(super) fn linked_parameters(&self, tab: TabId) -> impl Iterator<Item = ParameterId> {
         let (sources, parameters) = (&self.sources(tab).parameters, &self.plan(tab).parameters);
         sources.ids().filter(|&index| matches!(sources[index], Source::Link { .. }) && !parameters[index].is_hidden)
+    }
+
+    /// Returns the parameters whose instance is chosen by cases, each with its column.
+    pub(super) fn chosen_instances(&self, tab: TabId) -> impl Iterator<Item = (ParameterId, &'a [Value])> + use<'a> {
+        let bound = &self.input.tabs[tab];
+        bound.storage.with_ids().filter_map(|(parameter, storage)| match *storage {
+            Storage::Instances(column) => Some((parameter, &bound.instances[column][..])),
+            _ => None,
+        })
     }
 
     #[inline]

@@ -15,12 +15,13 @@ use smallvec::{SmallVec, smallvec};
 
 use super::RowId;
 use super::dataset::Dataset;
-use super::groups::{Source, TabGroup};
+use super::groups::{Phase, Source, TabGroup};
 use super::identities::Identity;
 use super::key_table::KeyTable;
-use crate::catalogue::packed::SlotId;
+use crate::catalogue::packed::{Packed, SlotId, Unpacked};
 use crate::catalogue::recognize::{BaseGroupId, BaseKeyHash};
-use crate::library::template::Derivation;
+use crate::convert::bind::Value;
+use crate::library::template::{Derivation, Operand, StepId};
 use crate::support::memory::AHEAD;
 use crate::support::problem::TabId;
 
@@ -45,11 +46,40 @@ impl Dataset<'_> {
         }
     }
 
-    /// The other groups, for rows whose references are resolved.
-    pub(super) fn identify(&self, tab: TabId, rows: Range<usize>) {
-        self.read_instances(tab, rows.clone());
-        for group in self.groups(tab).iter().filter(|group| group.slots.vary) {
+    /// The other groups of one phase.
+    pub(super) fn identify(&self, tab: TabId, rows: Range<usize>, phase: Phase) {
+        match phase {
+            Phase::OwnRow => self.read_instances(tab, rows.clone()),
+            Phase::OtherRows => self.fetch_chosen_instances(tab, rows.clone()),
+        }
+        for group in self.groups(tab).iter().filter(|group| group.slots.vary && group.phase == phase) {
             self.identify_group(group, rows.clone());
+        }
+    }
+
+    fn fetch_chosen_instances(&self, tab: TabId, rows: Range<usize>) {
+        for (parameter, column) in self.chosen_instances(tab) {
+            for index in rows.clone() {
+                let instance = match column[index] {
+                    Value::Made { tab, row, step } => self.instance_of_first_phase(tab, row as usize, step),
+                    Value::Existing(id) => Unpacked::Existing(id).into(),
+                    Value::Text(_) => continue,
+                };
+                if self
+                    .entity_of(instance)
+                    .is_some_and(|entity| self.plan(tab).parameters[parameter].accepts.contains(entity))
+                {
+                    self.set_link(RowId { tab, index }, parameter, instance);
+                }
+            }
+        }
+    }
+
+    /// Returns a blank for an instance of the second phase, which another thread may or may not have identified yet.
+    fn instance_of_first_phase(&self, tab: TabId, index: usize, step: StepId) -> Packed {
+        match self.source(tab, Operand::Step(step)) {
+            Source::Step { slots, .. } if self.locate(slots.first).0.phase == Phase::OtherRows => Packed::BLANK,
+            _ => self.argument(RowId { tab, index }, Operand::Step(step)),
         }
     }
 

@@ -1,27 +1,25 @@
 //! What has been decided so far: fates, instance numbers, and why rows are rejected.
 
-use std::sync::Arc;
-
 use foldhash::{HashMap, HashSet};
 use prefetch_index::prefetch_index;
 
 use super::dataset::Dataset;
 use super::groups::{GroupId, TabGroup};
 use super::identities::Identity;
-use super::standings::Standings;
+use super::standings::{Key, Standing, Standings};
+use super::verdicts::{Verdicts, as_root};
 use super::{Remark, RowId};
 use crate::catalogue::packed::{Packed, SlotId, Unpacked};
-use crate::convert::bind::Fate;
+use crate::convert::bind::{ExclusiveValue, Fate};
 use crate::format::part21::InstanceNumber;
 use crate::support::memory::written_zeros;
-use crate::support::problem::{ByTab, Finding, Problem, RootRow, TabId};
+use crate::support::problem::{Problem, TabId};
 
 /// About how many instances one thread formats at a time.
 const PIECE_INSTANCES: usize = 4096;
 
 pub struct Ledger {
-    /// By tab and row.
-    pub fates: ByTab<Vec<Fate>>,
+    pub verdicts: Verdicts,
     /// By standing slot: the number of its first instance, once an accepted row has made it.
     numbers: Vec<Option<InstanceNumber>>,
     pub first_number: InstanceNumber,
@@ -37,8 +35,17 @@ pub struct Ledger {
     replaced: HashMap<Slot, Slot>,
     /// For each rule that allows a single instance: the one that stands under each key.
     pub(super) singles: Vec<Standings>,
-    /// By tab, and by row once any is rejected there: its first error.
-    causes: ByTab<Vec<Option<Arc<Finding>>>>,
+    /// The row that has each exclusive value.
+    pub(super) holders: HashMap<ExclusiveValue, RowId>,
+    /// While several rows are checked together: what they have claimed, so that it can be taken back.
+    journal: Option<Vec<Claim>>,
+}
+
+/// What a row enters once it has passed its checks, and later rows are checked against.
+enum Claim {
+    Filler { standing: SlotId, earlier: Option<SlotId>, replaced: Option<Slot> },
+    Single { rule: usize, key: Key },
+    Exclusive(ExclusiveValue),
 }
 
 /// Instances with neighbouring numbers.
@@ -55,6 +62,11 @@ pub struct Slot {
 }
 
 impl Slot {
+    fn of(dataset: &Dataset, slot: SlotId) -> Slot {
+        let (group, row) = dataset.locate(slot);
+        Slot { group: group.id, row: row.index as u32 }
+    }
+
     /// Its index in the group's tab.
     #[inline(always)]
     pub fn row(self) -> usize {
@@ -63,13 +75,12 @@ impl Slot {
 }
 
 impl Ledger {
-    /// Starts from the fates that binding gave, and rejects the row of every error among the problems.
-    pub fn new<'p>(dataset: &Dataset, problems: impl Iterator<Item = &'p Problem>) -> Ledger {
+    pub(super) fn new(dataset: &Dataset, verdicts: Verdicts) -> Ledger {
         let input = dataset.input;
         let first_number = InstanceNumber::new(input.base.map_or(0, |base| base.file.model.highest_number)).plus(1);
         let has_open_groups = dataset.all_groups().iter().any(|group| !group.open.is_empty());
-        let mut ledger = Ledger {
-            fates: input.tabs.iter().map(|tab| tab.fates.clone()).collect(),
+        Ledger {
+            verdicts,
             numbers: written_zeros(dataset.identities.len()),
             first_number,
             next_number: first_number,
@@ -77,28 +88,27 @@ impl Ledger {
             grown_sets: HashMap::default(),
             problems: Vec::new(),
             first_accepted: if has_open_groups { written_zeros(dataset.identities.len()) } else { Vec::new() },
-            causes: input.tabs.map(|_| Vec::new()),
             replaced: HashMap::default(),
             singles: Vec::new(),
-        };
-        for problem in problems.filter(|problem| problem.finding.is_error()) {
-            let Some((tab, number)) = problem.table().zip(problem.row) else { continue };
-            for index in input.tabs[tab].rows_numbered(number) {
-                if input.tabs[tab].fates[index] != Fate::NotData {
-                    ledger.reject(RowId { tab, index }, &problem.finding);
-                }
-            }
+            holders: HashMap::default(),
+            journal: None,
         }
-        ledger
     }
 
     #[inline(always)]
     pub fn fate(&self, row: RowId) -> Fate {
-        self.fates[row.tab][row.index]
+        self.verdicts.fates[row.tab][row.index]
+    }
+
+    #[inline(always)]
+    pub(super) fn set_fate(&mut self, row: RowId, fate: Fate) {
+        self.verdicts.fates[row.tab][row.index] = fate;
     }
 
     pub fn accepted_rows(&self, tab: TabId) -> impl Iterator<Item = RowId> {
-        (0..self.fates[tab].len()).map(move |index| RowId { tab, index }).filter(|&row| self.fate(row).is_accepted())
+        (0..self.verdicts.fates[tab].len())
+            .map(move |index| RowId { tab, index })
+            .filter(|&row| self.fate(row).is_accepted())
     }
 
     /// Gives the next numbers to the instances that `standing` stands for, which the row is first to make.
@@ -143,18 +153,59 @@ impl Ledger {
         }
     }
 
-    pub(super) fn set_filler(&mut self, standing: SlotId, filler: SlotId) {
-        self.first_accepted[standing.index()] = Some(filler);
+    /// Where there was a filler already, the instances keep their numbers, and will be written from the new one's row.
+    #[inline]
+    pub(super) fn set_filler(&mut self, dataset: &Dataset, standing: SlotId, filler: SlotId) {
+        let earlier = self.first_accepted[standing.index()].replace(filler);
+        let replaced = earlier.map(|earlier| Slot::of(dataset, earlier));
+        if let Some(replaced) = replaced {
+            self.replaced.insert(replaced, Slot::of(dataset, filler));
+        }
+        self.note(Claim::Filler { standing, earlier, replaced });
     }
 
-    /// The instances keep their numbers, and will be written from the new filler's row.
-    pub(super) fn replace_filler(&mut self, dataset: &Dataset, standing: SlotId, filler: SlotId) {
-        let of = |slot: SlotId| {
-            let (group, row) = dataset.locate(slot);
-            Slot { group: group.id, row: row.index as u32 }
-        };
-        let earlier = self.first_accepted[standing.index()].replace(filler);
-        self.replaced.extend(earlier.map(|earlier| (of(earlier), of(filler))));
+    #[inline]
+    pub(super) fn set_single(&mut self, rule: usize, key: Key, standing: Standing) {
+        self.singles[rule].insert(key, standing);
+        self.note(Claim::Single { rule, key });
+    }
+
+    pub(super) fn set_holder(&mut self, value: ExclusiveValue, row: RowId) {
+        self.holders.insert(value, row);
+        self.note(Claim::Exclusive(value));
+    }
+
+    #[inline]
+    fn note(&mut self, claim: Claim) {
+        if let Some(journal) = &mut self.journal {
+            journal.push(claim);
+        }
+    }
+
+    /// From here on claims can be taken back. Returns the mark to take them back to.
+    pub(super) fn mark(&mut self) -> usize {
+        self.journal.get_or_insert_default().len()
+    }
+
+    pub(super) fn take_back(&mut self, mark: usize) {
+        let claims = self.journal.as_mut().map(|journal| journal.split_off(mark)).unwrap_or_default();
+        for claim in claims.into_iter().rev() {
+            match claim {
+                Claim::Filler { standing, earlier, replaced } => {
+                    self.first_accepted[standing.index()] = earlier;
+                    if let Some(replaced) = replaced {
+                        self.replaced.remove(&replaced);
+                    }
+                }
+                Claim::Single { rule, key } => self.singles[rule].remove(key),
+                Claim::Exclusive(value) => _ = self.holders.remove(&value),
+            }
+        }
+    }
+
+    /// The claims so far stand for good.
+    pub(super) fn keep_claims(&mut self) {
+        self.journal = None;
     }
 
     /// Once all rows are decided.
@@ -168,34 +219,15 @@ impl Ledger {
         }
     }
 
-    fn reject(&mut self, row: RowId, finding: &Arc<Finding>) {
-        self.fates[row.tab][row.index] = Fate::Rejected;
-        let causes = &mut self.causes[row.tab];
-        causes.resize(self.fates[row.tab].len(), None);
-        // A fault of the row's own comes before one that it only waits on.
-        let cause = &mut causes[row.index];
-        if cause.as_ref().is_none_or(|cause| cause.root.is_some() && finding.root.is_none()) {
-            *cause = Some(finding.clone());
-        }
-    }
-
-    /// An error rejects its row.
+    /// An error rejects its source row. That a row waits on its own source row goes without saying.
     pub(super) fn remark(&mut self, dataset: &Dataset, Remark { row, parameter, finding }: Remark) {
+        let tabs = dataset.input.tabs;
+        if finding.root.is_some_and(|root| root == as_root(tabs, row)) {
+            return;
+        }
         if finding.is_error() {
-            self.reject(row, &finding);
+            self.verdicts.reject(tabs, row, &finding);
         }
         self.problems.push(dataset.problem_at(row, parameter, finding));
-    }
-
-    /// The row that a rejected row comes down to, and the finding there.
-    pub(super) fn root_cause<'a>(&'a self, dataset: &Dataset<'a>, row: RowId) -> (RootRow, Option<&'a Arc<Finding>>) {
-        let cause = |row: RowId| self.causes[row.tab].get(row.index).and_then(Option::as_ref);
-        let waited_on = cause(row).and_then(|cause| cause.root);
-        let root = waited_on.unwrap_or_else(|| RootRow::new(row.tab, dataset.row_number(row)));
-        let tab = &dataset.input.tabs[root.table()];
-        match &tab.fault {
-            Some(fault) => (RootRow::new(root.table(), fault.row.unwrap_or(root.number)), Some(&fault.finding)),
-            None => (root, cause(RowId { tab: root.table(), index: tab.rows_numbered(root.number).start })),
-        }
     }
 }

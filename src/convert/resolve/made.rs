@@ -8,6 +8,7 @@ use super::ledger::{Ledger, Piece, Slot};
 use crate::catalogue::checks::{Attribute, Instances};
 use crate::catalogue::packed::{Packed, SlotId, Unpacked};
 use crate::catalogue::recognize::Scene;
+use crate::library::template::Operand;
 use crate::support::parallel;
 use crate::support::problem::ByTab;
 
@@ -151,6 +152,17 @@ impl Instances for Made<'_> {
         }
     }
 
+    fn listed_ports(&self) -> Vec<Packed> {
+        let mut ports = Vec::new();
+        for tab in self.dataset.active_tabs() {
+            for port in self.dataset.plan(tab).ports.iter().filter(|port| port.is_listed) {
+                let rows = self.ledger.accepted_rows(tab);
+                ports.extend(rows.map(|row| self.dataset.argument(row, Operand::Step(port.step))));
+            }
+        }
+        ports
+    }
+
     fn source(&self, instance: Packed) -> Option<String> {
         let row = self.first_row(instance)?;
         let table = &self.dataset.input.tabs[row.tab].table;
@@ -160,7 +172,7 @@ impl Instances for Made<'_> {
     fn place(&self, instance: Packed) -> String {
         match (self.first_row(instance), self.base()) {
             (Some(row), _) => format!("row {} of {}", self.dataset.row_number(row), self.places[row.tab]),
-            (None, Some(base)) => format!("{} of the base file", base.place(instance)),
+            (None, Some(_)) => "in the base file".to_string(),
             (None, None) => String::new(),
         }
     }

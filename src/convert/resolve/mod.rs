@@ -3,6 +3,7 @@
 //! `docs/architecture.md` follows two rows through it, and defines step, group, key, slot and identity.
 
 mod admit;
+mod base_words;
 mod blame;
 mod conflict;
 mod dataset;
@@ -18,29 +19,54 @@ mod namesakes;
 mod order;
 mod reference;
 mod resolution;
+mod rounds;
 mod rules;
 mod singles;
 mod standings;
 mod unlisted;
+mod verdicts;
 
 use std::sync::Arc;
 
 use crate::catalogue::packed::Sets;
 use crate::catalogue::recognize::Base;
-use crate::convert::bind::Tab;
+use crate::convert::bind::{Fate, Tab};
 use crate::library::template::{Library, ParameterId};
-use crate::support::problem::{ByTab, Finding, Problem, Strictness, TabId};
+use crate::support::problem::{ByTab, Finding, Strictness, TabId};
 use crate::support::text::Texts;
-use ledger::Ledger;
-use reference::Resolver;
 
 pub use dataset::Dataset;
 pub use groups::{GroupId, Source, TabGroup};
-
-pub use names::{Gatherer, Names};
 pub use resolution::Resolution;
+pub use rounds::resolve;
 
-/// What resolving reads.
+/// By tab and row.
+type Fates = ByTab<Vec<Fate>>;
+
+/// What resolving works on. It adds texts, and fills the tabs' worked-out columns.
+pub struct Workspace<'a> {
+    pub library: &'a Library,
+    pub texts: &'a mut Texts,
+    pub tabs: &'a mut ByTab<Tab>,
+    pub base: Option<&'a Base<'a>>,
+    pub sets: &'a Sets,
+    pub strictness: Strictness,
+    pub must_match: &'a [String],
+}
+
+impl<'a> Workspace<'a> {
+    fn input(&self) -> Input<'_> {
+        let Workspace { library, base, sets, strictness, must_match, .. } = *self;
+        Input { library, texts: self.texts, tabs: self.tabs, base, sets, strictness, must_match }
+    }
+
+    fn into_input(self) -> Input<'a> {
+        let Workspace { library, texts, tabs, base, sets, strictness, must_match } = self;
+        Input { library, texts, tabs, base, sets, strictness, must_match }
+    }
+}
+
+/// The same while it is only read.
 #[derive(Clone, Copy)]
 pub struct Input<'a> {
     pub library: &'a Library,
@@ -53,13 +79,33 @@ pub struct Input<'a> {
 }
 
 /// A row of the run: its tab, and its index among that tab's rows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct RowId {
     pub tab: TabId,
     pub index: usize,
 }
 
+impl RowId {
+    /// Returns the first *piece* of the row's source row, which stands for all of them. A source row has a piece for
+    /// each plain row that reshaping makes of it, and for each template that reads those.
+    #[inline]
+    fn first_piece(self, tabs: &ByTab<Tab>) -> RowId {
+        let tab = &tabs[self.tab];
+        RowId { tab: tab.main.unwrap_or(self.tab), index: tab.rows_beside(self.index).start }
+    }
+
+    /// Returns the pieces of the row's source row that are data, the tab's own template's first.
+    fn pieces(self, tabs: &ByTab<Tab>) -> impl Iterator<Item = RowId> + Clone {
+        let main = tabs[self.tab].main.unwrap_or(self.tab);
+        let rows = tabs[main].rows_beside(self.index);
+        let readers = std::iter::once(main).chain(tabs[main].also.iter().copied());
+        let pieces = readers.flat_map(move |tab| rows.clone().map(move |index| RowId { tab, index }));
+        pieces.filter(|piece| tabs[piece.tab].fates[piece.index] != Fate::NotData)
+    }
+}
+
 /// A finding about one row, and perhaps one of its parameters.
+#[derive(Clone, PartialEq)]
 struct Remark {
     row: RowId,
     parameter: Option<ParameterId>,
@@ -70,55 +116,4 @@ struct Remark {
 struct Conflict {
     remark: Remark,
     other: Option<RowId>,
-}
-
-/// Decides every row, and returns the problems that it finds beyond the `earlier` ones.
-/// `prove` may find errors in a result that is whole, or fail, which stops the run.
-pub fn resolve<'a>(
-    input: Input<'a>,
-    names: &Names,
-    earlier: &[Problem],
-    prove: fn(&Resolution) -> Result<Vec<Problem>, Problem>,
-) -> Result<(Resolution<'a>, Vec<Problem>), Problem> {
-    let is_error = |problem: &Problem| problem.finding.is_error();
-    let mut problems = Vec::new();
-    loop {
-        let mut dataset = Dataset::new(input);
-        let mut ledger = Ledger::new(&dataset, earlier.iter().chain(&problems));
-        order::decide_all(&Resolver::new(&dataset, names), &mut ledger);
-        dataset.forget_keys();
-
-        let mut found = errors_of_half_accepted_rows(input.tabs, &ledger);
-        if found.is_empty() {
-            found = expectations::unmet(&dataset, &ledger);
-            found.extend(unlisted::warnings(&dataset, &ledger));
-        }
-        if !found.iter().any(is_error) && input.strictness.denies_a_catalogue_check() {
-            found.extend(blame::problems(&made::Made::new(&dataset, &ledger)));
-        }
-        let mut resolution = Resolution { dataset, ledger };
-        if !found.iter().any(is_error) {
-            found.extend(prove(&resolution)?);
-        }
-        if !found.iter().any(is_error) {
-            problems.append(&mut found);
-            let mut of_rows = std::mem::take(&mut resolution.ledger.problems);
-            // These are the many, so it is they that stay in place.
-            of_rows.splice(..0, problems);
-            return Ok((resolution, of_rows));
-        }
-        // These reject rows that others may have built on, so all is decided anew.
-        problems.extend(found.into_iter().filter(is_error));
-    }
-}
-
-/// A source row that became several stands or falls whole. These are the errors that have rejected only some of its rows.
-fn errors_of_half_accepted_rows(tabs: &ByTab<Tab>, ledger: &Ledger) -> Vec<Problem> {
-    let is_half_accepted = |problem: &&Problem| {
-        let Some((tab, number)) = problem.table().zip(problem.row) else { return false };
-        tabs[tab].multiplies_rows()
-            && problem.finding.is_error()
-            && ledger.fates[tab][tabs[tab].rows_numbered(number)].iter().any(|fate| fate.is_accepted())
-    };
-    ledger.problems.iter().filter(is_half_accepted).cloned().collect()
 }

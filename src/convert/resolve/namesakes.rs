@@ -56,7 +56,7 @@ fn are_namesakes(dataset: &Dataset, row: RowId, other: RowId) -> bool {
     };
     // A part stands in a bill as often as it is used.
     plan.level.is_none()
-        && row != other
+        && row.first_piece(dataset.input.tabs) != other.first_piece(dataset.input.tabs)
         && name(row).is_some()
         && name(row) == name(other)
         && plan.about.iter().all(agrees)

@@ -31,10 +31,20 @@ impl Resolution<'_> {
         i32::try_from(self.ledger.next_number.get()).is_ok()
     }
 
-    /// By tab of the inputs, and by the owner's row.
+    /// Returns the fates by tab of the inputs, and by the owner's row.
     pub fn source_fates(&self) -> Vec<Vec<Fate>> {
-        let of_inputs = self.dataset.input.tabs.iter().zip(&self.ledger.fates).filter(|(tab, _)| !tab.is_own);
-        of_inputs.map(|(tab, fates)| tab.source_fates(fates)).collect()
+        let (tabs, fates) = (self.dataset.input.tabs, &self.ledger.verdicts.fates);
+        let mut all = Vec::new();
+        for (index, tab) in tabs.with_ids().filter(|(_, tab)| tab.is_of_inputs()) {
+            let mut of_tab = tab.source_fates(&fates[index]);
+            for &also in &tab.also {
+                for (fate, other) in of_tab.iter_mut().zip(tab.source_fates(&fates[also])) {
+                    *fate = fate.combined(other);
+                }
+            }
+            all.push(of_tab);
+        }
+        all
     }
 
     /// Each finding about an instance, at every accepted row that makes that instance.
@@ -73,7 +83,7 @@ impl Resolution<'_> {
     /// For each row of the tab that is accepted: the number of its first subject, or else of its first step.
     pub fn subjects(&self, tab: TabId) -> Vec<Option<InstanceNumber>> {
         let Resolution { dataset, ledger } = self;
-        let mut numbers = vec![None; ledger.fates[tab].len()];
+        let mut numbers = vec![None; ledger.verdicts.fates[tab].len()];
         for row in ledger.accepted_rows(tab) {
             let step =
                 dataset.plan(tab).subjects.first().map_or(Operand::Step(StepId::new(0)), |&step| Operand::Step(step));

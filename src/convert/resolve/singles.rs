@@ -13,6 +13,7 @@ use std::sync::{Arc, OnceLock};
 
 use smallvec::SmallVec;
 
+use super::base_words::BaseWords;
 use super::dataset::Dataset;
 use super::groups::Source;
 use super::ledger::Ledger;
@@ -26,8 +27,13 @@ use crate::library::template::{Kind, Operand, ParameterId, StepId};
 use crate::support::phrases::quoted;
 use crate::support::problem::{Code, Finding, TabId};
 
-/// How a message speaks of a row: `row 4 of rep_part`.
-type Place<'a> = &'a dyn Fn(RowId) -> String;
+/// How a message speaks of what stands already.
+#[derive(Clone, Copy)]
+pub struct Wording<'a, 'b> {
+    /// `row 4 of rep_part`
+    pub place: &'a dyn Fn(RowId) -> String,
+    pub base: &'a BaseWords<'b>,
+}
 
 struct Rule {
     entity: EntityId,
@@ -107,7 +113,7 @@ impl Singles {
     pub fn admit(
         &self,
         dataset: &Dataset,
-        place: Place,
+        wording: Wording,
         row: RowId,
         ledger: &mut Ledger,
         conflicts: &mut Vec<Conflict>,
@@ -126,7 +132,9 @@ impl Singles {
             if instance.is_blank() || key.contains(&Packed::BLANK) {
                 continue;
             }
+            // In a faulty row two instances may differ only by that fault.
             let in_row = || {
+                let new = if ledger.fate(row) == Fate::Pending { &new[..] } else { &[] };
                 new.iter().find(|(rule, other, _)| *rule == ruled.rule && *other == key).map(|(.., standing)| standing)
             };
             match ledger.singles[ruled.rule].get(key, instance_of).or_else(|| in_row().copied()) {
@@ -135,12 +143,12 @@ impl Singles {
                     new.push((ruled.rule, key, Standing { instance, maker }));
                 }
                 Some(standing) if standing.instance == instance || instance.existing().is_some() => {}
-                Some(standing) => conflicts.extend(self.conflict(dataset, place, ruled, row, standing)),
+                Some(standing) => conflicts.extend(self.conflict(dataset, wording, ruled, row, standing)),
             }
         }
         if ledger.fate(row) == Fate::Pending && conflicts.is_empty() {
             for (rule, key, standing) in new {
-                ledger.singles[rule].insert(key, standing);
+                ledger.set_single(rule, key, standing);
             }
         }
     }
@@ -148,7 +156,7 @@ impl Singles {
     fn conflict(
         &self,
         dataset: &Dataset,
-        place: Place,
+        wording: Wording,
         ruled: &RuledStep,
         row: RowId,
         standing: Standing,
@@ -166,11 +174,11 @@ impl Singles {
             return None;
         }
         let there = match maker {
-            Some((other, row)) => format!("{} in {}", quoted(&other.told(dataset, row)), place(row)),
-            None => format!(
-                "something else in the base file, as #{}",
-                dataset.input.base?.file.model.number(standing.instance.existing()?)
-            ),
+            Some((other, row)) => format!("{} in {}", quoted(&other.told(dataset, row)), (wording.place)(row)),
+            None => {
+                let content = wording.base.content(standing.instance).map(|content| quoted(&content).to_string());
+                format!("{} in the base file", content.as_deref().unwrap_or("something else"))
+            }
         };
         let parameter = ruled.shown_in(dataset);
         let here = parameter.map_or("it", |index| &dataset.input.tabs[ruled.tab].columns[index].heading);
@@ -213,7 +221,12 @@ impl RuledStep {
             let plan = dataset.plan(self.tab);
             let naming = plan.parameters_behind(&self.operands, &[]);
             let in_key: Vec<Operand> = naming.iter().copied().map(Operand::Parameter).collect();
-            Behind { naming, differing: plan.parameters_behind(&[Operand::Step(self.step)], &in_key) }
+            let mut differing = Vec::new();
+            for parameter in plan.parameters_behind(&[Operand::Step(self.step)], &in_key) {
+                let is_derived = plan.is_derived(Operand::Parameter(parameter));
+                differing.push(if is_derived { plan.source_of(parameter) } else { parameter });
+            }
+            Behind { naming, differing }
         })
     }
 

@@ -60,4 +60,11 @@ impl Standings {
             None => _ = self.others.insert(key, standing),
         }
     }
+
+    pub fn remove(&mut self, key: Key) {
+        match self.slot_of(key) {
+            Some(slot) => self.by_slot[slot] = Maker::zeroed(),
+            None => _ = self.others.remove(&key),
+        }
+    }
 }

@@ -20,7 +20,7 @@ use crate::catalogue::recognize::{File, Scene};
 use crate::convert::bind::{Binder, Tab, open_end_row};
 use crate::convert::options::{Options, Publishing, time_stamp};
 use crate::convert::report::{Account, Input, Status, news};
-use crate::convert::resolve::{self, Gatherer, Resolution};
+use crate::convert::resolve::{self, Resolution, Workspace};
 use crate::convert::{corrections, write};
 use crate::format::sheet_reader::Table;
 use crate::library::template::Library;
@@ -183,15 +183,9 @@ impl Run<'_> {
         let (base, warnings) = base.map(|file| base::prepare(file, &tabs, library, &mut account.texts, sets)).unzip();
         account.problems.extend(warnings.into_iter().flatten());
         let base = base.as_ref();
-        let strictness = options.strictness();
-        let (names, problems) =
-            Gatherer { library, tabs: &mut tabs, base, sets, texts: &mut account.texts, strictness }.gather();
-        account.problems.extend(problems);
-
-        let (texts, must_match) = (&account.texts, &options.must_match);
-        let input = resolve::Input { library, texts, tabs: &tabs, base, sets, strictness, must_match };
-        let (resolution, problems) = resolve::resolve(input, &names, &account.problems, proof::problems)?;
-        drop(names);
+        let (strictness, texts, must_match) = (options.strictness(), &mut account.texts, &options.must_match);
+        let workspace = Workspace { library, texts, tabs: &mut tabs, base, sets, strictness, must_match };
+        let (resolution, problems) = resolve::resolve(workspace, &account.problems, proof::problems)?;
         append(&mut account.problems, problems);
         account.instances = resolution.instances();
 
@@ -201,11 +195,12 @@ impl Run<'_> {
         append(&mut account.problems, warnings);
 
         let subjects = |tab: TabId| if options.trace.is_some() { resolution.subjects(tab) } else { Vec::new() };
-        let subjects: Vec<_> = tabs.ids().map(subjects).collect();
-        let fates = resolution.ledger.fates;
-        tabs.retain(|tab| !tab.is_own);
+        let subjects: Vec<_> = resolution.dataset.input.tabs.ids().map(subjects).collect();
+        let fates = resolution.source_fates();
+        drop(resolution);
+        tabs.retain(Tab::is_of_inputs);
         for ((tab, fates), subjects) in tabs.iter_mut().zip(fates).zip(subjects) {
-            tab.decided(&fates, &subjects);
+            tab.decided(fates, &subjects);
         }
         tables::merge_problems_of_one_cell(&tabs, &mut account.problems);
         account.tabs = tabs;

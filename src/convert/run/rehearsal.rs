@@ -3,7 +3,7 @@
 use super::tables;
 use crate::catalogue::packed::Sets;
 use crate::convert::bind::{Binder, Fate, Tab, open_end_row};
-use crate::convert::resolve::{self, Gatherer};
+use crate::convert::resolve::{self, Workspace};
 use crate::convert::vocabulary::Vocabulary;
 use crate::format::sheet_reader::Table;
 use crate::library::template::Library;
@@ -41,14 +41,12 @@ pub fn rehearse(
     if let Some(row) = open_end_row(&tabs, texts) {
         tabs.push(binder.bind_own_row(&row, tabs.next_id(), texts)?);
     }
-    let (names, of_names) = Gatherer { library, tabs: &mut tabs, base: None, sets, texts, strictness }.gather();
-    problems.extend(of_names);
-    let input = resolve::Input { library, texts, tabs: &tabs, base: None, sets, strictness, must_match: &[] };
-    let (resolution, of_rows) = resolve::resolve(input, &names, &problems, |_| Ok(Vec::new()))?;
+    let workspace = Workspace { library, texts, tabs: &mut tabs, base: None, sets, strictness, must_match: &[] };
+    let (resolution, of_rows) = resolve::resolve(workspace, &problems, |_| Ok(Vec::new()))?;
     problems.extend(of_rows);
     problems.extend(resolution.remaining_warnings());
-    let fates = resolution.ledger.fates;
-    tabs.retain(|tab| !tab.is_own);
+    let fates = resolution.ledger.verdicts.fates;
+    tabs.retain(Tab::is_of_inputs);
     tables::merge_problems_of_one_cell(&tabs, &mut problems);
     Ok(Rehearsal { tabs, fates, problems })
 }

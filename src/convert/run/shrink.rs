@@ -128,7 +128,7 @@ fn heading_of<'a>(parameter: &'a str, tab: &TabSize, resolution: &'a Resolution)
 
 fn vanished(before: &Size, output: &Path, resolution: &Resolution) -> io::Result<Option<String>> {
     let (dataset, library) = (&resolution.dataset, resolution.dataset.input.library);
-    let has_rows = |&tab: &TabId| resolution.ledger.fates[tab].iter().any(|fate| fate.is_accepted());
+    let has_rows = |&tab: &TabId| resolution.ledger.accepted_rows(tab).next().is_some();
     let plans: Vec<&Template> = dataset.active_tabs().filter(has_rows).map(|tab| dataset.plan(tab)).collect();
     if !before.templates.is_empty() || dataset.input.base.is_some() {
         return Ok(before.templates.keys().find(|&name| plans.iter().all(|plan| plan.name != *name)).cloned());

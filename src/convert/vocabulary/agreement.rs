@@ -8,6 +8,7 @@ use toml::Value;
 
 use crate::format::sheet_reader::clean;
 use crate::support::phrases::{listed, quoted};
+use crate::support::problem::{Code, Finding};
 
 const LISTED_VALUES: usize = 12;
 
@@ -127,6 +128,19 @@ impl CellRule {
         let each =
             self.when.iter().map(|(heading, texts)| format!("{heading} is {}", listed(texts.iter().map(shown), "or")));
         if self.when.is_empty() { String::new() } else { format!(" where {}", listed(each, "and")) }
+    }
+
+    /// Returns the finding of a cell that breaks the rule. The message starts with the cell, and goes on with `rest`.
+    pub fn breach(&self, text: &str, rest: &str) -> Finding {
+        let cell = if text.is_empty() { self.heading.clone() } else { format!("{} in {}", quoted(text), self.heading) };
+        let finding = Finding::error(Code::RuleBroken, format!("{cell} {rest}")).value(text);
+        if self.is_warning { finding.into_warning() } else { finding }
+    }
+
+    /// Returns the last sentence of such a message: the job file's own, or else `usual` with the rule's condition.
+    pub fn demand(&self, usual: &str) -> String {
+        let usual = format!("{usual}{}.", self.condition());
+        self.message.clone().unwrap_or(if self.is_warning { usual.replacen("must", "should", 1) } else { usual })
     }
 
     /// The rule in the owner's words.

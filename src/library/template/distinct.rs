@@ -29,13 +29,12 @@ impl Distinct {
     /// As it is in a template that calls this one's.
     pub fn map(&self, change: &dyn Fn(&Reading) -> Reading) -> Distinct {
         let operand = |operand: Operand| change(&Reading::of(operand)).start;
-        let condition = |own: &Condition| Condition { sides: own.sides.each_ref().map(change), ..*own };
         Distinct {
             among: self.among,
             name: operand(self.name),
             issuer: change(&self.issuer),
             thing: self.thing.iter().map(change).collect(),
-            conditions: self.conditions.iter().map(condition).collect(),
+            conditions: self.conditions.iter().map(|condition| condition.map(change)).collect(),
             unless_typed: self.unless_typed.map(operand),
             ports: self.ports.iter().map(change).collect(),
         }

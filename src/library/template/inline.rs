@@ -1,8 +1,9 @@
 //! Copies a called template's steps and rules into its caller.
 
-use super::derivation::{Derivation, Reading};
+use super::derivation::{Case, Derivation, Reading, Scope};
 use super::operand::{ByParameter, Operand, ParameterId, StepId};
 use super::parameter::Parameter;
+use super::pattern::Pattern;
 use super::plan::{Group, Port, Single, Step, Template};
 
 impl Template {
@@ -45,25 +46,42 @@ impl Template {
             });
         }
         for distinct in &called.distinct {
-            let distinct = distinct.map(&|reading| self.reading_in_call(reading, arguments));
+            let distinct = distinct.map(&|reading| self.reading_in_call(reading, arguments, first_step));
             self.distinct.push(distinct);
         }
-        for answer in &called.answers {
-            let answer = answer.map(&|reading| self.reading_in_call(reading, arguments));
-            self.answers.push(answer);
-        }
+        self.inherit_questions(called, arguments, first_step);
         groups
     }
 
-    /// What a called template's reading is in this one, followed for as long as it stays among this one's instances.
-    pub(super) fn reading_in_call(&self, reading: &Reading, arguments: &ByParameter<Operand>) -> Reading {
-        let (mut start, mut through) = (reading.start.in_call(arguments, StepId::new(0)), &reading.through[..]);
-        while let (Operand::Step(step), [name, rest @ ..]) = (start, through)
-            && let Some(next) = self.steps[step].key_value(*name)
-        {
-            (start, through) = (next, rest);
+    /// An answer about a worked-out argument is not given, since that argument may have come from the same question.
+    fn inherit_questions(&mut self, called: &Template, arguments: &ByParameter<Operand>, first_step: StepId) {
+        for answer in called.answers.iter().filter(|answer| answer.scope == Scope::All) {
+            let mut cells = answer.readings().map(|reading| reading.start).filter(|&start| !called.is_derived(start));
+            if !cells.any(|cell| self.is_derived(cell.in_call(arguments, first_step))) {
+                let answer = answer.map(&|reading| self.reading_in_call(reading, arguments, first_step));
+                self.answers.push(answer);
+            }
         }
-        Reading { start, through: through.to_vec() }
+        for wait in &called.waits {
+            let wait = wait.map(&|reading| self.reading_in_call(reading, arguments, first_step));
+            if !self.waits.contains(&wait) {
+                self.waits.push(wait);
+            }
+        }
+        for refusal in &called.refusals {
+            let refusal = refusal.map(&|reading| self.reading_in_call(reading, arguments, first_step));
+            self.refusals.push(refusal);
+        }
+    }
+
+    /// Returns what a called template's reading is in this one, where the call's steps start at `first_step`.
+    pub(super) fn reading_in_call(
+        &self,
+        reading: &Reading,
+        arguments: &ByParameter<Operand>,
+        first_step: StepId,
+    ) -> Reading {
+        self.shortened(&Reading { start: reading.start.in_call(arguments, first_step), ..reading.clone() })
     }
 
     /// Takes over a hidden parameter of a template that is about to be inlined, and returns its argument.
@@ -74,9 +92,15 @@ impl Template {
         arguments: &ByParameter<Operand>,
     ) -> Operand {
         let theirs = &called.parameters[index];
-        let moved = |reading: &Reading| self.reading_in_call(reading, arguments);
+        let first_step = self.steps.next_id();
+        let moved = |reading: &Reading| self.reading_in_call(reading, arguments, first_step);
+        let moved_cases = |cases: &[Case]| cases.iter().map(|case| case.map(&moved)).collect();
         let derivation = theirs.derivation.as_ref().map(|derivation| match derivation {
-            Derivation::Text(cases) => Derivation::Text(cases.iter().map(|case| case.map(&moved)).collect()),
+            Derivation::Text(cases) => Derivation::Text(moved_cases(cases)),
+            Derivation::ChosenInstance(cases) => Derivation::ChosenInstance(moved_cases(cases)),
+            Derivation::Instance(reading) if self.is_derived(moved(reading).start) => {
+                Derivation::ChosenInstance(vec![Case::always(Pattern::of(moved(reading)))])
+            }
             Derivation::Instance(reading) => Derivation::Instance(moved(reading)),
             Derivation::Above { .. } => derivation.clone(),
         });
@@ -94,11 +118,21 @@ impl Template {
         let taken = self.parameters.push(Parameter {
             derivation,
             optional: theirs.optional || may_be_left_out,
-            facts_on: theirs.facts_on.map(|step| step.in_call(self.steps.next_id())),
+            facts_on: None,
             only_with: None,
             library: None,
             ..theirs.clone()
         });
         Operand::Parameter(taken)
+    }
+
+    /// Once all hidden parameters are taken over, since one may watch for facts on a later one.
+    pub(super) fn take_over_fact_watchers(&mut self, called: &Template, arguments: &ByParameter<Operand>) {
+        let first_step = self.steps.next_id();
+        for (theirs, argument) in called.parameters.iter().zip(arguments) {
+            if let Some((watched, index)) = theirs.facts_on.zip(argument.parameter()) {
+                self.parameters[index].facts_on = Some(watched.in_call(arguments, first_step));
+            }
+        }
     }
 }

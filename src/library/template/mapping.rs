@@ -6,11 +6,12 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 use toml::Spanned;
 
+use super::derivation::Scope;
 use super::parameter::DatePart;
 use crate::support::problem::{Code, Finding, Problem, line_of};
 
 /// Each format only adds keys, so an earlier one is read as it is.
-pub const FORMATS: std::ops::RangeInclusive<u32> = 1..=3;
+pub const FORMATS: std::ops::RangeInclusive<u32> = 1..=4;
 
 pub type Located = Spanned<String>;
 
@@ -64,6 +65,10 @@ pub struct Mapping {
     pub distinct: Vec<DistinctEntry>,
     #[serde(default, skip_serializing)]
     pub answers: Vec<Spanned<CaseEntry>>,
+    #[serde(default, skip_serializing)]
+    pub waits: Vec<Spanned<WaitEntry>>,
+    #[serde(default, skip_serializing)]
+    pub refusals: Vec<Spanned<RefusalEntry>>,
     #[serde(skip_serializing)]
     pub open_end: Option<OwnRowEntry>,
     #[serde(default, skip_serializing)]
@@ -133,7 +138,7 @@ pub struct ParameterEntry {
 }
 
 #[derive(Deserialize)]
-#[serde(untagged, expecting = "a text, or a list of cases with the keys text, ask, key and if")]
+#[serde(untagged, expecting = "a text, or a list of cases with the keys text, instance, ask, key and if")]
 pub enum FromEntry {
     One(String),
     Cases(Vec<CaseEntry>),
@@ -144,11 +149,32 @@ pub enum FromEntry {
 #[serde(default, deny_unknown_fields)]
 pub struct CaseEntry {
     pub text: Option<String>,
+    pub instance: Option<String>,
     pub ask: Option<String>,
     pub key: Vec<String>,
     #[serde(rename = "if")]
     pub conditions: Vec<String>,
     pub by: Option<String>,
+    pub scope: Scope,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct WaitEntry {
+    pub ask: String,
+    pub key: Vec<String>,
+    #[serde(default, rename = "if")]
+    pub conditions: Vec<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct RefusalEntry {
+    #[serde(rename = "if")]
+    pub conditions: Vec<String>,
+    pub cell: String,
+    pub code: String,
+    pub message: String,
 }
 
 #[derive(Deserialize)]

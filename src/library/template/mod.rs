@@ -24,7 +24,7 @@ mod tests;
 pub mod units;
 pub mod wording;
 
-pub use derivation::{Answer, Case, CaseText, Condition, Derivation, Question, Reading};
+pub use derivation::{Answer, Case, CaseText, Condition, Derivation, Question, Reading, Refusal, Scope, Wait};
 pub use distinct::Distinct;
 pub use draft::{Draft, StandIn};
 pub use form::Form;

@@ -93,6 +93,8 @@ fn mapping(name: &str, before: &[&str], lines: &[&str], source: &str) -> Result<
         column: None,
         draft: Vec::new(),
         answers: Vec::new(),
+        waits: Vec::new(),
+        refusals: Vec::new(),
         open_end: None,
         groups: Default::default(),
         ports: Vec::new(),

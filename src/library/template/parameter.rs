@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::derivation::Derivation;
-use super::operand::{Operand, ParameterId, StepId};
+use super::operand::{Operand, ParameterId};
 use super::pattern::Pattern;
 use crate::format::part21;
 use crate::library::classes::ClassSet;
@@ -48,6 +48,8 @@ pub struct Parameter {
     pub is_hidden: bool,
     /// It is the cell of an attribute column, and is named by that heading.
     pub is_attribute: bool,
+    /// For all the parameters of a fact that a cell names: the one that holds that name.
+    pub named_by: Option<ParameterId>,
     /// For a class: its cell is in the owner's words, and gives the library too.
     pub is_in_own_words: bool,
     /// For a number: the class parameter that takes a unit from its cell.
@@ -55,8 +57,8 @@ pub struct Parameter {
     /// For a unit: the parameter that says whether it is an SI unit.
     pub si_unit: Option<ParameterId>,
     pub derivation: Option<Derivation>,
-    /// It is filled in exactly where an attribute column gives this step a fact.
-    pub facts_on: Option<StepId>,
+    /// It is filled in exactly where an attribute column gives this instance a fact.
+    pub facts_on: Option<Operand>,
     /// It is an end of a link, which `/NULL` leaves open.
     pub is_end: bool,
     /// A cell that looks like a list gets a warning.

@@ -2,7 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::derivation::{Answer, Case, Derivation, Reading};
+use super::derivation::{Answer, Case, Derivation, Reading, Refusal, Wait};
 use super::draft::Draft;
 use super::form::Form;
 use super::mapping::Status;
@@ -56,6 +56,10 @@ pub struct Template {
     pub singles: Vec<Single>,
     /// Its own, and those of the templates that it calls.
     pub answers: Vec<Answer>,
+    /// Likewise.
+    pub waits: Vec<Wait>,
+    /// Likewise. Only the first that a row meets counts.
+    pub refusals: Vec<Refusal>,
     /// The row that an open end names, where the ends are references.
     pub open_end: Option<OwnRow>,
     /// Names for several steps that take a fact together. `ends` takes what no subject does.
@@ -137,11 +141,17 @@ pub struct Step {
     pub is_nested: bool,
     /// What its key is made of, under the names that the template which makes it has for them.
     pub key_values: Vec<(Sym, Operand)>,
+    /// The positions of the attributes that a reference parameter of that template fills, under the parameter's name.
+    pub named_attributes: Vec<(Sym, usize)>,
 }
 
 impl Step {
     pub fn key_value(&self, name: Sym) -> Option<Operand> {
         self.key_values.iter().find(|(own, _)| *own == name).map(|&(_, operand)| operand)
+    }
+
+    pub fn named_attribute(&self, name: Sym) -> Option<usize> {
+        self.named_attributes.iter().find(|(known, _)| *known == name).map(|&(_, position)| position)
     }
 
     pub fn operands(&self) -> impl Iterator<Item = Operand> {
@@ -219,6 +229,23 @@ impl Template {
     /// The parameters that a tab can have a column for.
     pub fn typed_parameters(&self) -> impl Iterator<Item = (ParameterId, &Parameter)> {
         self.parameters.with_ids().filter(|(_, parameter)| !parameter.is_hidden)
+    }
+
+    /// Whether the operand is a parameter that is worked out by cases.
+    pub fn is_derived(&self, operand: Operand) -> bool {
+        let parameter = operand.parameter().and_then(|index| self.parameters.get(index));
+        parameter.is_some_and(|parameter| parameter.derivation.as_ref().is_some_and(Derivation::is_by_cases))
+    }
+
+    /// Returns the same reading, followed for as long as it stays among the template's own instances.
+    pub fn shortened(&self, reading: &Reading) -> Reading {
+        let (mut start, mut through) = (reading.start, &reading.through[..]);
+        while let (Operand::Step(step), [name, rest @ ..]) = (start, through)
+            && let Some(next) = self.steps[step].key_value(*name)
+        {
+            (start, through) = (next, rest);
+        }
+        Reading { start, through: through.to_vec() }
     }
 
     /// The optional cell without which the step is left out, or else what stands for one.

@@ -68,6 +68,7 @@ codes! {
     OutsideSpecification = "outside-specification",
     EmptySpecification = "empty-specification",
     UnusedPinout = "unused-pinout",
+    WrongPlug = "wrong-plug",
     VersionWithoutParts = "version-without-parts",
     MaybeParallel = "maybe-parallel",
     SharedTag = "shared-tag",

@@ -95,6 +95,11 @@ impl Finding {
         Finding { rest: rest.cloned(), ..self }
     }
 
+    /// Returns the same finding with more words at the end of its message.
+    pub fn continued(&self, words: &str) -> Finding {
+        Finding { start: [&self.message(), words].concat().into(), rest: None, ..self.clone() }
+    }
+
     pub fn waiting_on(self, root: RootRow) -> Finding {
         Finding { root: Some(root), ..self }
     }

@@ -19,6 +19,7 @@ pub const CATALOGUE: Codes = Codes::of(&[
     Code::OutsideSpecification,
     Code::EmptySpecification,
     Code::UnusedPinout,
+    Code::WrongPlug,
     Code::UnlistedPort,
 ]);
 

@@ -151,7 +151,7 @@ impl Things {
             indexes.insert(view, index);
             found.by_instance.entry(view).or_default().push(index);
         }
-        let ties: HashSet<Packed> = ties::all(catalogue).into_iter().map(|(tie, _)| tie).collect();
+        let ties: HashSet<Packed> = catalogue.ties().into_iter().map(|(tie, _)| tie).collect();
         let mut connections = pairs(catalogue, [&catalogue.ends[1], &catalogue.ends[0]]);
         connections.retain(|(connection, _)| !ties.contains(connection));
         let alone = |entity: &str, name: &'static str| {

@@ -2,21 +2,15 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::{ByThing, Fact, Kind, Thing, ThingId, Things, pairs};
+use super::{ByThing, Fact, Kind, Thing, ThingId, Things};
 use crate::catalogue::checks::{Catalogue, Instances};
 use crate::catalogue::packed::Packed;
-
-/// Each hierarchical connection, with its inner and its outer end.
-pub fn all<I: Instances>(catalogue: &Catalogue<I>) -> Vec<(Packed, [Packed; 2])> {
-    let ends = ["connecting", "connected"].map(|name| catalogue.attribute("Hierarchical_interface_connection", name));
-    pairs(catalogue, ends.each_ref())
-}
 
 /// Fills `within`. A connection is a core of the one that joins what its two ends are tied to.
 pub fn tie<I: Instances>(found: &mut Things, catalogue: &Catalogue<I>) {
     let mut ties: Vec<(Packed, [ThingId; 2])> = Vec::new();
     let mut outer_ends: HashMap<ThingId, Vec<ThingId>> = HashMap::default();
-    for (tie, ends) in all(catalogue) {
+    for (tie, ends) in catalogue.ties() {
         if let [Some(inner), Some(outer)] = ends.map(|end| found.at(end)) {
             ties.push((tie, [inner, outer]));
             outer_ends.entry(inner).or_default().push(outer);

@@ -8,10 +8,10 @@ use std::sync::OnceLock;
 use foldhash::HashMap;
 
 use super::invocations::Invocations;
-use super::{File, InvocationId};
+use super::{File, Invocation, InvocationId};
 use crate::catalogue::packed::Packed;
 use crate::format::part21::InstanceId;
-use crate::library::template::{Operand, StepId};
+use crate::library::template::{Operand, ParameterId, StepId};
 use crate::support::multimap::Multimap;
 use crate::support::parallel;
 use crate::support::text::{Batch, Sym, Texts};
@@ -39,14 +39,36 @@ impl<'a> Base<'a> {
         Base { file, invocations, names, keys, makers: OnceLock::new() }
     }
 
-    /// A part of an instance's key, by the name that its template has for it; blank if it has none.
-    pub fn key_value(&self, id: InstanceId, name: Sym) -> Packed {
-        let Some(&(maker, step)) = self.makers.get_or_init(|| self.find_makers()).get(&id) else {
-            return Packed::BLANK;
-        };
-        let invocation = self.invocations.get(maker);
-        let parameter = invocation.template.steps[step].key_value(name).and_then(Operand::parameter);
-        parameter.map_or(Packed::BLANK, |parameter| invocation.argument(parameter))
+    /// Returns a part of an instance's key, or what it refers to, by the name that its template has for that. It is blank
+    /// if there is no such name.
+    pub fn value(&self, id: InstanceId, name: Sym) -> Packed {
+        let Some((invocation, step)) = self.maker(id) else { return Packed::BLANK };
+        let step = &invocation.template.steps[step];
+        if let Some(parameter) = step.key_value(name).and_then(Operand::parameter) {
+            return invocation.argument(parameter);
+        }
+        step.named_attribute(name).map_or(Packed::BLANK, |position| self.first_member(id, position))
+    }
+
+    /// Returns an invocation's argument. Only its key was searched for, so a reference outside that is read from the file.
+    pub fn argument(&self, invocation: Invocation, parameter: ParameterId) -> Packed {
+        let root = &invocation.template.steps[invocation.root_step()];
+        let fills_it =
+            |&&(_, position): &&(Sym, usize)| root.attributes[position].operands == [Operand::Parameter(parameter)];
+        match root.named_attributes.iter().find(fills_it) {
+            Some(&(_, position)) => self.first_member(invocation.root(), position),
+            None => invocation.argument(parameter),
+        }
+    }
+
+    fn first_member(&self, id: InstanceId, attribute: usize) -> Packed {
+        self.file.members(id, attribute).first().copied().unwrap_or(Packed::BLANK)
+    }
+
+    /// Returns an invocation that has the instance, and its step there.
+    pub fn maker(&self, id: InstanceId) -> Option<(Invocation<'_>, StepId)> {
+        let &(maker, step) = self.makers.get_or_init(|| self.find_makers()).get(&id)?;
+        Some((self.invocations.get(maker), step))
     }
 
     fn find_makers(&self) -> HashMap<InstanceId, (InvocationId, StepId)> {

@@ -16,7 +16,7 @@ use crate::format::workbook_writer::lists::MOST_ITEMS;
 use crate::library::template::{ByParameter, Kind, ParameterId, Shape, units};
 use crate::library::values::{Conventions, parse_number, split_unit};
 use crate::support::phrases::quoted;
-use crate::support::problem::{ByTab, Code, Column, Finding, TabId};
+use crate::support::problem::{ByTab, Column, Finding, TabId};
 use crate::support::spelling::{closest, did_you_mean, fits_in_any_case};
 use crate::support::text::{Sym, Texts};
 
@@ -164,23 +164,16 @@ impl<'a> Check<'a> {
         breaches
     }
 
-    /// `firsts` is shared by all the tabs that the rule is for.
-    pub fn repeats(&self, check: usize, firsts: &mut HashMap<Sym, (TabId, u32)>) -> Vec<Breach> {
-        let (mut breaches, mut known) = (Vec::new(), Known::default());
-        firsts.reserve(self.table.len());
+    /// Returns the rows that the rule `unique` is about, each with its text.
+    pub fn unique_cells(&self) -> Vec<(usize, Sym)> {
+        let (mut cells, mut known) = (Vec::new(), Known::default());
         for (index, row) in self.table.rows().enumerate() {
-            let (text, own) = (row.text_at(Some(self.column)), (self.index, row.number));
-            if text.is_blank() || !self.applies(index, row, &mut known) {
-                continue;
-            }
-            let (tab, number) = *firsts.entry(text).or_insert(own);
-            if (tab, number) != own {
-                let (text, tab) = (self.texts.get(text), self.tabs[tab].table.name());
-                let finding = self.finding(text, &format!("is in row {number} of {tab} too"), "It may stand only once");
-                breaches.push(Breach { row: index, check, finding: Arc::new(finding) });
+            let text = row.text_at(Some(self.column));
+            if !text.is_blank() && self.applies(index, row, &mut known) {
+                cells.push((index, text));
             }
         }
-        breaches
+        cells
     }
 
     pub fn pick_list(&self) -> Option<Allowed> {
@@ -273,19 +266,8 @@ impl<'a> Check<'a> {
         Some(self.finding(self.texts.get(text), "is out of bounds", &demand))
     }
 
-    /// The job file's own message takes the place of `demand`.
     fn finding(&self, text: &str, what: &str, demand: &str) -> Finding {
-        let CellRule { heading, message, is_warning, .. } = self.rule;
-        let cell = if text.is_empty() { heading.clone() } else { format!("{} in {heading}", quoted(text)) };
-        let demand = format!("{demand}{}.", self.rule.condition()).replacen(
-            "must",
-            if *is_warning { "should" } else { "must" },
-            1,
-        );
         let stop = if what.ends_with('?') { "" } else { "." };
-        let finding =
-            Finding::error(Code::RuleBroken, format!("{cell} {what}{stop} {}", message.as_ref().unwrap_or(&demand)))
-                .value(text);
-        if *is_warning { finding.into_warning() } else { finding }
+        self.rule.breach(text, &format!("{what}{stop} {}", self.rule.demand(demand)))
     }
 }

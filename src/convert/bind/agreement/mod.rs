@@ -2,10 +2,11 @@
 
 mod allowed;
 mod check;
+mod unique;
 
 use std::sync::Arc;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
 use super::columns::Layout;
 use super::{Binder, Fate, Tab};
@@ -13,9 +14,10 @@ use crate::convert::reshape::Reshaped;
 use crate::convert::vocabulary::CellRule;
 use crate::support::parallel;
 use crate::support::phrases::quoted;
-use crate::support::problem::{ByTab, Finding, Problem, TabId, bad_usage};
-use crate::support::text::{Sym, Texts};
+use crate::support::problem::{ByTab, Finding, Problem, bad_usage};
+use crate::support::text::Texts;
 use check::Check;
+use unique::UniqueColumn;
 
 const PIECE_ROWS: usize = 8192;
 
@@ -24,9 +26,6 @@ pub struct Plain {
     pub reshaped: Option<Reshaped>,
     pub layout: Layout,
 }
-
-/// By rule and value: the tab and the source row that had it first.
-type Firsts = HashMap<(u32, usize), HashMap<Sym, (TabId, u32)>>;
 
 struct Breach {
     row: usize,
@@ -44,26 +43,33 @@ impl Binder<'_> {
         texts: &Texts,
         problems: &mut Vec<Problem>,
     ) -> Result<(), Problem> {
-        let mut firsts = Firsts::default();
+        let mut unique_columns = Vec::new();
         for (index, plain) in tabs.ids().zip(plains) {
             let Some(plain) = plain.as_ref().filter(|_| tabs[index].fault.is_none()) else { continue };
             let rules = self.vocabulary.rules_for(&tabs[index].location.ruled_as, self.library);
-            let mut checks = Vec::new();
+            let (mut checks, mut followed) = (Vec::new(), Vec::new());
             for rule in rules.cell_rules() {
-                checks.extend(
-                    Check::new(rule, &rules, (tabs, index), plain, self.conventions, texts)
-                        .map_err(|reason| unfit(rule, &reason))?,
-                );
+                let check = Check::new(rule, &rules, (tabs, index), plain, self.conventions, texts);
+                if let Some(check) = check.map_err(|reason| unfit(rule, &reason))? {
+                    checks.push(check);
+                    followed.push(rule);
+                }
             }
             let in_rows = |rows: std::ops::Range<usize>| {
                 let each = checks.iter().enumerate().flat_map(|(at, check)| check.breaches(rows.clone(), at));
                 each.collect::<Vec<Breach>>()
             };
-            let mut breaches = parallel::flat_map(parallel::ranges(tabs[index].fates.len(), PIECE_ROWS), in_rows);
-            for (at, check) in checks.iter().enumerate().filter(|(_, check)| check.rule.is_unique) {
-                breaches.extend(check.repeats(at, firsts.entry((check.rule.line, check.rule.position)).or_default()));
-            }
+            let breaches = parallel::flat_map(parallel::ranges(tabs[index].fates.len(), PIECE_ROWS), in_rows);
             let found = self.one_for_each_cell(breaches, &checks, &tabs[index], problems);
+            for (check, &rule) in checks.iter().zip(&followed).filter(|(_, rule)| rule.is_unique) {
+                let mut cells = check.unique_cells();
+                let is_here = |(_, problem): &&(usize, Problem)| {
+                    problem.finding.is_error() && problem.column_index() == check.shown.index
+                };
+                let breaking: HashSet<usize> = found.iter().filter(is_here).map(|&(row, _)| row).collect();
+                cells.retain(|(row, _)| !breaking.contains(row));
+                unique_columns.push(UniqueColumn { rule, tab: index, shown: check.shown.clone(), cells });
+            }
             let allowed = checks.iter().filter_map(Check::pick_list).collect();
             drop(checks);
             for (row, problem) in found {
@@ -74,6 +80,7 @@ impl Binder<'_> {
             }
             tabs[index].allowed = allowed;
         }
+        unique::mark_repeats(&unique_columns, tabs, texts, self.strictness);
         Ok(())
     }
 

@@ -107,6 +107,10 @@ impl Matcher<'_> {
             .map(|parameter| Storage::Fixed(parameter.default))
             .chain([Storage::Fixed(Sym::BLANK)])
             .collect();
+        tab.is_never_typed = constants
+            .with_ids()
+            .map(|(index, constant)| constant.is_none() && !self.found.contains_key(&index))
+            .collect();
         let mut varying = self.varying(&constants);
         varying.retain(|&index| {
             let is_alone = !self.found.contains_key(&index)

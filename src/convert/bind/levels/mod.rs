@@ -4,8 +4,9 @@ mod repeats;
 mod tree;
 
 use foldhash::{HashMap, HashSet};
+use smallvec::SmallVec;
 
-use super::{Fate, Tab};
+use super::{Exclusive, ExclusiveValue, Fate, Tab};
 use crate::format::sheet_reader::{Cell, Kind, Table, classify};
 use crate::library::template::{Derivation, Level, ParameterId, Template};
 use crate::support::phrases::quoted;
@@ -14,6 +15,9 @@ use crate::support::text::{Sym, Texts};
 use tree::Standing;
 
 pub use tree::TOP;
+
+/// By parent and part: the rows that have nothing to tell them apart.
+type Siblings = HashMap<(Option<usize>, Vec<Sym>), SmallVec<[usize; 2]>>;
 
 struct Placer<'a> {
     tab: &'a mut Tab,
@@ -83,11 +87,11 @@ impl Placer<'_> {
     fn place_all(&mut self) -> HashSet<usize> {
         let (mut in_doubt, mut last_placed) = (HashSet::default(), None);
         let (rows, levels): (Vec<usize>, Vec<&str>) = (self.tab.location.first_data_row()..self.table.len())
-            .map(|source| self.tab.sources.plain_rows(source).start)
+            .map(|source| self.tab.first_plain_row(source))
             .filter_map(|row| Some((row, self.level_of(row)?)))
             .unzip();
         self.tab.parents = vec![None; self.tab.fates.len()];
-        let mut siblings: HashMap<(Option<usize>, Vec<Sym>), usize> = HashMap::default();
+        let mut siblings = Siblings::default();
         for ((&row, &text), standing) in rows.iter().zip(&levels).zip(tree::standings(&levels)) {
             let parent = match standing {
                 _ if self.tab.fates[row] == Fate::NotData => continue,
@@ -112,7 +116,7 @@ impl Placer<'_> {
                         self.tab.parents[row] = parent.map(|parent| parent as u32);
                         let is_in_anything = self.take_from_above(row, parent);
                         if is_in_anything {
-                            self.check_siblings(row, parent, &mut siblings);
+                            self.note_sibling(row, parent, &mut siblings);
                         } else {
                             self.warn_of_unused(row);
                         }
@@ -127,6 +131,7 @@ impl Placer<'_> {
                 }
             }
         }
+        self.exclude_repeats(siblings);
         in_doubt
     }
 }
@@ -141,11 +146,10 @@ impl<'a> Placer<'a> {
 
     /// A row that is left out still holds its place, so that the rows under it do not move to another.
     fn level_of(&self, row: usize) -> Option<&'a str> {
-        if self.tab.fates[row] != Fate::NotData {
-            return Some(self.texts.get(self.tab.value(row, self.level.parameter)));
-        }
-        let level = self.tab.left_out_levels.get(&(row as u32)).copied()?;
-        Some(self.texts.get(level)).filter(|text| tree::is_level(text))
+        let level = self.texts.get(self.tab.value(row, self.level.parameter));
+        let has_place =
+            self.tab.fates[row] != Fate::NotData || self.tab.left_out.contains(row) && tree::is_level(level);
+        has_place.then_some(level)
     }
 
     /// Says whether the row is in anything: a row above, or what stands in for one at the top.
@@ -163,12 +167,7 @@ impl<'a> Placer<'a> {
         is_in_anything
     }
 
-    fn check_siblings(
-        &mut self,
-        row: usize,
-        parent: Option<usize>,
-        siblings: &mut HashMap<(Option<usize>, Vec<Sym>), usize>,
-    ) {
+    fn note_sibling(&self, row: usize, parent: Option<usize>, siblings: &mut Siblings) {
         let Level { same, told_apart_by, .. } = self.level;
         let Some(&named) = same.first() else { return };
         if told_apart_by.is_some_and(|number| !self.tab.value(row, number).is_blank())
@@ -182,20 +181,36 @@ impl<'a> Placer<'a> {
             .ids()
             .filter(|&index| matches!(self.plan.parameters[index].derivation, Some(Derivation::Above { .. })));
         let key = same.iter().copied().chain(from_above).map(|parameter| self.tab.value(row, parameter)).collect();
-        let first = *siblings.entry((parent, key)).or_insert(row);
-        if self.tab.sources.row(first) != self.tab.sources.row(row) {
-            let name = self.texts.get(self.tab.value(row, named));
-            let or_number =
-                told_apart_by.map(|number| format!(", or give each its own {}", self.tab.columns[number].heading));
-            let message = format!(
-                "{} is in the same assembly in row {} already, so this row may be a repeat or may mean twice as many. \
-                 Keep one row with the whole quantity{}.",
-                quoted(name),
-                self.tab.row_number(first),
-                or_number.unwrap_or_default()
-            );
-            self.report(row, named, Finding::error(Code::KeyConflict, message).value(name));
+        siblings.entry((parent, key)).or_default().push(row);
+    }
+
+    /// Only one of the rows that put one part into one assembly can be accepted.
+    fn exclude_repeats(&mut self, siblings: Siblings) {
+        let Level { same, told_apart_by, .. } = self.level;
+        let (Some(&named), Some(tab)) = (same.first(), self.table.origin.table) else { return };
+        let or_number =
+            told_apart_by.map(|number| format!(", or give each its own {}", self.tab.columns[number].heading));
+        let ending = format!(
+            " already, so this row may be a repeat or may mean twice as many. Keep one row with the whole quantity{}.",
+            or_number.unwrap_or_default()
+        );
+        for rows in siblings.into_values().filter(|rows| rows.len() > 1) {
+            let name = self.texts.get(self.tab.value(rows[0], named));
+            let finding =
+                Finding::error(Code::KeyConflict, format!("{} is in the same assembly in ", quoted(name))).value(name);
+            for &row in &rows {
+                let (value, column) =
+                    (ExclusiveValue::Sibling { tab, first_row: rows[0] }, self.tab.column(row, named));
+                self.tab.exclusive.push(Exclusive {
+                    row,
+                    value,
+                    column,
+                    finding: finding.clone(),
+                    ending: ending.clone(),
+                });
+            }
         }
+        self.tab.exclusive.sort_by_key(|exclusive| exclusive.row);
     }
 
     /// A top row that is in nothing has no position to keep its quantity or its facts.

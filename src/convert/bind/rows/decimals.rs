@@ -33,7 +33,9 @@ impl Reader<'_> {
             }
         }
         let mut marks = vec![None; self.layout.read_count];
-        for cell in self.table.rows().flat_map(|row| row.cells) {
+        let is_left_out = |row: usize| self.reshaped.is_some_and(|reshaped| reshaped.left_out.contains(row));
+        let rows = self.table.rows().enumerate().filter(|&(index, _)| !is_left_out(index));
+        for cell in rows.flat_map(|(_, row)| row.cells) {
             let Some(Role::Read(index)) = self.layout.role(cell.column) else { continue };
             if !is_numeric[index] || cell.kind != sheet_reader::Kind::Text {
                 continue;

@@ -152,7 +152,7 @@ impl<'a> Worker<'a> {
     pub(super) fn is_given(&self, parameter: ParameterId) -> bool {
         match self.tab.storage[parameter] {
             Storage::Fixed(value) => !value.is_blank() && value != self.reader.template.parameters[parameter].default,
-            Storage::Appended(_) => false,
+            Storage::Appended(_) | Storage::Instances(_) => false,
             Storage::Varying(offset) => {
                 self.own_cell(parameter).or(self.reader.layout.fields[offset].constant).is_some()
             }
@@ -163,7 +163,7 @@ impl<'a> Worker<'a> {
         match self.tab.storage[parameter] {
             Storage::Fixed(value) => Outcome::Known(value),
             Storage::Varying(offset) => self.outcomes[offset],
-            Storage::Appended(_) => Outcome::Known(Sym::BLANK),
+            Storage::Appended(_) | Storage::Instances(_) => Outcome::Known(Sym::BLANK),
         }
     }
 

@@ -165,6 +165,10 @@ impl<'a> Worker<'a> {
                 _ => is_regular = self.tab.location.header.is_none(),
             }
         }
+        if self.tab.left_out.contains(index) {
+            self.read_left_out_row();
+            return Fate::NotData;
+        }
         let shape_fault =
             self.repeated_header(row).or_else(|| if is_regular { None } else { self.irregular_cells(row) });
         let faults = self.reader.reshaped.map_or(&[][..], |reshaped| reshaped.faults_of(index));
@@ -204,6 +208,17 @@ impl<'a> Worker<'a> {
             return Fate::Rejected;
         }
         if self.is_rejected { Fate::Rejected } else { Fate::Pending }
+    }
+
+    /// Other rows may belong to it, so it gets its values. Its faults concern nobody.
+    #[cold]
+    fn read_left_out_row(&mut self) {
+        let problems_before = self.chunk.problems.len();
+        for field in &self.reader.layout.fields {
+            let outcome = self.field(field);
+            self.outcomes.push(outcome);
+        }
+        self.chunk.problems.truncate(problems_before);
     }
 
     fn warn_of_open_end(&mut self, field: usize) {

@@ -31,6 +31,16 @@ pub struct TabGroup {
     pub(super) key: Vec<Source>,
     /// A row in which one of these is blank leaves the group out.
     pub(super) guard: Vec<Source>,
+    pub(super) phase: Phase,
+}
+
+/// When a group can be identified.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Phase {
+    /// Once its row's references are linked.
+    OwnRow,
+    /// It is made of an instance that is chosen by cases, so the row of that instance must have had its first phase.
+    OtherRows,
 }
 
 impl TabGroup {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use foldhash::HashMap;
 
-use super::{GroupId, OpenAttributes, Slots, Source, TabGroup, join};
+use super::{GroupId, OpenAttributes, Phase, Slots, Source, TabGroup, join};
 use crate::catalogue::packed::SlotId;
 use crate::convert::bind::{Fate, Storage, Tab};
 use crate::convert::resolve::Input;
@@ -81,12 +81,14 @@ impl Wiring {
         for ((parameter, storage), constant) in plan.parameters.iter().zip(&tab.storage).zip(constants(tab, plan)) {
             sources.parameters.push(match (*storage, constant) {
                 (Storage::Fixed(value), _) | (_, Some(value)) => Source::Fixed(value.into()),
+                (Storage::Instances(_), _) => self.add_links(rows),
                 (Storage::Varying(_), _) if parameter.kind == Kind::Reference => self.add_links(rows),
                 (Storage::Varying(offset), _) => Source::Cell { start: offset as u32, stride: tab.width as u32 },
                 (Storage::Appended(start), _) => Source::Cell { start: start as u32, stride: 1 },
             });
         }
         let (is_read_as_blank, mut known) = (read_as_blank(plan), HashMap::default());
+        let mut is_of_other_rows = plan.steps.map(|_| false);
         for (group, open) in groups {
             let (key, mut guard) = (sources.all(&group.key), sources.all(&group.guard));
             // Every row leaves it out.
@@ -97,15 +99,22 @@ impl Wiring {
             let vary = !open.is_empty()
                 || key.iter().any(|source| source.varies())
                 || !guard.is_empty() && group.steps.iter().any(|&step| is_read_as_blank[step]);
+            let needs_other_rows = group.key.iter().chain(&group.guard).any(|operand| match *operand {
+                Operand::Parameter(parameter) => matches!(tab.storage[parameter], Storage::Instances(_)),
+                Operand::Step(step) => is_of_other_rows[step],
+                Operand::Literal(_) | Operand::Unset => false,
+            });
+            let phase = if needs_other_rows { Phase::OtherRows } else { Phase::OwnRow };
             // A plan may make one thing in several places, as a list does its organization.
             let twin = (group.space, key.clone(), guard.clone(), vary);
             let slots = match known.get(&twin).filter(|_| open.is_empty()) {
                 Some(&slots) => slots,
-                None => self.add_group(group, open, key, guard, vary.then_some(rows)),
+                None => self.add_group(group, open, key, guard, phase, vary.then_some(rows)),
             };
             known.entry(twin).or_insert(slots);
             for (offset, &step) in group.steps.iter().enumerate() {
                 sources.steps[step] = Source::Step { slots, offset: offset as u16 };
+                is_of_other_rows[step] = needs_other_rows;
             }
         }
         sources.groups.end = self.groups.len();
@@ -125,6 +134,7 @@ impl Wiring {
         open: &OpenAttributes,
         key: Vec<Source>,
         guard: Vec<Source>,
+        phase: Phase,
         rows: Option<usize>,
     ) -> Slots {
         let (slots, count) = (Slots { first: SlotId::new(self.slot_count), vary: rows.is_some() }, rows.unwrap_or(1));
@@ -139,6 +149,7 @@ impl Wiring {
             space: group.space,
             key,
             guard,
+            phase,
         });
         slots
     }

@@ -2,17 +2,18 @@
 //!
 //! Port 1 of the tag P is `SKID/P:1`. Where versions A and B of the skid both have it, they become `[A] SKID/P:1` and
 //! `[B] SKID/P:1`. Every thing of a clash is renamed, so the order of the rows decides nothing, and no other name changes.
+//! A row that does not count is renamed if it clashes with any, but is never why a row that counts is.
 
 use std::hash::{BuildHasher, Hasher};
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
-use super::derive::is_derived;
 use super::made_up::{Column, NameUse, columns};
 use super::reading::Follower;
 use super::{Names, PIECE_ROWS, doubts};
-use crate::convert::resolve::Input;
+use crate::convert::bind::Tab;
+use crate::convert::resolve::{Fates, Input};
 use crate::library::template::{ParameterId, Reading};
 use crate::support::distinct::Numbering;
 use crate::support::memory::written_zeros;
@@ -26,43 +27,97 @@ const SUSPECT: u32 = 1;
 /// By tab and parameter: rows, each with its new name.
 pub type Renamed = HashMap<(TabId, ParameterId), Vec<(usize, String)>>;
 
+#[derive(Default)]
+pub struct Clashes {
+    pub renamed: Renamed,
+    /// They are whole once nothing is renamed.
+    pub problems: Vec<Problem>,
+    /// Those that have a row which shares its name.
+    pub tabs: HashSet<TabId>,
+}
+
 /// Names are made of others, as an end's may be of its link's, so only the first kind that has a clash is renamed.
-/// The problems are whole once nothing is.
-pub fn find(input: Input, names: &Names) -> (Renamed, Vec<Problem>) {
+pub fn find(input: Input, fates: &Fates, names: &Names) -> Clashes {
     let mut columns = columns(input.tabs);
     columns.sort_by_key(|column| (column.rule.unless_typed.is_none(), input.texts.get(column.rule.among)));
     let readings = columns.iter().flat_map(|column| column.rule.readings().map(|reading| (column.tab, reading)));
-    let follower = Follower::new(input, Some(names), readings);
+    let follower = Follower::new(input, fates, Some(names), readings);
     let in_base = lengthened_in_base(input);
-    let (mut renamed, mut problems) = (Renamed::default(), Vec::new());
+    let mut clashes = Clashes::default();
     for kind in columns.chunk_by(|a, b| a.rule.among == b.rule.among) {
         for &column in kind {
-            rename_as_in_base(&follower, column, &in_base, &mut renamed);
+            rename_as_in_base(&follower, column, &in_base, &mut clashes.renamed);
         }
-        if !renamed.is_empty() {
-            break;
-        }
-        for namesakes in suspects(&follower, kind) {
-            let is_clash = namesakes.iter().any(|other| other.thing != namesakes[0].thing);
-            let is_worked_out = |own: &NameUse| is_derived(&input.tabs[own.column.tab], own.column.rule.name);
-            if !is_clash {
-                problems.extend(doubts::of_parallel_links(&follower, &namesakes));
-            } else if namesakes.iter().all(is_worked_out) {
-                lengthen(input, &namesakes, &mut renamed);
-            } else {
-                problems.extend(doubts::of_shared_name(input, &namesakes));
+        if clashes.renamed.is_empty() {
+            for namesakes in suspects(&follower, fates, kind) {
+                clashes.judge(&follower, namesakes);
             }
         }
-        if !renamed.is_empty() {
+        if !clashes.renamed.is_empty() {
             break;
         }
     }
-    (renamed, problems)
+    clashes
+}
+
+impl Clashes {
+    fn judge(&mut self, follower: &Follower, all: Vec<NameUse>) {
+        let input = follower.input;
+        self.tabs.extend(all.iter().map(|name_use| name_use.column.tab));
+        let counting: Vec<&NameUse> = all.iter().filter(|name_use| name_use.counts).collect();
+        let all: Vec<&NameUse> = all.iter().collect();
+        let can_lengthen = all.iter().all(|name_use| is_worked_out(&input.tabs[name_use.column.tab], name_use.column));
+        if !is_clash(&counting) {
+            self.problems.extend(doubts::of_parallel_links(follower, &counting));
+        } else if can_lengthen {
+            self.lengthen(input, &counting, &counting);
+        } else {
+            self.problems.extend(doubts::of_shared_name(input, &counting));
+        }
+        if can_lengthen && is_clash(&all) {
+            // One that means the same as a row that counts keeps that row's name.
+            let things: HashSet<&[Sym]> = counting.iter().map(|name_use| &name_use.thing[..]).collect();
+            let (alike, others): (Vec<_>, Vec<_>) = all
+                .iter()
+                .filter(|name_use| !name_use.counts)
+                .partition(|name_use| things.contains(&name_use.thing[..]));
+            self.lengthen(input, &others, &all);
+            if is_clash(&counting) {
+                self.lengthen(input, &alike, &counting);
+            }
+        }
+    }
+
+    /// Renames `renamed` by what tells the things of `among` apart.
+    fn lengthen(&mut self, input: Input, renamed: &[&NameUse], among: &[&NameUse]) {
+        let values = |position: usize| among.iter().map(move |name_use| name_use.thing.get(position));
+        let mut telling: Vec<usize> = Vec::new();
+        for position in 0..among.iter().map(|name_use| name_use.thing.len()).max().unwrap_or(0) {
+            // A link's two ends are often in one system, which is then said once.
+            let is_said = telling.iter().any(|&earlier| values(earlier).eq(values(position)));
+            if !is_said && values(position).any(|value| value != among[0].thing.get(position)) {
+                telling.push(position);
+            }
+        }
+        for NameUse { column, row, name, thing, .. } in renamed {
+            let words: Vec<&str> = telling.iter().filter_map(|&at| Some(input.texts.get(*thing.get(at)?))).collect();
+            let name = format!("[{}] {}", words.join(", "), input.texts.get(*name));
+            self.renamed.entry((column.tab, column.parameter)).or_default().push((*row, name));
+        }
+    }
+}
+
+fn is_clash(namesakes: &[&NameUse]) -> bool {
+    namesakes.iter().any(|other| other.thing != namesakes[0].thing)
+}
+
+fn is_worked_out(tab: &Tab, column: Column) -> bool {
+    tab.plan.as_ref().is_some_and(|plan| plan.is_derived(column.rule.name))
 }
 
 /// The rows of each name and issuer that need a closer look, in the order of the inputs. Nearly always there are none,
 /// which one pass tells: each row marks its name with a hash of its thing.
-fn suspects<'a>(follower: &Follower, columns: &[Column<'a>]) -> Vec<Vec<NameUse<'a>>> {
+fn suspects<'a>(follower: &Follower, fates: &Fates, columns: &[Column<'a>]) -> Vec<Vec<NameUse<'a>>> {
     let marks: Vec<AtomicU32> = written_zeros(follower.input.texts.bound());
     let pieces = |column: &Column<'a>| {
         let column = *column;
@@ -102,6 +157,7 @@ fn suspects<'a>(follower: &Follower, columns: &[Column<'a>]) -> Vec<Vec<NameUse<
                 column,
                 row,
                 name,
+                counts: fates[column.tab][row].is_alive(),
                 issuer: text(&column.rule.issuer),
                 thing: column.rule.thing.iter().map(text).collect(),
             })
@@ -118,23 +174,6 @@ fn suspects<'a>(follower: &Follower, columns: &[Column<'a>]) -> Vec<Vec<NameUse<
         namesakes.sort_by_key(|own| (own.column.tab, own.row));
     }
     groups
-}
-
-fn lengthen(input: Input, namesakes: &[NameUse], renamed: &mut Renamed) {
-    let values = |position: usize| namesakes.iter().map(move |own| own.thing.get(position));
-    let mut telling: Vec<usize> = Vec::new();
-    for position in 0..namesakes.iter().map(|own| own.thing.len()).max().unwrap_or(0) {
-        // A link's two ends are often in one system, which is then said once.
-        let is_said = telling.iter().any(|&earlier| values(earlier).eq(values(position)));
-        if !is_said && values(position).any(|value| value != namesakes[0].thing.get(position)) {
-            telling.push(position);
-        }
-    }
-    for own in namesakes {
-        let words: Vec<&str> = telling.iter().filter_map(|&at| Some(input.texts.get(*own.thing.get(at)?))).collect();
-        let name = format!("[{}] {}", words.join(", "), input.texts.get(own.name));
-        renamed.entry((own.column.tab, own.column.parameter)).or_default().push((own.row, name));
-    }
 }
 
 /// By the name that it was made from: each lengthened name of the base, and the words in its brackets.
@@ -154,7 +193,7 @@ fn lengthened_in_base(input: Input<'_>) -> InBase<'_> {
 /// The rival of a thing may be in the base alone. The thing keeps the name that it has there, and is not made twice.
 fn rename_as_in_base(follower: &Follower, column: Column, in_base: &InBase, renamed: &mut Renamed) {
     let (tab, texts) = (&follower.input.tabs[column.tab], follower.input.texts);
-    if in_base.is_empty() || !is_derived(tab, column.rule.name) {
+    if in_base.is_empty() || !is_worked_out(tab, column) {
         return;
     }
     for row in 0..tab.fates.len() {

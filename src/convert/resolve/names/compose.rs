@@ -1,14 +1,13 @@
-//! Makes a text for each row of a tab: the first that a list of cases gives.
+//! Makes a text or chooses an instance for each row of a tab: the first that a list of cases gives.
 
 use std::ops::Range;
 
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
+use super::PIECE_ROWS;
 use super::reading::Follower;
-use super::{Names, PIECE_ROWS};
-use crate::convert::bind::Fate;
-use crate::convert::resolve::Input;
+use crate::convert::bind::{Fate, Value};
 use crate::library::template::{Case, CaseText, Question, Reading};
 use crate::support::parallel;
 use crate::support::problem::TabId;
@@ -19,6 +18,14 @@ pub struct Recipe {
     pub tab: TabId,
     pub cases: Vec<Case>,
 }
+
+impl Recipe {
+    pub fn readings(&self) -> impl Iterator<Item = (TabId, &Reading)> {
+        self.cases.iter().flat_map(Case::readings).map(|reading| (self.tab, reading))
+    }
+}
+
+pub type Answers = HashMap<Asked, Value>;
 
 /// A question's name, then the texts of its key.
 pub type Asked = SmallVec<[Sym; 5]>;
@@ -35,22 +42,39 @@ pub struct Composed {
     fresh_places: Vec<u32>,
 }
 
-/// With no names, no reference is followed.
-pub fn compose(
-    input: Input,
-    recipes: &[Recipe],
-    names: Option<&Names>,
-    answers: &HashMap<Asked, Sym>,
-) -> Vec<Composed> {
-    let (mut pieces, mut readings) = (Vec::new(), Vec::new());
+pub fn compose(follower: &Follower, recipes: &[Recipe], answers: &Answers) -> Vec<Composed> {
+    let mut pieces = Vec::new();
     for (position, recipe) in recipes.iter().enumerate() {
-        for rows in parallel::ranges(input.tabs[recipe.tab].fates.len(), PIECE_ROWS) {
+        for rows in parallel::ranges(follower.input.tabs[recipe.tab].fates.len(), PIECE_ROWS) {
             pieces.push((position, rows));
         }
-        readings.extend(recipe.cases.iter().flat_map(Case::readings).map(|reading| (recipe.tab, reading)));
     }
-    let follower = Follower::new(input, names, readings.into_iter());
-    parallel::map(pieces, |(position, rows)| compose_rows(&follower, answers, &recipes[position], position, rows))
+    parallel::map(pieces, |(position, rows)| compose_rows(follower, answers, &recipes[position], position, rows))
+}
+
+/// Returns the instance of each row.
+pub fn choose_instances(follower: &Follower, recipe: &Recipe, answers: &Answers) -> Vec<Value> {
+    let rows = parallel::ranges(follower.input.tabs[recipe.tab].fates.len(), PIECE_ROWS);
+    parallel::flat_map(rows, |rows| rows.map(|row| choose_instance(follower, recipe, answers, row)).collect())
+}
+
+fn choose_instance(follower: &Follower, recipe: &Recipe, answers: &Answers, row: usize) -> Value {
+    if follower.input.tabs[recipe.tab].fates[row] == Fate::NotData {
+        return Value::BLANK;
+    }
+    for case in recipe.cases.iter().filter(|case| follower.all_hold(recipe.tab, row, &case.conditions)) {
+        let instance = match &case.text {
+            CaseText::Made(pattern) => pattern.lone_value().map(|reading| follower.value(recipe.tab, row, reading)),
+            CaseText::Asked(question) => {
+                let asked = asked(question, |reading| follower.text(recipe.tab, row, reading));
+                asked.and_then(|asked| answers.get(&asked).copied())
+            }
+        };
+        if let Some(instance @ (Value::Made { .. } | Value::Existing(_))) = instance {
+            return instance;
+        }
+    }
+    Value::BLANK
 }
 
 /// Apart from [`compose`], since no text can be read while others are added.
@@ -72,7 +96,7 @@ pub fn asked(question: &Question, text_of: impl Fn(&Reading) -> Sym) -> Option<A
 
 fn compose_rows(
     follower: &Follower,
-    answers: &HashMap<Asked, Sym>,
+    answers: &Answers,
     recipe: &Recipe,
     position: usize,
     rows: Range<usize>,
@@ -88,8 +112,7 @@ fn compose_rows(
     let mut made = String::new();
     for (place, row) in rows.enumerate().filter(|&(_, row)| tab.fates[row] != Fate::NotData) {
         let text_of = |reading: &_| follower.text(recipe.tab, row, reading);
-        let applies = |case: &&Case| case.conditions.iter().all(|condition| condition.holds(text_of));
-        for case in recipe.cases.iter().filter(applies) {
+        for case in recipe.cases.iter().filter(|case| follower.all_hold(recipe.tab, row, &case.conditions)) {
             made.clear();
             match &case.text {
                 CaseText::Made(pattern) => match pattern.lone_value() {
@@ -98,7 +121,7 @@ fn compose_rows(
                 },
                 CaseText::Asked(question) => {
                     let answer = asked(question, text_of).and_then(|asked| answers.get(&asked));
-                    composed.texts[place] = answer.copied().unwrap_or_default();
+                    composed.texts[place] = answer.map_or(Sym::BLANK, |answer| answer.text());
                 }
             }
             if !made.is_empty() {

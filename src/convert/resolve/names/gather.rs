@@ -12,22 +12,24 @@
 //! This file says only *when* each is made. To give rows another name, add it to `names` in the template's mapping file;
 //! [`naming`] says which tabs' rows go by those. It leaves out further names where no cell has their punctuation.
 //!
-//! **Invariant.** A pass reads only cells, and what earlier passes have made. No row is accepted or rejected yet, so no
-//! name depends on the order of the rows.
+//! **Invariant.** A pass reads only cells, and what earlier passes have made. A row that does not count gets its names and
+//! values, but changes none of a row that does. No text depends on the order of the rows.
 //!
 //! **Why it ends.** Another template may follow a name of the last pass, so that pass is repeated, once for each template
 //! that follows any: no chain of templates is longer. Where a made-up name fits two things, [`clashes`] lengthens it and
 //! all passes run again in a new [`Round`], at most [`MOST_ROUNDS`] times.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
-use super::compose::{Composed, Recipe};
-use super::derive::{folded, is_derived};
+use super::compose::{Answers, Composed, Recipe};
+use super::derive::Pending;
+use super::folding::Folder;
 use super::index::{Names, Piece};
 use super::naming::{self, NamedRowId, Naming, Rank};
-use super::{Gatherer, clashes};
-use crate::library::template::{ByParameter, Case, ParameterId};
-use crate::support::problem::{ByTab, Problem, TabId};
+use super::{Gatherer, Inference, clashes};
+use crate::convert::resolve::{Fates, Workspace};
+use crate::library::template::{Case, Operand, ParameterId, Reading};
+use crate::support::problem::TabId;
 use crate::support::text::Sym;
 
 /// Each round lengthens the names of one kind of thing. A clash that outlasts them is left to be a conflict.
@@ -46,53 +48,56 @@ type Lengthened = HashSet<(TabId, ParameterId)>;
 
 /// One run of all the passes.
 struct Round {
-    /// By tab and parameter: whether its text follows a reference, and so waits for [`Pass::Followed`].
-    needs_names: ByTab<ByParameter<bool>>,
+    /// The values that follow a reference, and so wait for [`Pass::Followed`].
+    needs_names: Pending,
     /// The index of the names so far.
     names: Names,
 }
 
-impl Gatherer<'_> {
-    /// The problems are those of the texts that are worked out.
-    pub fn gather(&mut self) -> (Names, Vec<Problem>) {
-        let mut lengthened = Lengthened::default();
-        let mut rounds_left = MOST_ROUNDS;
-        loop {
-            let names = self.run_passes(&lengthened);
-            let (renamed, mut problems) = clashes::find(self.input(), &names);
-            if renamed.is_empty() || rounds_left == 0 {
-                problems.extend(self.too_long_texts());
-                return (names, problems);
-            }
-            rounds_left -= 1;
-            lengthened.extend(renamed.keys());
-            self.rename(renamed);
+/// Fills the tabs' worked-out columns, and returns the rest of what follows from the rows that are alive in `fates`.
+pub fn gather(workspace: &mut Workspace, fates: &Fates) -> Inference {
+    let mut gatherer = Gatherer { workspace, fates, influential_tabs: HashSet::default() };
+    let unneeded_tab = gatherer.settle_open_end();
+    let mut lengthened = Lengthened::default();
+    let mut rounds_left = MOST_ROUNDS;
+    let (names, mut problems) = loop {
+        let names = gatherer.run_passes(&lengthened);
+        let clashes = clashes::find(gatherer.input(), fates, &names);
+        gatherer.influential_tabs.extend(clashes.tabs);
+        if clashes.renamed.is_empty() || rounds_left == 0 {
+            break (names, clashes.problems);
         }
-    }
+        rounds_left -= 1;
+        lengthened.extend(clashes.renamed.keys());
+        gatherer.rename(clashes.renamed);
+    };
+    problems.extend(gatherer.too_long_texts());
+    let none_pending = gatherer.workspace.tabs.map(|tab| tab.storage.map(|_| false));
+    let (waits, refusals) = (gatherer.waits(&names, &none_pending), gatherer.refusals(&names, &none_pending));
+    Inference { names, waits, refusals, unneeded_tab, influential_tabs: gatherer.influential_tabs, problems }
+}
 
+impl Gatherer<'_, '_> {
     fn run_passes(&mut self, lengthened: &Lengthened) -> Names {
-        let mut round = Round { needs_names: self.needs_names(), names: Names::new(naming::namings(self.input())) };
-        let is_open = |tab: TabId, parameter: ParameterId| !lengthened.contains(&(tab, parameter));
-
-        self.derive(|tab, parameter| is_open(tab, parameter) && !round.needs_names[tab][parameter], None);
+        let mut round =
+            Round { needs_names: self.all_pending(lengthened), names: Names::new(naming::namings(self.input())) };
+        self.derive(&mut round.needs_names, None);
+        self.blank_out(&round.needs_names);
         let mut made = self.make_names(Pass::Local, &round);
-        round.names.index(&made, self.texts.bound());
+        round.names.index(&made, self.workspace.texts.bound());
 
         // The base's further names and the rows' may follow only local names, so both are made before either is entered.
-        let further_in_base = self.further_names_in_base(&round.names);
+        let further_in_base = self.further_names_in_base();
         let further = self.make_names(Pass::Further, &round);
-        round.names.further_in_base = further_in_base;
-        if !further.is_empty() {
+        if !further.is_empty() || !further_in_base.is_empty() {
+            round.names.further_in_base = further_in_base;
             made.extend(further);
-            round.names.index(&made, self.texts.bound());
+            round.names.index(&made, self.workspace.texts.bound());
         }
 
         let settled = made.len();
         for _ in 0..self.count_following_templates(&round) {
-            self.derive(
-                |tab, parameter| is_open(tab, parameter) && round.needs_names[tab][parameter],
-                Some(&round.names),
-            );
+            self.derive(&mut round.needs_names.clone(), Some(&round.names));
             let followed = self.make_names(Pass::Followed, &round);
             if followed.is_empty() {
                 break;
@@ -100,54 +105,80 @@ impl Gatherer<'_> {
             // They replace those of the last time round, which could follow fewer references.
             made.truncate(settled);
             made.extend(followed);
-            round.names.index(&made, self.texts.bound());
+            round.names.index(&made, self.workspace.texts.bound());
         }
         round.names
     }
 
+    /// What an earlier gathering left in these columns must not be read through a reference.
+    fn blank_out(&mut self, pending: &Pending) {
+        for (tab, pending) in self.workspace.tabs.iter_mut().zip(pending) {
+            for parameter in pending.ids().filter(|&parameter| pending[parameter]) {
+                tab.set_column(parameter, &[]);
+            }
+        }
+    }
+
     /// How many templates have a text that follows a reference.
     fn count_following_templates(&self, round: &Round) -> usize {
-        let following = self.tabs.iter().zip(&round.needs_names).filter(|(_, needs)| needs.contains(&true));
+        let following = self.workspace.tabs.iter().zip(&round.needs_names).filter(|(_, needs)| needs.contains(&true));
         following.filter_map(|(tab, _)| tab.template()).collect::<HashSet<_>>().len()
     }
 
     /// Writes the names that are due in the pass, for every row.
     fn make_names(&mut self, pass: Pass, round: &Round) -> Vec<Piece> {
         let (mut recipes, mut first_ids) = (Vec::new(), Vec::new());
-        for naming in &round.names.namings {
+        for (position, naming) in round.names.namings.iter().enumerate() {
+            let (tab, none_pending) = (&self.workspace.tabs[naming.tab], round.needs_names[naming.tab].map(|_| false));
+            let earlier = round.names.namings[..position].iter().rev();
+            if earlier.take_while(|other| other.tab == naming.tab).any(|other| self.are_twins(naming, other, round)) {
+                continue;
+            }
             for name in naming.cases(self.input()) {
                 if round.pass_of(naming, &name) == pass
                     && self.is_worth_making(naming, &name)
-                    && let Some(name) = folded(&self.tabs[naming.tab], &name)
+                    && let Some(name) = (Folder { tab, pending: &none_pending }).case(&name)
                 {
                     recipes.push(Recipe { tab: naming.tab, cases: vec![name] });
                     first_ids.push(naming.first_id);
                 }
             }
         }
-        // Only further names read through a reference themselves. Other names read texts that have done so.
-        let names = (pass == Pass::Further).then_some(&round.names);
+        let names = (pass != Pass::Local).then_some(&round.names);
         let mut pieces = Vec::new();
-        for Composed { recipe, first_row, texts, .. } in self.write_texts(&recipes, names, &HashMap::default()) {
+        for Composed { recipe, first_row, texts, .. } in self.write_texts(&recipes, names, &Answers::default()) {
             pieces.push(Piece { first_id: NamedRowId::new(first_ids[recipe].index() + first_row), texts });
         }
         pieces
     }
 
+    /// Whether two calls of one tab have the same texts in every row. One name then serves, and is quicker to look up.
+    fn are_twins(&self, one: &Naming, other: &Naming, round: &Round) -> bool {
+        let tab = &self.workspace.tabs[one.tab];
+        let (Some(plan), Some(one_call), Some(other_call)) = (&tab.plan, one.call, other.call) else { return false };
+        let folder = Folder { tab, pending: &round.needs_names[one.tab] };
+        let storage = |&argument: &Operand| folder.storage(&Reading::of(argument));
+        let mut arguments = plan.calls[one_call].arguments.iter().zip(&plan.calls[other_call].arguments);
+        (one.template, one.rank) == (other.template, other.rank)
+            && arguments.all(|(ours, theirs)| storage(ours).is_some() && storage(ours) == storage(theirs))
+    }
+
     /// A from-to row has names for both its ports and more, and each costs a new text for every row. So a name that is made
     /// of worked-out texts is left out where no reference column could use it.
     fn is_worth_making(&self, naming: &Naming, name: &Case) -> bool {
-        let is_of_cells = !name.readings().any(|reading| is_derived(&self.tabs[naming.tab], reading.start));
-        is_of_cells || naming::could_be_named(self.tabs, &self.library.templates[naming.template])
+        let Workspace { tabs, library, .. } = &*self.workspace;
+        let plan = tabs[naming.tab].plan.as_ref();
+        let is_of_cells = !name.readings().any(|reading| plan.is_some_and(|plan| plan.is_derived(reading.start)));
+        is_of_cells || naming::could_be_named(tabs, &library.templates[naming.template])
     }
 
     /// Puts the lengthened names into their columns.
     fn rename(&mut self, renamed: clashes::Renamed) {
         for ((index, parameter), rows) in renamed {
-            let tab = &mut self.tabs[index];
+            let tab = &mut self.workspace.tabs[index];
             let mut column: Vec<Sym> = (0..tab.fates.len()).map(|row| tab.value(row, parameter)).collect();
             for (row, name) in rows {
-                column[row] = self.texts.intern(&name);
+                column[row] = self.workspace.texts.intern(&name);
             }
             tab.set_column(parameter, &[&column]);
         }
@@ -157,10 +188,10 @@ impl Gatherer<'_> {
 impl Round {
     fn pass_of(&self, naming: &Naming, name: &Case) -> Pass {
         let needs_names = |parameter: ParameterId| self.needs_names[naming.tab][parameter];
-        if naming.rank == Rank::Further {
-            Pass::Further
-        } else if name.readings().filter_map(|reading| reading.start.parameter()).any(needs_names) {
+        if name.readings().filter_map(|reading| reading.start.parameter()).any(needs_names) {
             Pass::Followed
+        } else if naming.rank == Rank::Further {
+            Pass::Further
         } else {
             Pass::Local
         }

@@ -4,15 +4,19 @@
 //! `PUMP`, the entry of `PUMP/A` holds row 2 itself, and that of `PUMP` points to a sorted list of both.
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 
 use foldhash::HashMap;
 use prefetch_index::prefetch_index;
 
 use super::naming::{NamedRowId, Naming, Rank};
 use crate::catalogue::recognize::InvocationId;
+use crate::convert::bind::Value;
 use crate::convert::resolve::RowId;
+use crate::library::template::ParameterId;
 use crate::support::memory::{AHEAD, written_zeros};
 use crate::support::parallel;
+use crate::support::problem::TabId;
 use crate::support::text::Sym;
 
 /// A row that goes by some text.
@@ -32,6 +36,8 @@ pub struct Names {
     shared: Vec<(u32, NamedRowId)>,
     /// The further names of what a base holds.
     pub further_in_base: HashMap<Sym, Vec<InvocationId>>,
+    /// By tab and reference parameter: what each row names. A column is kept until the names change.
+    pub(super) followed: Mutex<HashMap<(TabId, ParameterId), Arc<[Value]>>>,
 }
 
 /// Who goes by a text.
@@ -75,7 +81,13 @@ pub struct Piece {
 impl Names {
     /// An index in which no row goes by anything yet.
     pub(super) fn new(namings: Vec<Naming>) -> Names {
-        Names { namings, entries: Vec::new(), shared: Vec::new(), further_in_base: HashMap::default() }
+        Names {
+            namings,
+            entries: Vec::new(),
+            shared: Vec::new(),
+            further_in_base: HashMap::default(),
+            followed: Mutex::default(),
+        }
     }
 
     /// Forgets the rows' names, and enters these. `text_bound` is above the index of every text.
@@ -88,6 +100,7 @@ impl Names {
             entries[text as usize].store(Entry::Several(position).bits(), Relaxed);
         }
         (self.entries, self.shared) = (entries, shared);
+        self.followed = Mutex::default();
     }
 
     #[inline(always)]

@@ -2,7 +2,7 @@
 
 use super::reading::Follower;
 use crate::convert::bind::{Fate, Tab};
-use crate::library::template::{Distinct, ParameterId, Reading};
+use crate::library::template::{Distinct, ParameterId};
 use crate::support::problem::{ByTab, TabId};
 use crate::support::text::Sym;
 
@@ -20,6 +20,8 @@ pub struct NameUse<'a> {
     pub row: usize,
     pub name: Sym,
     pub issuer: Sym,
+    /// The row has a say in the names of others.
+    pub counts: bool,
     /// The values that tell which thing the row is about, such as its system, version and tag.
     pub thing: Vec<Sym>,
 }
@@ -41,15 +43,14 @@ pub fn columns(tabs: &ByTab<Tab>) -> Vec<Column<'_>> {
 }
 
 impl Column<'_> {
-    /// Nothing for a row that does not count.
+    /// Nothing for a row that the rule is not about.
     #[inline]
     pub fn name(&self, follower: &Follower, row: usize) -> Option<Sym> {
         let tab = &follower.input.tabs[self.tab];
-        let text = |reading: &Reading| follower.text(self.tab, row, reading);
         let is_untyped = |parameter: ParameterId| tab.untyped[parameter].contains(row);
-        let counts = tab.fates[row] != Fate::NotData
+        let is_ruled = tab.fates[row] != Fate::NotData
             && self.rule.unless_typed.is_none_or(|operand| operand.parameter().is_some_and(is_untyped))
-            && self.rule.conditions.iter().all(|condition| condition.holds(text));
-        Some(tab.value(row, self.parameter)).filter(|name| counts && !name.is_blank())
+            && follower.all_hold(self.tab, row, &self.rule.conditions);
+        Some(tab.value(row, self.parameter)).filter(|name| is_ruled && !name.is_blank())
     }
 }

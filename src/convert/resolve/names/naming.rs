@@ -115,8 +115,9 @@ impl Naming {
             Rank::Label => vec![Pattern::of(plain(&tab.label()))],
             Rank::Name => template.names.iter().map(|name| name.map(plain)).collect(),
             Rank::Further => {
-                let moved =
-                    |reading: &Reading| Reading { start: in_plan(reading.start), through: reading.through.clone() };
+                let moved = |reading: &Reading| {
+                    plan(tab).shortened(&Reading { start: in_plan(reading.start), ..reading.clone() })
+                };
                 template.further_names.iter().map(|name| name.map(moved)).collect()
             }
         };

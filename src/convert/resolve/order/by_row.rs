@@ -1,31 +1,25 @@
-//! Decides tabs whose rows can refer to each other: one row at a time, each after the rows that it needs.
+//! Admits source rows that need each other: one at a time, each after those that it needs, in topological order.
 //!
-//! The rows are the vertices of a graph, with an edge from each to what it names, and are taken in topological order. If
-//! row 2 names row 5 and row 5 names row 3, the order is 3, 5, 2. If row 3 names row 2 as well, the three are one strongly
-//! connected component, and each gets `circular-reference`.
+//! Source rows may need each other in a circle with no fault: the row of `A` may also link it to `B`, and the row of `B`
+//! link that to `A`. Such a circle is checked as if all its rows would stand. If one is rejected, the rejection is spread to
+//! all that need it, the claims are taken back, and the rest is checked again.
 //!
-//! A text is *plain* when just one row goes by it. Any other has candidates, and a row that holds it waits for them all.
+//! **Why it ends.** Spreading visits each edge once. Fewer rows give no new conflict, so a circle takes two attempts.
 
-use std::sync::Arc;
+use std::cell::OnceCell;
 
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use crate::catalogue::packed::{Packed, Unpacked};
+use super::needs::{Needs, Vertex};
+use crate::catalogue::packed::SlotId;
 use crate::convert::bind::Fate;
-use crate::convert::resolve::admit::Admitter;
-use crate::convert::resolve::groups::{Source, TabGroup};
+use crate::convert::resolve::admit::Admitters;
+use crate::convert::resolve::identities::Identity;
 use crate::convert::resolve::ledger::Ledger;
-use crate::convert::resolve::reference::{Answer, Found, Holder, Resolver, Shortcuts, Wanted};
-use crate::convert::resolve::{Remark, RowId, rules};
-use crate::library::template::ParameterId;
+use crate::convert::resolve::reference::Resolver;
 use crate::support::graph::{Components, Graph};
-use crate::support::phrases::quoted;
-use crate::support::problem::{ByTab, Code, Finding, TabId};
-use crate::support::text::Sym;
-
-/// A vertex of the graph of what waits for what. The rows come first, and then the texts that are not plain.
-type Vertex = u32;
+use crate::support::problem::TabId;
 
 /// Which earlier rows with its key a row waits for.
 #[derive(Clone, Copy)]
@@ -35,253 +29,170 @@ enum WaitScope {
     None,
 }
 
-/// One reference parameter of one template.
-struct Link<'a> {
-    wanted: Wanted<'a>,
-    shortcuts: Shortcuts,
-    /// A text that is not plain stands between the rows that hold it and its candidates,
-    /// so that many rows with one name make no more edges than there are rows.
-    vertices: HashMap<Sym, Vertex>,
-    answers: HashMap<Sym, Answer>,
-    unknown: usize,
+struct Decider<'a> {
+    needs: Needs<'a>,
+    admitters: Admitters<'a>,
+    graph: Graph,
+    /// From each vertex to those that need it.
+    reversed: OnceCell<Graph>,
+    /// By vertex: its place in an order in which a row comes after those that it belongs to.
+    ranks: OnceCell<Vec<u32>>,
 }
 
-/// What decides the rows of one tab.
-struct TabDecider<'a> {
-    tab: TabId,
-    first_vertex: Vertex,
-    admitter: Admitter<'a>,
-    checker: rules::Checker<'a>,
-}
-
-struct Linker<'a> {
-    resolver: &'a Resolver<'a>,
-    /// By tab and parameter.
-    links: HashMap<(TabId, ParameterId), Link<'a>>,
-    /// By tab. Absent for those that are not being decided.
-    first_vertices: ByTab<Option<Vertex>>,
-    row_count: Vertex,
-}
-
-pub fn decide<'a>(resolver: &'a Resolver<'a>, tabs: &[TabId], ledger: &mut Ledger) {
-    let dataset = resolver.dataset;
-    let first_vertices = dataset.input.tabs.map(|_| None);
-    let mut linker = Linker { resolver, links: HashMap::default(), first_vertices, row_count: 0 };
-    let mut deciders: Vec<TabDecider> = tabs.iter().map(|&tab| linker.add_tab(tab)).collect();
-    let components = linker.components(tabs);
-    for &vertex in &components.order {
-        if vertex >= linker.row_count {
-            continue;
+pub fn decide<'a>(resolver: &'a Resolver<'a>, tabs: &[TabId], needs: Needs<'a>, ledger: &mut Ledger) {
+    let (graph, admitters) = (needs.graph(true), Admitters::new(resolver, tabs));
+    let mut decider = Decider { needs, admitters, graph, reversed: OnceCell::new(), ranks: OnceCell::new() };
+    let source_rows = decider.needs.source_rows() as Vertex;
+    if decider.needs_only_earlier_rows() {
+        return (0..source_rows).for_each(|source_row| decider.admit(source_row, ledger));
+    }
+    let components = decider.components(resolver);
+    for component in components.each() {
+        match component[..component.partition_point(|&vertex| vertex < source_rows)] {
+            [] => {}
+            [only] => decider.admit(only, ledger),
+            ref circle => decider.admit_circle(circle, &components, ledger),
         }
-        let position = deciders.partition_point(|decider| decider.first_vertex <= vertex) - 1;
-        let decider = &mut deciders[position];
-        let row = RowId { tab: decider.tab, index: (vertex - decider.first_vertex) as usize };
-        if ledger.fate(row) == Fate::NotData {
-            continue;
-        }
-        let mut remarks = Vec::new();
-        for parameter in dataset.linked_parameters(row.tab) {
-            linker.link(row, parameter, &components, ledger, &mut remarks);
-        }
-        dataset.identify(row.tab, row.index..row.index + 1);
-        decider.checker.check(row.index..row.index + 1, &mut remarks);
-        for remark in remarks {
-            ledger.remark(dataset, remark);
-        }
-        decider.admitter.admit(row, ledger);
     }
 }
 
-impl<'a> Linker<'a> {
-    fn add_tab(&mut self, tab: TabId) -> TabDecider<'a> {
-        let (resolver, dataset) = (self.resolver, self.resolver.dataset);
-        let first_vertex = self.row_count;
-        self.first_vertices[tab] = Some(first_vertex);
-        self.row_count += dataset.input.tabs[tab].fates.len() as Vertex;
-        for parameter in dataset.linked_parameters(tab) {
-            let definition = &dataset.plan(tab).parameters[parameter];
-            self.links.entry((tab, parameter)).or_insert_with(|| Link {
-                wanted: resolver.wanted(tab, parameter),
-                shortcuts: resolver.shortcuts(definition),
-                vertices: HashMap::default(),
-                answers: HashMap::default(),
-                unknown: 0,
-            });
-        }
-        TabDecider {
-            tab,
-            first_vertex,
-            admitter: Admitter::new(resolver, tab),
-            checker: rules::Checker::new(dataset, tab),
-        }
+impl Decider<'_> {
+    #[inline]
+    fn admit(&mut self, source_row: Vertex, ledger: &mut Ledger) {
+        self.needs.check(source_row, ledger);
+        self.admitters.admit(self.needs.pieces.get(source_row as usize), ledger);
     }
 
-    /// Nothing for a row that is decided already.
-    fn vertex(&self, row: RowId) -> Option<Vertex> {
-        Some(self.first_vertices[row.tab]? + row.index as Vertex)
-    }
-
-    fn link_of(&mut self, tab: TabId, parameter: ParameterId) -> &mut Link<'a> {
-        let key = (tab, parameter);
-        self.links.get_mut(&key).expect("each linked parameter was added with its tab")
+    /// If so, the order of the inputs will do.
+    fn needs_only_earlier_rows(&self) -> bool {
+        let source_rows = self.needs.source_rows() as Vertex;
+        let groups = source_rows..self.graph.vertex_count() as Vertex;
+        let last_members: Vec<Vertex> =
+            groups.map(|group| self.graph.edges(group).iter().copied().max().unwrap_or(0)).collect();
+        let last_row = |vertex: Vertex| vertex.checked_sub(source_rows).map_or(vertex, |at| last_members[at as usize]);
+        (0..source_rows).all(|row| self.graph.edges(row).iter().all(|&needed| last_row(needed) <= row))
     }
 
     /// A row also waits for the one before it with its key, so that the first valid row stands. Such an edge is
     /// optional, and must make no cycle: a link may share a port with a later row that makes its position. So the rows of
     /// a cycle keep only the optional edges within their own tabs, and failing that none.
-    fn components(&mut self, tabs: &[TabId]) -> Components {
-        let needs = self.needs(tabs);
-        let mut scopes = vec![WaitScope::AllTabs; self.row_count as usize];
-        let mut components = self.with_key_order(&needs, tabs, &scopes).components();
+    fn components(&self, resolver: &Resolver) -> Components {
+        let earlier = self.earlier_rows_with_same_key(resolver);
+        let mut scopes = vec![WaitScope::AllTabs; self.needs.source_rows()];
+        let mut components = self.with_key_order(&earlier, &scopes).components();
         for narrower in [WaitScope::OwnTab, WaitScope::None] {
-            let circles: Vec<&[Vertex]> = components.each().filter(|component| component.len() > 1).collect();
+            let is_circle =
+                |component: &&[Vertex]| component.get(1).is_some_and(|&second| (second as usize) < scopes.len());
+            let circles: Vec<&[Vertex]> = components.each().filter(is_circle).collect();
             if circles.is_empty() {
                 break;
             }
-            for &vertex in circles.into_iter().flatten().filter(|&&vertex| vertex < self.row_count) {
-                scopes[vertex as usize] = narrower;
+            for &vertex in circles.into_iter().flatten() {
+                if let Some(scope) = scopes.get_mut(vertex as usize) {
+                    *scope = narrower;
+                }
             }
-            components = self.with_key_order(&needs, tabs, &scopes).components();
+            components = self.with_key_order(&earlier, &scopes).components();
         }
         components
     }
 
-    /// A row needs what it names, the first row with its label, and the one that it stands under.
-    fn needs(&mut self, tabs: &[TabId]) -> Graph {
-        let dataset = self.resolver.dataset;
-        let mut graph = Graph::default();
-        let mut candidates: Vec<Vec<Vertex>> = Vec::new();
-        for &index in tabs {
-            let tab = &dataset.input.tabs[index];
-            for row in dataset.rows(index) {
-                let mut edges: SmallVec<[Vertex; 4]> = SmallVec::new();
-                for parameter in dataset.linked_parameters(index) {
-                    edges.extend(self.add_target(row, parameter, &mut candidates));
-                }
-                let labelled = self.resolver.names.labelled(dataset.cell(row, tab.label()));
-                let first = labelled.filter(|&first| self.could_be_one_thing(first, row));
-                let parent = tab.parents.get(row.index).copied().flatten();
-                let earlier = first.into_iter().chain(parent.map(|parent| RowId { index: parent as usize, ..row }));
-                edges.extend(earlier.filter(|&other| other != row).filter_map(|other| self.vertex(other)));
-                graph.add_vertex(edges);
-            }
+    /// Returns edges from each source row to the last before it that has one of its keys, where rows can differ under those.
+    fn earlier_rows_with_same_key(&self, resolver: &Resolver) -> Graph {
+        let (dataset, mut graph) = (resolver.dataset, Graph::default());
+        let mut last_with_key: HashMap<SlotId, Vertex> = HashMap::default();
+        let mut contested = dataset.input.tabs.map(|_| Vec::new());
+        for group in dataset.all_groups().iter().filter(|group| !group.open.must_agree.is_empty()) {
+            contested[group.tab].push(group.slots);
         }
-        for edges in candidates {
+        for source_row in 0..self.needs.source_rows() {
+            let mut edges: SmallVec<[Vertex; 8]> = SmallVec::new();
+            for piece in self.needs.pieces.get(source_row) {
+                for slots in &contested[piece.tab] {
+                    if let Some(Identity::Slot(standing)) = dataset.identities.get(slots.of_row(piece.index)) {
+                        edges.extend(last_with_key.insert(standing, source_row as Vertex));
+                    }
+                }
+            }
             graph.add_vertex(edges);
         }
         graph
     }
 
-    fn with_key_order(&self, needs: &Graph, tabs: &[TabId], scopes: &[WaitScope]) -> Graph {
-        let dataset = self.resolver.dataset;
+    fn with_key_order(&self, earlier: &Graph, scopes: &[WaitScope]) -> Graph {
+        let tab_of = |vertex: Vertex| self.needs.pieces.get(vertex as usize).first().map(|piece| piece.tab);
         let mut graph = Graph::default();
-        let mut last_with_key: HashMap<(Sym, SmallVec<[Packed; 6]>), Vertex> = HashMap::default();
-        let is_contested = |group: &&TabGroup| {
-            !group.open.must_agree.is_empty()
-                && group.key.iter().all(|part| matches!(part, Source::Fixed(_) | Source::Cell { .. }))
-        };
-        let mut own: Vertex = 0;
-        for &index in tabs {
-            let (tab, first_of_tab) = (&dataset.input.tabs[index], own);
-            let contested: Vec<&TabGroup> = dataset.groups(index).iter().filter(is_contested).collect();
-            for row in 0..tab.fates.len() {
-                let awaited = match scopes[own as usize] {
-                    WaitScope::AllTabs => 0..own,
-                    WaitScope::OwnTab => first_of_tab..own,
-                    WaitScope::None => 0..0,
-                };
-                let mut edges: SmallVec<[Vertex; 8]> = needs.edges(own).into();
-                for group in &contested {
-                    let key = group.key.iter().map(|&source| dataset.read(tab, row, source)).collect();
-                    edges.extend(last_with_key.insert((group.space, key), own).filter(|last| awaited.contains(last)));
-                }
-                graph.add_vertex(edges);
-                own += 1;
-            }
-        }
-        for text in own..needs.vertex_count() as Vertex {
-            graph.add_vertex(needs.edges(text).iter().copied());
+        for vertex in 0..self.graph.vertex_count() as Vertex {
+            let scope = scopes.get(vertex as usize).copied().unwrap_or(WaitScope::None);
+            let optional = if let WaitScope::None = scope { &[] } else { earlier.edges(vertex) };
+            let in_scope = |&&other: &&Vertex| matches!(scope, WaitScope::AllTabs) || tab_of(other) == tab_of(vertex);
+            graph.add_vertex(self.graph.edges(vertex).iter().chain(optional.iter().filter(in_scope)).copied());
         }
         graph
     }
 
-    /// If not, a repeated label is wrong whichever row is decided first, and waiting could only feign a circle.
-    fn could_be_one_thing(&self, first: RowId, second: RowId) -> bool {
-        let entities = |row: RowId| {
-            let plan = self.resolver.dataset.plan(row.tab);
-            plan.subjects.iter().map(|&step| plan.steps[step].entity)
-        };
-        entities(first).eq(entities(second))
+    fn admit_circle(&mut self, circle: &[Vertex], components: &Components, ledger: &mut Ledger) {
+        let mut standing = circle.to_vec();
+        let ranks = self.ranks.get_or_init(|| ranks(&self.needs.graph(false).components()));
+        standing.sort_by_key(|&vertex| ranks[vertex as usize]);
+        for &source_row in &standing {
+            self.needs.check(source_row, ledger);
+        }
+        let faulty: Vec<Vertex> = standing.extract_if(.., |&mut row| !self.needs.is_alive(row, ledger)).collect();
+        let mut rejected = faulty.clone();
+        loop {
+            self.spread(rejected, components, ledger);
+            standing.retain(|&source_row| self.needs.is_alive(source_row, ledger));
+            let mark = ledger.mark();
+            for &source_row in &standing {
+                self.admitters.check(self.needs.pieces.get(source_row as usize), ledger);
+            }
+            rejected = standing.extract_if(.., |&mut row| !self.needs.is_alive(row, ledger)).collect();
+            if rejected.is_empty() {
+                break;
+            }
+            ledger.take_back(mark);
+            for &piece in standing.iter().flat_map(|&source_row| self.needs.pieces.get(source_row as usize)) {
+                ledger.set_fate(piece, Fate::Pending);
+            }
+        }
+        ledger.keep_claims();
+        for &source_row in &standing {
+            self.admitters.commit(self.needs.pieces.get(source_row as usize), ledger);
+        }
+        // Their owners hear of their conflicts too.
+        for source_row in faulty {
+            self.admitters.admit(self.needs.pieces.get(source_row as usize), ledger);
+        }
     }
 
-    /// The vertex that a cell waits for. A text that is not plain gets one, with edges to its candidates.
-    fn add_target(&mut self, row: RowId, parameter: ParameterId, candidates: &mut Vec<Vec<Vertex>>) -> Option<Vertex> {
-        let (resolver, text) = (self.resolver, self.resolver.dataset.cell(row, parameter));
-        let link = self.link_of(row.tab, parameter);
-        if text.is_blank()
-            || resolver.only_candidate(text, &link.shortcuts).is_some()
-            || link.vertices.contains_key(&text)
-        {
-            return self.target(row, parameter);
+    /// Rejects all rows of the circle that need these, directly or through others.
+    fn spread(&mut self, mut lost: Vec<Vertex>, components: &Components, ledger: &mut Ledger) {
+        if lost.is_empty() {
+            return;
         }
-        let mut edges = Vec::new();
-        for (_, found) in resolver.finder.look_up(resolver.dataset.input.texts.get(text), link.wanted.parameter) {
-            let Found::Candidates(found) = found else { continue };
-            for candidate in found {
-                if let Holder::Row(named_row) = candidate.holder {
-                    edges.extend(self.vertex(named_row.row));
+        let reversed = self.reversed.get_or_init(|| self.graph.reversed());
+        let mut lost_groups = foldhash::HashSet::default();
+        while let Some(vertex) = lost.pop() {
+            for &waiter in reversed.edges(vertex).iter().filter(|&&waiter| components.together(vertex, waiter)) {
+                if waiter as usize >= self.needs.source_rows() {
+                    if !self.needs.is_alive(waiter, ledger) && lost_groups.insert(waiter) {
+                        lost.push(waiter);
+                    }
+                } else if self.needs.is_alive(waiter, ledger) {
+                    self.needs.check(waiter, ledger);
+                    lost.push(waiter);
                 }
             }
         }
-        let vertex = self.row_count + candidates.len() as Vertex;
-        candidates.push(edges);
-        self.link_of(row.tab, parameter).vertices.insert(text, vertex);
-        Some(vertex)
     }
+}
 
-    fn target(&mut self, row: RowId, parameter: ParameterId) -> Option<Vertex> {
-        let (resolver, text) = (self.resolver, self.resolver.dataset.cell(row, parameter));
-        let link = self.link_of(row.tab, parameter);
-        match resolver.only_candidate(text, &link.shortcuts) {
-            Some(named) => self.vertex(named),
-            None => link.vertices.get(&text).copied(),
-        }
+/// Returns each vertex's position in the order.
+fn ranks(components: &Components) -> Vec<u32> {
+    let mut ranks = vec![0; components.order.len()];
+    for (rank, &vertex) in (0..).zip(&components.order) {
+        ranks[vertex as usize] = rank;
     }
-
-    fn link(
-        &mut self,
-        row: RowId,
-        parameter: ParameterId,
-        components: &Components,
-        ledger: &Ledger,
-        remarks: &mut Vec<Remark>,
-    ) {
-        let (resolver, dataset) = (self.resolver, self.resolver.dataset);
-        let text = dataset.cell(row, parameter);
-        if text.is_blank() {
-            return;
-        }
-        let cell = || dataset.input.texts.get(text);
-        let edge = self.vertex(row).zip(self.target(row, parameter));
-        if edge.is_some_and(|(own, target)| components.together(own, target)) {
-            let message = format!(
-                "{} leads back to this very row, so neither can be made first. Make \
-                 one row of the circle name something else.",
-                quoted(cell())
-            );
-            let finding = Arc::new(Finding::error(Code::CircularReference, message).value(cell()));
-            remarks.push(Remark { row, parameter: Some(parameter), finding });
-            return dataset.set_link(row, parameter, Unpacked::Unresolved(text).into());
-        }
-        let link = self.link_of(row.tab, parameter);
-        if let Some(argument) = resolver.quick(text, &link.shortcuts, ledger) {
-            return dataset.set_link(row, parameter, argument);
-        }
-        let answer = link.answers.entry(text).or_insert_with(|| {
-            let found = resolver.finder.look_up(cell(), link.wanted.parameter);
-            resolver.answer(text, &found, &link.wanted, ledger, &mut link.unknown)
-        });
-        remarks.extend(answer.remarks(row, parameter));
-        dataset.set_link(row, parameter, answer.argument);
-    }
+    ranks
 }

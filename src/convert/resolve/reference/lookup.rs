@@ -8,8 +8,8 @@ use hashbrown::HashTable;
 use smallvec::{SmallVec, smallvec};
 
 use crate::catalogue::recognize::InvocationId;
-use crate::convert::resolve::Input;
 use crate::convert::resolve::names::{NamedRow, Names, Rank};
+use crate::convert::resolve::{Input, RowId};
 use crate::format::part21::InstanceId;
 use crate::format::sheet_reader::clean;
 use crate::library::template::{Parameter, StepId, Template};
@@ -37,6 +37,13 @@ pub enum Found {
     /// Something has that name, but cannot give what is wanted.
     WrongType(Holder),
     Nothing,
+}
+
+/// The candidates of one name.
+pub struct NamedRows<'a> {
+    pub name: &'a str,
+    pub rows: Vec<RowId>,
+    pub is_in_base: bool,
 }
 
 /// Of the things with one name, a cell means those that come first here.
@@ -114,6 +121,23 @@ impl<'a> Finder<'a> {
             }
             whole => smallvec![(cell, whole)],
         }
+    }
+
+    /// Returns the rows that each name in a cell can mean.
+    pub fn named_rows(&self, cell: Sym, parameter: &Parameter) -> Vec<NamedRows<'a>> {
+        let mut all = Vec::new();
+        for (name, found) in self.look_up(self.input.texts.get(cell), parameter) {
+            let Found::Candidates(candidates) = found else { continue };
+            let mut named = NamedRows { name, rows: Vec::new(), is_in_base: false };
+            for candidate in candidates {
+                match candidate.holder {
+                    Holder::Row(named_row) => named.rows.push(named_row.row),
+                    Holder::Named(_) | Holder::Instance(_) => named.is_in_base = true,
+                }
+            }
+            all.push(named);
+        }
+        all
     }
 
     fn find(&self, text: &str, parameter: &Parameter) -> Found {

@@ -10,16 +10,17 @@ use foldhash::HashMap;
 use prefetch_index::prefetch_index;
 use smallvec::SmallVec;
 
+use super::base_words::BaseWords;
 use super::dataset::Dataset;
 use super::groups::Source;
 use super::ledger::Ledger;
-use super::names::{Names, Rank};
+use super::names::{Inference, Names, Rank};
 use super::singles::Singles;
 use super::{Remark, RowId};
 use crate::catalogue::packed::Packed;
 use crate::catalogue::recognize::Base;
 use crate::library::template::{Operand, Parameter, ParameterId, StepId, TemplateId};
-use crate::support::problem::{ByTab, Finding, TabId};
+use crate::support::problem::{ByTab, Finding};
 use crate::support::text::Sym;
 
 pub use lookup::{Candidate, Finder, Found, Holder};
@@ -27,11 +28,13 @@ pub use verdict::Wanted;
 
 pub struct Resolver<'a> {
     pub dataset: &'a Dataset<'a>,
+    pub inference: &'a Inference,
     pub names: &'a Names,
     /// How messages speak of each table.
     places: ByTab<String>,
     pub finder: Finder<'a>,
     pub singles: Singles,
+    pub base_words: BaseWords<'a>,
     suggester: suggest::Suggester<'a>,
 }
 
@@ -60,24 +63,38 @@ struct Shortcut {
 }
 
 impl<'a> Resolver<'a> {
-    pub fn new(dataset: &'a Dataset<'a>, names: &'a Names) -> Resolver<'a> {
+    pub fn new(dataset: &'a Dataset<'a>, inference: &'a Inference) -> Resolver<'a> {
+        let names = &inference.names;
         Resolver {
             dataset,
+            inference,
             names,
             places: places(dataset.input),
             finder: Finder::new(dataset.input, names),
             singles: Singles::new(dataset),
+            base_words: BaseWords::new(dataset.input),
             suggester: suggest::Suggester::new(dataset, names),
         }
     }
 
     /// `row 4 of rep_part`
     pub fn place(&self, row: RowId) -> String {
-        self.place_by_number(row.tab, self.dataset.row_number(row))
+        format!("row {} of {}", self.dataset.row_number(row), self.places[row.tab])
     }
 
-    fn place_by_number(&self, tab: TabId, number: u32) -> String {
-        format!("row {number} of {}", self.places[tab])
+    /// Returns the place of the row that this one conflicts with, which may be a piece of its own source row.
+    pub fn place_seen_from(&self, row: RowId, other: RowId) -> String {
+        let tabs = self.dataset.input.tabs;
+        if row.first_piece(tabs) == other.first_piece(tabs) { "this same row".to_string() } else { self.place(other) }
+    }
+
+    /// Returns the first name of an instance, if the base has it or a list's call makes it.
+    pub fn name_of(&self, instance: Packed) -> Option<String> {
+        let Some((row, step)) = self.dataset.maker(instance) else { return self.base_words.of(instance) };
+        let input = self.dataset.input;
+        let call = self.dataset.plan(row.tab).named_calls().iter().rfind(|call| call.steps.contains(&step))?;
+        let name = input.library.templates[call.template].names.first()?;
+        Some(name.text(|parameter| input.texts.get(self.dataset.argument(row, call.arguments[parameter]).text())))
     }
 
     pub fn shortcuts(&self, parameter: &Parameter) -> Shortcuts {
@@ -104,7 +121,7 @@ impl<'a> Resolver<'a> {
     #[inline(always)]
     pub fn prefetch(&self, text: Sym, shortcuts: &Shortcuts, ledger: &Ledger) {
         if let Some((row, Shortcut { source: Source::Step { slots, .. }, .. })) = self.only_row(text, shortcuts) {
-            prefetch_index(&ledger.fates[row.tab], row.index);
+            prefetch_index(&ledger.verdicts.fates[row.tab], row.index);
             self.dataset.identities.prefetch(slots.of_row(row.index));
         }
     }
@@ -121,12 +138,12 @@ impl<'a> Resolver<'a> {
         self.dataset.input.base.is_none_or(|base| !base.has_name(text)).then_some(row)
     }
 
-    /// The instance, in the common case of one accepted row with that very name.
+    /// The instance, in the common case of one row that is not rejected, with that very name.
     #[inline(always)]
     pub fn quick(&self, text: Sym, shortcuts: &Shortcuts, ledger: &Ledger) -> Option<Packed> {
         let (row, shortcut) = self.only_row(text, shortcuts)?;
         let argument = self.dataset.read(&self.dataset.input.tabs[row.tab], row.index, shortcut.source);
-        let is_plain = ledger.fate(row).is_accepted()
+        let is_plain = ledger.fate(row).is_alive()
             && !argument.is_blank()
             && self.dataset.input.base.is_none_or(|base| agrees(base, text, shortcut, argument));
         is_plain.then_some(argument)
@@ -144,7 +161,7 @@ fn agrees(base: &Base, name: Sym, shortcut: Shortcut, instance: Packed) -> bool 
 /// Each tab's name, with its file's where two have one name.
 pub fn places(input: super::Input) -> ByTab<String> {
     let mut uses: HashMap<&str, usize> = HashMap::default();
-    for tab in input.tabs {
+    for tab in input.tabs.iter().filter(|tab| tab.main.is_none()) {
         *uses.entry(tab.table.name()).or_default() += 1;
     }
     let place = |table: &crate::format::sheet_reader::Table| match uses[table.name()] {

@@ -11,7 +11,7 @@ use crate::library::template::{Operand, Parameter, ParameterId, Reading, Templat
 use crate::support::likeness;
 use crate::support::parallel;
 use crate::support::phrases::{listed, quoted, with_article};
-use crate::support::problem::{Code, Finding, RootRow, TabId};
+use crate::support::problem::{Code, Finding, TabId};
 use crate::support::text::Sym;
 
 const PIECE_CELLS: usize = 256;
@@ -137,7 +137,7 @@ impl<'a> Resolver<'a> {
             return (None, Some(self.ambiguous(name, candidates)));
         }
         let is_alive = |candidate: &Candidate| match candidate.holder {
-            Holder::Row(named_row) => ledger.fate(named_row.row).is_accepted(),
+            Holder::Row(named_row) => ledger.fate(named_row.row).is_alive(),
             Holder::Named(_) | Holder::Instance(_) => true,
         };
         let finding = match first.holder {
@@ -307,17 +307,9 @@ impl<'a> Resolver<'a> {
         Some(name).filter(|name| !name.is_empty())
     }
 
+    /// Returns the error of a row that needs one which is rejected or left out.
     pub fn rejected(&self, name: &str, row: RowId, ledger: &Ledger) -> Finding {
-        let (root, cause) = ledger.root_cause(self.dataset, row);
-        let is_own = root == RootRow::new(row.tab, self.dataset.row_number(row));
-        let at = if is_own {
-            "there".to_string()
-        } else {
-            format!("in {}", self.place_by_number(root.table(), root.number))
-        };
-        let message =
-            format!("{} ({}) is rejected, so this row waits. The cause is {at}: ", quoted(name), self.place(row));
-        Finding::error(Code::RejectedReference, message).ending_with(cause).waiting_on(root)
+        ledger.verdicts.waiting_error(self.dataset.input.tabs, &self.places, name, row)
     }
 
     fn kind_of(&self, holder: Holder) -> String {

@@ -37,8 +37,8 @@ fn rejected(resolution: &Resolution, problems: &[Problem], most_listed: usize) -
     let error = |problem: &Problem| [problem.finding.code.name().to_string(), problem.finding.message().into_owned()];
     let mut rejected = Rejected::default();
     let mut places: HashMap<(TabId, u32), usize> = HashMap::default();
-    for ((index, tab), fates) in input.tabs.with_ids().zip(&resolution.ledger.fates) {
-        for (row, _) in tab.table.rows().zip(fates).filter(|(_, fate)| **fate == Fate::Rejected) {
+    for ((index, tab), fates) in input.tabs.with_ids().zip(resolution.source_fates()) {
+        for (row, _) in tab.table.rows().zip(fates).filter(|(_, fate)| *fate == Fate::Rejected) {
             rejected.count += 1;
             if rejected.rows.len() < most_listed {
                 places.insert((index, row.number), rejected.rows.len());

@@ -74,6 +74,7 @@ impl Extender<'_> {
         for index in called.parameters.ids().filter(|&index| called.parameters[index].derivation.is_some()) {
             arguments[index] = plan.take_over(called, index, &arguments);
         }
+        plan.take_over_fact_watchers(called, &arguments);
         // A date is never a value itself; the parts that it fills are.
         let needed = plan.parameters[cell].fills.first().map_or(cell, |&(_, filled)| filled);
         add_calls(plan, called, &mut arguments, &subjects, needed);
@@ -273,7 +274,7 @@ fn add_calls(
     for &subject in subjects {
         arguments[form.subject] = subject;
         add_call(plan, called, arguments, subject, needed);
-        for parameter in plan.parameters.iter_mut().filter(|own| own.facts_on.map(Operand::Step) == Some(subject)) {
+        for parameter in plan.parameters.iter_mut().filter(|own| own.facts_on == Some(subject)) {
             if let Some(Derivation::Text(cases)) = &mut parameter.derivation {
                 cases.push(Case::always(Pattern::of(Reading::of(Operand::Parameter(needed)))));
             }

@@ -109,13 +109,18 @@ impl Library {
     }
 }
 
+/// Returns the name of the group that takes the facts which do not fit this one: `cable_ends` for `cable`.
+pub(super) fn ends_of_group(name: &str) -> String {
+    format!("{name}_ends")
+}
+
 /// In the order in which they are tried.
 fn subjects_from(template: &Template, prefix: Option<&str>) -> Result<Vec<Vec<Operand>>, String> {
     let each = |steps: &[StepId]| -> Vec<_> { steps.iter().map(|&step| vec![Operand::Step(step)]).collect() };
     let group = |name: &str| template.fact_groups.iter().find(|(own, _)| own == name).map(|(_, group)| group.clone());
     let Some(prefix) = prefix else { return Ok(each(&template.subjects).into_iter().chain(group("ends")).collect()) };
-    if let Some(group) = group(prefix) {
-        return Ok(vec![group]);
+    if let Some(members) = group(prefix) {
+        return Ok([members].into_iter().chain(group(&ends_of_group(prefix))).collect());
     }
     let Some(reference) = template.references.iter().find(|reference| reference.name.eq_ignore_ascii_case(prefix))
     else {

@@ -1,6 +1,7 @@
 //! Inlines a nested call: the called template's plan, with the arguments put in.
 
 use super::{Checked, Compiler, find};
+use crate::library::template::attribute::ends_of_group;
 use crate::library::template::operand::{ByParameter, Operand, ParameterId};
 use crate::library::template::path::Term;
 use crate::library::template::plan::{Call, Template, TemplateId};
@@ -100,8 +101,10 @@ impl<'a> Compiler<'a> {
     fn take_over_derived(&mut self, called: &Template, arguments: &mut ByParameter<Operand>) -> Checked<()> {
         for (index, parameter) in called.parameters.with_ids() {
             let instance = match &parameter.derivation {
-                Some(Derivation::Instance(reading)) => Some(self.template.reading_in_call(reading, arguments)),
-                Some(Derivation::Text(_)) => None,
+                Some(Derivation::Instance(reading)) => {
+                    Some(self.template.reading_in_call(reading, arguments, self.template.steps.next_id()))
+                }
+                Some(Derivation::Text(_) | Derivation::ChosenInstance(_)) => None,
                 Some(Derivation::Above { .. }) | None => continue,
             };
             arguments[index] = match instance {
@@ -117,6 +120,7 @@ impl<'a> Compiler<'a> {
                 _ => self.template.take_over(called, index, arguments),
             };
         }
+        self.template.take_over_fact_watchers(called, arguments);
         Ok(())
     }
 
@@ -127,6 +131,14 @@ impl<'a> Compiler<'a> {
         let groups = self.template.inline(called, &arguments);
         self.drafts.extend(called.steps.iter().map(|step| (line, groups[step.group].guard.clone())));
         self.nested_groups.extend(groups);
+
+        for (name, members) in &called.fact_groups {
+            let is_wanted = self.file.mapping.groups.keys().any(|declared| ends_of_group(declared) == *name);
+            if is_wanted && !self.file.mapping.groups.contains_key(name) {
+                let members = members.iter().map(|member| member.in_call(&arguments, first_step));
+                self.template.fact_groups.push((name.clone(), members.collect()));
+            }
+        }
 
         let inner_calls = called.named_calls().iter().map(|inner| Call {
             template: inner.template,

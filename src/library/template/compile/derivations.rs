@@ -1,10 +1,10 @@
-//! The keys by which a parameter is worked out: `from`, `above`, `facts_on`, and the `answers` that rows give.
+//! The keys by which a parameter is worked out: `from`, `above` and `facts_on`.
 
 use super::{Checked, Compiler, find};
+use crate::library::template::derivation::sides_of;
 use crate::library::template::mapping::{CaseEntry, DistinctEntry, FromEntry, ParameterEntry};
 use crate::library::template::{
-    Answer, Case, CaseText, Condition, Derivation, Distinct, Kind, Operand, OwnRow, ParameterId, Pattern, Question,
-    Reading,
+    Case, CaseText, Condition, Derivation, Distinct, Kind, Operand, OwnRow, ParameterId, Pattern, Question, Reading,
 };
 
 impl Compiler<'_> {
@@ -20,6 +20,8 @@ impl Compiler<'_> {
                 Derivation::Text(cases.iter().map(|case| self.case(case)).collect::<Checked<_>>()?)
             }
             (Some(FromEntry::One(text)), None, Kind::Reference) => Derivation::Instance(self.reading(text)?),
+            // Its cases may name the path's instances, so they are read after the path.
+            (Some(FromEntry::Cases(_)), None, Kind::Reference) => Derivation::ChosenInstance(Vec::new()),
             (None, Some(name), Kind::Text) if self.file.mapping.level.is_some() => Derivation::Above {
                 parameter: self.parameter(name)?,
                 or_else: entry.or_else.as_ref().map(|name| self.parameter(name)).transpose()?,
@@ -33,25 +35,42 @@ impl Compiler<'_> {
     }
 
     fn case(&mut self, entry: &CaseEntry) -> Checked<Case> {
-        let text = match (&entry.text, &entry.ask, &entry.by) {
-            (Some(text), None, None) => CaseText::Made(self.pattern(text)?),
-            (None, Some(_), None) => CaseText::Asked(self.question(entry)?),
+        let text = match (&entry.text, &entry.instance, &entry.ask, &entry.by) {
+            (Some(text), None, None, None) => CaseText::Made(self.pattern(text)?),
+            (None, None, Some(name), None) => CaseText::Asked(self.question(name, &entry.key)?),
             _ => return Err("a case has a text, or else ask and key".to_string()),
         };
         Ok(Case { conditions: self.conditions(&entry.conditions)?, text })
     }
 
-    fn answer(&mut self, entry: &CaseEntry) -> Checked<Answer> {
-        let text = CaseText::Made(self.pattern(entry.text.as_deref().ok_or("an answer needs a text")?)?);
-        let answer = Answer {
-            question: self.question(entry)?,
-            case: Case { conditions: self.conditions(&entry.conditions)?, text },
-            by: entry.by.as_ref().map(|name| self.reading(name)).transpose()?,
+    /// A case of the reference parameter at `index`.
+    fn instance_case(&mut self, entry: &CaseEntry, index: ParameterId) -> Checked<Case> {
+        let conditions = self.conditions(&entry.conditions)?;
+        self.check_readings(sides_of(&conditions), index)?;
+        let text = match (&entry.text, &entry.instance, &entry.ask, &entry.by) {
+            (None, Some(text), None, None) => CaseText::Made(Pattern::of(self.instance(text, index)?)),
+            (None, None, Some(name), None) => {
+                let question = self.question(name, &entry.key)?;
+                self.check_readings(&question.key, index)?;
+                CaseText::Asked(question)
+            }
+            _ => return Err("a case of a reference has an instance, or else ask and key".to_string()),
         };
-        for reading in answer.readings() {
-            self.check_reading(reading, ParameterId::new(0))?;
+        Ok(Case { conditions, text })
+    }
+
+    /// Reads `^name`, a reference parameter, or what is reached from one.
+    pub(super) fn instance(&mut self, text: &str, earlier: ParameterId) -> Checked<Reading> {
+        if let Some(name) = text.strip_prefix('^') {
+            return Ok(Reading::of(Operand::Step(self.local_step(name)?)));
         }
-        Ok(answer)
+        let reading = self.reading(text)?;
+        match reading.start.parameter() {
+            Some(index) if self.template.parameters[index].kind == Kind::Reference && self.is_known(index, earlier) => {
+                Ok(reading)
+            }
+            _ => Err(format!("{text} is no instance: write ^name, or start from a reference that is known by then")),
+        }
     }
 
     fn distinct(&mut self, entry: &DistinctEntry) -> Checked<Distinct> {
@@ -73,21 +92,23 @@ impl Compiler<'_> {
         Ok(distinct)
     }
 
-    fn question(&mut self, entry: &CaseEntry) -> Checked<Question> {
-        let name = entry.ask.as_ref().filter(|_| !entry.key.is_empty()).ok_or("a question needs ask and key")?;
-        let key = entry.key.iter().map(|name| self.reading(name)).collect::<Checked<_>>()?;
+    pub(super) fn question(&mut self, name: &str, key: &[String]) -> Checked<Question> {
+        if key.is_empty() {
+            return Err("a question needs ask and key".to_string());
+        }
+        let key = key.iter().map(|name| self.reading(name)).collect::<Checked<_>>()?;
         Ok(Question { name: self.around.texts.intern(name), key })
     }
 
     /// It may be a fixed text.
-    fn pattern(&mut self, text: &str) -> Checked<Pattern<Reading>> {
+    pub(super) fn pattern(&mut self, text: &str) -> Checked<Pattern<Reading>> {
         if text.contains('{') {
             return Pattern::parse(text, |name| self.reading(name));
         }
         Ok(Pattern::of(Reading::of(Operand::Literal(self.around.texts.intern(text)))))
     }
 
-    fn conditions(&mut self, texts: &[String]) -> Checked<Vec<Condition>> {
+    pub(super) fn conditions(&mut self, texts: &[String]) -> Checked<Vec<Condition>> {
         let mut conditions = Vec::new();
         for text in texts {
             let (sides, are_equal) = match text.split_whitespace().collect::<Vec<_>>()[..] {
@@ -117,18 +138,31 @@ impl Compiler<'_> {
         Ok(Reading { start, through })
     }
 
-    /// A reading starts from a cell, or from a text that is worked out among the first `earlier` parameters. It goes on
-    /// from there exactly when that cell names something.
+    /// Whether the parameter has a cell, or is worked out by cases among the first `earlier` ones.
+    fn is_known(&self, index: ParameterId, earlier: ParameterId) -> bool {
+        match self.template.parameters[index].derivation {
+            Some(Derivation::Text(_) | Derivation::ChosenInstance(_)) => index < earlier,
+            Some(Derivation::Instance(_)) => false,
+            Some(Derivation::Above { .. }) | None => true,
+        }
+    }
+
+    pub(super) fn check_readings<'r>(
+        &self,
+        readings: impl IntoIterator<Item = &'r Reading>,
+        earlier: ParameterId,
+    ) -> Checked<()> {
+        readings.into_iter().try_for_each(|reading| self.check_reading(reading, earlier))
+    }
+
+    /// A reading starts from a parameter that is known by then. It goes on from a cell exactly when that names something.
     pub(super) fn check_reading(&self, reading: &Reading, earlier: ParameterId) -> Checked<()> {
         let Some(index) = reading.start.parameter() else { return Ok(()) };
         let start = &self.template.parameters[index];
-        let is_known = match start.derivation {
-            Some(Derivation::Text(_)) => index < earlier,
-            Some(Derivation::Instance(_)) => false,
-            Some(Derivation::Above { .. }) | None => true,
-        };
+        let is_known = self.is_known(index, earlier);
         let goes_on = !reading.through.is_empty();
-        let goes_on_rightly = if start.kind == Kind::Reference { goes_on } else { !goes_on };
+        let goes_on_rightly =
+            if start.kind == Kind::Reference { goes_on || start.derivation.is_some() } else { !goes_on };
         if !is_known || !goes_on_rightly {
             return Err(format!(
                 "{} must be a reference with a name after its point, or another cell or an earlier text with none",
@@ -139,21 +173,23 @@ impl Compiler<'_> {
     }
 
     /// The keys that speak of the path's instances, or of all the parameters.
-    pub(super) fn answers_and_facts(&mut self) {
+    pub(super) fn keys_about_the_path(&mut self) {
         let mapping = &self.file.mapping;
         for entry in &mapping.distinct {
             let distinct = self.distinct(entry);
             let distinct = self.report_at(&entry.name, distinct);
             self.template.distinct.extend(distinct);
         }
-        for entry in &mapping.answers {
-            let answer = self.answer(entry.get_ref());
-            let answer = self.report(self.file.line(entry), answer);
-            self.template.answers.extend(answer);
-        }
         for (index, entry) in self.template.parameters.ids().zip(&mapping.parameters) {
-            let step = entry.facts_on.as_ref().map(|name| self.local_step(name)).transpose();
-            self.template.parameters[index].facts_on = self.report_at(&entry.name, step).flatten();
+            let watched = entry.facts_on.as_ref().map(|name| self.local_or_parameter(name)).transpose();
+            self.template.parameters[index].facts_on = self.report_at(&entry.name, watched).flatten();
+            if let (Some(FromEntry::Cases(entries)), Kind::Reference) =
+                (&entry.from, &self.template.parameters[index].kind)
+            {
+                let cases = entries.iter().map(|case| self.instance_case(case, index)).collect();
+                let cases = self.report_at(&entry.name, cases).unwrap_or_default();
+                self.template.parameters[index].derivation = Some(Derivation::ChosenInstance(cases));
+            }
         }
         self.template.open_end = mapping.open_end.as_ref().map(|entry| OwnRow {
             template: entry.template.get_ref().clone(),

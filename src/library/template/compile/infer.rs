@@ -7,13 +7,21 @@ use crate::library::template::plan::{Step, Template};
 use crate::library::template::{Derivation, Kind};
 use crate::support::text::Texts;
 
-/// Names the parts of the key of each of the template's own steps, so that other rows can read them.
+/// Names the parts of the key of each of the template's own steps, and what it refers to, so that other rows can read them.
 pub fn key_values(template: &mut Template, texts: &mut Texts) {
     let dependencies = template.dependencies();
     for step in template.steps.iter_mut().filter(|step| !step.is_nested) {
         for index in dependencies[step.group].ones().map(ParameterId::new) {
             let name = texts.intern(&template.parameters[index].name.to_ascii_lowercase());
             step.key_values.push((name, Operand::Parameter(index)));
+        }
+        for (position, fill) in step.attributes.iter().enumerate() {
+            if let [Operand::Parameter(index)] = fill.operands[..]
+                && template.parameters[index].kind == Kind::Reference
+            {
+                let name = texts.intern(&template.parameters[index].name.to_ascii_lowercase());
+                step.named_attributes.push((name, position));
+            }
         }
     }
 }

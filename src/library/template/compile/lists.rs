@@ -7,7 +7,7 @@ use crate::library::template::operand::{Operand, ParameterId};
 use crate::library::template::pattern::Pattern;
 use crate::library::template::plan::{Level, Port, Single};
 use crate::library::template::wording::Wording;
-use crate::library::template::{Derivation, Draft, Kind, Shape, StandIn};
+use crate::library::template::{Draft, Kind, Shape, StandIn};
 
 impl Compiler<'_> {
     pub(super) fn list_keys(&mut self) {
@@ -20,13 +20,12 @@ impl Compiler<'_> {
             let pattern = self.report_at(name, pattern);
             self.template.further_names.extend(pattern);
         }
-        self.answers_and_facts();
+        self.keys_about_the_path();
+        self.questions();
         for (name, members) in &mapping.groups {
             let mut operands = Vec::new();
             for member in members {
-                let operand = self
-                    .local(member.get_ref())
-                    .or_else(|reason| self.parameter(member.get_ref()).map(Operand::Parameter).map_err(|_| reason));
+                let operand = self.local_or_parameter(member.get_ref());
                 operands.extend(self.report_at(member, operand));
             }
             self.template.fact_groups.push((name.clone(), operands));
@@ -173,7 +172,7 @@ impl Compiler<'_> {
             !is_given(index)
                 && (parameter.is_required()
                     || parameter.default_from.is_some()
-                    || matches!(parameter.derivation, Some(Derivation::Instance(_))))
+                    || parameter.kind == Kind::Reference && parameter.derivation.is_some())
         };
         if form.word.is_empty() || !form.word.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_') {
             Err("a form is one word of letters, digits and underscores".to_string())

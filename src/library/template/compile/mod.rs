@@ -6,6 +6,7 @@ mod groups;
 mod infer;
 mod lists;
 mod parameters;
+mod questions;
 mod steps;
 
 use foldhash::HashMap;
@@ -188,6 +189,10 @@ impl Compiler<'_> {
             .get(name)
             .ok_or_else(|| format!("^{name} is not bound; bind it in the path with %^{name} = Entity%"))?;
         bound.ok_or_else(String::new)
+    }
+
+    fn local_or_parameter(&self, name: &str) -> Checked<Operand> {
+        self.local(name).or_else(|reason| self.parameter(name).map(Operand::Parameter).map_err(|_| reason))
     }
 
     fn local_step(&self, name: &str) -> Checked<StepId> {

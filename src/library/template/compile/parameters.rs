@@ -98,6 +98,7 @@ impl Compiler<'_> {
             words: entry.words.iter().map(|text| Wording::parse(text)).collect::<Checked<_>>()?,
             is_hidden: entry.hidden || derivation.is_some(),
             is_attribute: false,
+            named_by: None,
             is_in_own_words: entry.own_words,
             unit: entry.unit.as_ref().map(|name| self.parameter(name)).transpose()?,
             si_unit: entry.si_unit.as_ref().map(|name| self.parameter(name)).transpose()?,

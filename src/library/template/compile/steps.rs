@@ -34,7 +34,14 @@ impl Compiler<'_> {
         }
         let attributes = vec![Fill::default(); definition.attributes.len()];
         self.check_room(1)?;
-        self.template.steps.push(Step { entity, attributes, group: 0, is_nested: false, key_values: Vec::new() });
+        self.template.steps.push(Step {
+            entity,
+            attributes,
+            group: 0,
+            is_nested: false,
+            key_values: Vec::new(),
+            named_attributes: Vec::new(),
+        });
         self.drafts.push((line, Vec::new()));
         Ok(())
     }
