@@ -12,7 +12,7 @@ from typing import Any
 PROJECT = Path(__file__).resolve().parent.parent
 EVERY_TEMPLATE = PROJECT / "tests/fixtures/every-template"
 GROUPS = ("core", "input", "lists", "field", "checks")
-SCENARIOS = ("values", "shapes", "interfaces", "mends", "agreement", "init", "reading", "nightly", "foreign", "review")
+SCENARIOS = "values shapes interfaces mends agreement init reading nightly foreign review laws format4".split()
 
 
 def require(holds: bool, fault: str) -> None:

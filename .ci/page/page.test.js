@@ -192,6 +192,19 @@ test("a signal is followed through a core, a terminal, a subassembly's port and 
   assert.deepEqual(await texts(page, ".stop b"), ["PLC:X1-3", "METER:P1-3"]);
 }));
 
+test("a bus is drawn as a bar, and a signal goes through it to every port on it", () => {
+  const rows = [["CAN-1", "ECU", "X1"], ["CAN-1", "DASH", "J2"], ["CAN-1", "BMS", ""], ["CAN-1", "GW", "A"], ["CAN-2", "GW", "B"], ["CAN-2", "GPS", "1"]];
+  writeFileSync(join(folder, "lst_bus.csv"), csv([["bus_id", "tag", "port", "system", "org_id"], ...rows.map((row) => [...row, "SHIP", "Yard"])]));
+  sheet21("convert", "lst_bus.csv", "-o", "bus.p21", "--page", "bus.html");
+  return visit("bus.html", "#SHIP?view=inside", async (page) => {
+    assert.deepEqual((await texts(page, ".box.bus text")).sort(), ["CAN-1", "CAN-2"]);
+    assert.equal(await count(page, ".box.bus .trunk"), 2);
+    assert.deepEqual(await illegible(page), []);
+    await go(page, "#ECU?view=signal");
+    assert.deepEqual([...new Set(await texts(page, ".stop b"))].sort(), ["BMS", "CAN-1", "DASH:J2", "ECU:X1", "GW:A"]);
+  });
+});
+
 test("a signal does not pass through an unknown port", () => visit("ship.html", "#SW?view=signal", async (page) => {
   assert.deepEqual(await page.$$eval(".signal", (signals) => signals.map((signal) => signal.querySelectorAll(".stop").length)), [2, 2, 2, 2]);
 }));

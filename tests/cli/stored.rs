@@ -1,5 +1,6 @@
 //! What users stored in each format opens whole. The fixtures are never made anew.
 
+use crate::support::book::Book;
 use crate::support::{Work, project};
 
 #[test]
@@ -63,6 +64,27 @@ fn a_format_3_error_workbook_blank_workbook_and_header_still_serve() {
         .exits(3)
         .says("Material");
     work.run("check blank.xlsx --config job.toml --errors errors.xlsx").exits(0).says("1 converted");
+}
+
+#[test]
+fn a_format_3_correction_under_a_caption_still_finds_its_row() {
+    let work = Work::new();
+    work.copy(&project("tests/fixtures/format-3/captions"), ".");
+    let mut book = Book::read(&work.bytes("errors.xlsx"));
+    work.write("fixed.xlsx", book.mend("Bill", "property: Mass [kg]", "?", "9").xlsx());
+    work.convert("--config job.toml --corrections fixed.xlsx").is_clean().says("1 row replaced");
+}
+
+#[test]
+fn format_4_still_opens() {
+    let work = Work::new();
+    work.copy(&project("tests/fixtures/format-4"), ".");
+    let run = work.reported(work.command("convert --config sheet21.toml"));
+    run.exits(0).finds(&["cell-error Sensors F5"]).counts([9, 0, 0]);
+    work.run("diff published.p21 out.p21").exits(0);
+    let gated = "convert --config sheet21.toml -o published.p21 --max-column-shrink 10%";
+    work.write("exports/Sensors.csv", work.read("exports/Sensors.csv").replace("CAN-A", ""));
+    work.run(gated).exits(3).says("\"Bus\"");
 }
 
 #[test]

@@ -6,7 +6,7 @@ use foldhash::HashSet;
 
 use super::columns::{Meaning, by_name, meanings};
 use super::{Binder, Unconverted};
-use crate::convert::vocabulary::{RuledAs, Rules, is_letters};
+use crate::convert::vocabulary::{ROW_HEADING, RuledAs, Rules, is_letters};
 use crate::format::sheet_reader::{Row, Table};
 use crate::format::workbook_marks::{OVERFLOW_COLUMN, OwnTab, is_private};
 use crate::library::template::{Parameter, ParameterId, TemplateId};
@@ -314,6 +314,7 @@ impl Binder<'_> {
         for (column, heading) in rules.header(header, texts) {
             let meanings = match location.template() {
                 _ if heading == OVERFLOW_COLUMN => continue,
+                _ if heading == ROW_HEADING && rules.is_from_format_4() => vec![Meaning::Ignored],
                 Some(template) => meanings(self.library, &self.library.templates[template], &heading, &rules),
                 None if is_private(&heading) => vec![Meaning::Ignored],
                 None => continue,

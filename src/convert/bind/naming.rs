@@ -2,7 +2,7 @@
 
 use super::columns::{Meaning, by_name, meanings};
 use crate::convert::reshape::Columns;
-use crate::convert::vocabulary::Rules;
+use crate::convert::vocabulary::{ROW_HEADING, Rules};
 use crate::format::part21::NULL;
 use crate::format::sheet_reader::clean;
 use crate::library::template::{Kind, Library, ParameterId, Template};
@@ -18,6 +18,8 @@ pub struct Naming {
     /// What tells two uses of one part apart, and is often counted anew.
     pub find_number: Vec<u16>,
     pub level: Option<u16>,
+    /// The column `_row`, which says nothing of a row that moves.
+    pub row_number: Option<u16>,
     /// The texts that name nothing, such as `TBD`.
     pub blanks: Vec<Sym>,
 }
@@ -33,13 +35,16 @@ impl Naming {
         let mut sources: Vec<(ParameterId, u16)> = Vec::new();
         let headed =
             columns.plain_headings().map(|(column, heading)| (column, meanings(library, template, heading, rules)));
-        let made =
-            columns.values().map(|(column, target)| (column, Vec::from_iter(by_name(library, template, target))));
+        let made = columns
+            .values(0)
+            .map(|(column, target)| (column, Vec::from_iter(by_name(library, template, &target.name))));
         for (column, meanings) in headed.chain(made) {
             for parameter in meanings.iter().filter_map(Meaning::parameter) {
                 sources.extend(columns.reads(column).into_iter().map(|source| (parameter, source)));
             }
         }
+        let row_number = columns.find(ROW_HEADING).filter(|_| rules.is_from_format_4());
+        sources.retain(|&(_, column)| Some(column) != row_number);
         let columns_of = |wanted: &dyn Fn(ParameterId) -> bool| -> Vec<u16> {
             sources.iter().filter(|(parameter, _)| wanted(*parameter)).map(|(_, column)| *column).collect()
         };
@@ -55,6 +60,7 @@ impl Naming {
             parameters: columns_of(&|parameter| Some(parameter) != level),
             find_number: columns_of(&|parameter| Some(parameter) == find_number),
             level: columns_of(&|parameter| Some(parameter) == level).first().copied(),
+            row_number,
             blanks: blanks.filter_map(|text| texts.find(&clean(text))).collect(),
         }
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Location;
-use crate::convert::vocabulary::{RuledAs, TabRule, Vocabulary, in_braces, plain_heading};
+use crate::convert::vocabulary::{Context, RuledAs, TabRule, Vocabulary, in_braces, plain_heading};
 use crate::format::sheet_reader::{Row, Table};
 use crate::library::template::Library;
 use crate::support::phrases::quoted;
@@ -80,7 +80,9 @@ impl Vocabulary {
                         .filter(|piece| rules.splits().iter().all(|(heading, _)| plain_heading(heading) != *piece)),
                 );
             }
-            for rule in rules.all().iter().filter(|rule| rule.template.is_some() && !rule.is_hidden) {
+            for rule in
+                rules.all().iter().filter(|rule| (rule.template.is_some() || !rule.also.is_empty()) && !rule.is_hidden)
+            {
                 seen.extend(rule.optional_columns.iter().map(|heading| plain_heading(heading)));
                 for heading in rule.named_headings() {
                     let plain = plain_heading(heading);
@@ -88,12 +90,16 @@ impl Vocabulary {
                         continue;
                     }
                     seen.push(plain);
-                    let near = closest(heading, headings.iter().map(|other| other.as_ref()));
+                    let advice = match Context::of(heading) {
+                        Some(context) if context.since() > self.format => {
+                            format!(" That needs format = {} at the top.", context.since())
+                        }
+                        _ => did_you_mean(closest(heading, headings.iter().map(|other| other.as_ref()))),
+                    };
                     let message = format!(
-                        "The tab {} has no column {}, which the job file names.{} Put the heading back, or mend the job file.",
+                        "The tab {} has no column {}, which the job file names.{advice} Put the heading back, or mend the job file.",
                         quoted(table.name()),
                         quoted(heading),
-                        did_you_mean(near)
                     );
                     let column = Column { index: None, parameter: None, heading: heading.to_string() };
                     let finding = graded(Finding::error(Code::MissingColumn, message).value(heading));

@@ -1,12 +1,12 @@
 //! What reshaping needs to know of a tab's template.
 
 use super::columns::{Meaning, meanings};
+use super::plan::Reading;
 use super::{Binder, Location, Naming};
 use crate::convert::reshape::{self, NotData, Reshaped, Role, Shape};
-use crate::convert::vocabulary::Rules;
+use crate::convert::vocabulary::{Also, Rules};
 use crate::format::sheet_reader::Table;
 use crate::library::template::Template;
-use crate::library::template::attribute::Heading;
 use crate::support::text::Texts;
 
 impl Binder<'_> {
@@ -20,8 +20,16 @@ impl Binder<'_> {
             location.header.get_or_insert(0);
         }
         let (header, not_data) = (location.header?, &self.not_data(table, location, template, rules, texts));
-        let shape = Shape { rules, header, not_data, cleared: &[], role_of: &|_| Role::Other };
-        let filled = reshape::fill(table, &location.ruled_as.origin, shape, texts);
+        let shape = Shape {
+            rules,
+            also: &[],
+            header,
+            not_data,
+            cleared: &[],
+            role_of: &|_| Role::Other,
+            takes_several: &|_| false,
+        };
+        let filled = reshape::fill(table, &location.ruled_as, shape, texts);
         let unfilled = filled.map(|filled| std::mem::replace(table, filled));
         let columns = reshape::columns_of(table, shape, texts);
         location.not_data = not_data.iter().map(|row| row.number).collect();
@@ -50,37 +58,50 @@ impl Binder<'_> {
         reshape::not_data_rows(table, header, rules.captions().is_some(), &|column| read.contains(&column), texts)
     }
 
+    /// `readings` has the tab's own template first, and then those of `also`.
     pub(super) fn reshape(
         &self,
         table: &Table,
         location: &Location,
-        template: &Template,
-        rules: &Rules,
+        (readings, also): (&[Reading], &[Also]),
         not_data: &[NotData],
         texts: &mut Texts,
     ) -> Option<Reshaped> {
-        let role_of = |heading: &str| {
-            let meanings = meanings(self.library, template, heading, rules);
-            let is_quantity = |meaning: &Meaning| {
-                meaning
-                    .parameter()
-                    .and_then(|index| template.parameters.get(index))
-                    .is_some_and(|own| own.name == "quantity")
-            };
-            let takes_several = |meaning: &Meaning| {
-                let Meaning::Attribute(name) = meaning else { return false };
-                let word = Heading::parse(name).map(|heading| heading.form);
-                self.library.forms().any(|(_, _, form)| form.takes_several && Some(&form.word) == word.as_ref())
-            };
-            if meanings.iter().any(is_quantity) {
-                Role::Quantity
-            } else if !meanings.is_empty() && meanings.iter().all(takes_several) {
-                Role::Several
-            } else {
-                Role::Other
-            }
+        let shape = Shape {
+            rules: &readings[0].rules,
+            also,
+            header: location.header?,
+            not_data,
+            cleared: &location.cleared,
+            role_of: &|heading| self.role_of(heading, readings),
+            takes_several: &|target| self.library.takes_several(target),
         };
-        let shape = Shape { rules, header: location.header?, not_data, cleared: &location.cleared, role_of: &role_of };
         reshape::reshape(table, shape, texts)
+    }
+
+    fn role_of(&self, heading: &str, readings: &[Reading]) -> Role {
+        let mut roles = Vec::new();
+        for Reading { template, rules, .. } in readings {
+            let template = &self.library.templates[*template];
+            for meaning in meanings(self.library, template, heading, rules) {
+                roles.push(match meaning {
+                    Meaning::Parameter(index)
+                        if template.parameters.get(index).is_some_and(|parameter| parameter.name == "quantity") =>
+                    {
+                        Role::Quantity
+                    }
+                    Meaning::Attribute(name) if self.library.takes_several(&name) => Role::Several,
+                    Meaning::Ignored | Meaning::Used if readings.len() > 1 => continue,
+                    _ => Role::Other,
+                });
+            }
+        }
+        if roles.contains(&Role::Quantity) {
+            Role::Quantity
+        } else if !roles.is_empty() && roles.iter().all(|&role| role == Role::Several) {
+            Role::Several
+        } else {
+            Role::Other
+        }
     }
 }

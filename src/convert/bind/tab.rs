@@ -67,7 +67,7 @@ pub struct Tab {
     pub storage: ByParameter<Storage>,
     pub columns: ByParameter<Arc<Column>>,
     pub owner_column: Option<u16>,
-    /// By the table's row, where it has that column.
+    /// By the table's row, where it has that column or the job file names an owner.
     pub owners: Vec<Sym>,
     /// By row, where rows have levels: the row that it stands under.
     pub parents: Vec<Option<u32>>,
@@ -83,6 +83,8 @@ pub struct Tab {
     pub skipped: Vec<u32>,
     /// Required parameters that have no column, not even a misspelt one.
     pub lacking: Vec<ParameterId>,
+    /// The cells of lenient columns that are left out, by any of the table's templates: a plain row, and the owner's column.
+    pub lost: Vec<(usize, Option<u16>)>,
     /// By parameter: the rows that leave it to its `default_from`.
     pub untyped: ByParameter<FixedBitSet>,
     /// By parameter: whether it has neither a column nor a constant.
@@ -108,6 +110,47 @@ pub struct Tab {
 }
 
 impl Tab {
+    /// Returns a tab none of whose rows is read yet.
+    pub(super) fn new(table: &Arc<Table>, location: Location) -> Tab {
+        Tab {
+            table: table.clone(),
+            sources: Arc::default(),
+            location,
+            plan: None,
+            storage: ByParameter::default(),
+            columns: ByParameter::default(),
+            owner_column: None,
+            owners: Vec::new(),
+            parents: Vec::new(),
+            left_out: FixedBitSet::new(),
+            also: Vec::new(),
+            main: None,
+            not_data: Vec::new(),
+            skipped: Vec::new(),
+            lacking: Vec::new(),
+            lost: Vec::new(),
+            untyped: ByParameter::default(),
+            is_never_typed: ByParameter::default(),
+            width: 0,
+            values: Vec::new(),
+            instances: Vec::new(),
+            fates: vec![Fate::NotData; table.len()],
+            subjects: Vec::new(),
+            fault: None,
+            is_own: false,
+            allowed: Vec::new(),
+            exclusive: Vec::new(),
+            identities: OnceLock::new(),
+        }
+    }
+
+    pub(super) fn reject_all(&mut self, fault: Option<Problem>) {
+        self.fault = fault;
+        for fate in self.fates.iter_mut().filter(|fate| **fate != Fate::NotData) {
+            *fate = Fate::Rejected;
+        }
+    }
+
     pub fn template(&self) -> Option<TemplateId> {
         self.location.template()
     }

@@ -3,13 +3,11 @@
 mod headings;
 mod validation;
 
-use rust_xlsxwriter::Worksheet;
+use rust_xlsxwriter::{FormatBorder, Worksheet};
 
 use crate::convert::vocabulary::{CellRule, is_letters};
 use crate::format::workbook_marks::OwnTab;
-use crate::format::workbook_writer::{
-    Book, MOST_ROWS, Written, fit_row, link, note, style, width, write_text, write_title,
-};
+use crate::format::workbook_writer::{Book, Written, fit_row, link, note, style, width, write_text, write_title};
 use crate::library::blank_workbook::choices;
 use crate::library::template::{Kind, Library, Parameter};
 use crate::support::phrases::with_article;
@@ -36,6 +34,14 @@ struct Header<'a> {
     about: String,
     row: u32,
     fields: Vec<Field<'a>>,
+    titles: Vec<Title>,
+}
+
+/// A single cell that holds a value for the whole table.
+struct Title {
+    row: u32,
+    column: u16,
+    label: String,
 }
 
 struct Field<'a> {
@@ -58,15 +64,19 @@ pub fn write(book: &mut Book, sheets: &[Sheet], library: &Library) -> Written {
     for (sheet, name) in sheets.iter().zip(&names) {
         let mut tab = book.start_tab(name, 0)?;
         for header in &sheet.tables {
+            for title in &header.titles {
+                write_title_cell(&mut tab, title, sheet)?;
+            }
             for field in &header.fields {
                 write_field(&mut tab, header.row, field)?;
                 let is_held = validation::Column { header, field, sheets, names: &names }.add_to(&mut tab, book)?;
-                if let Some(parameter) = field.parameter.filter(|_| !is_held && header.row == 0) {
-                    book.pick_list(&mut tab, field.column, MOST_ROWS as u32, choices(library, parameter))?;
+                if let Some(parameter) = field.parameter.filter(|_| !is_held) {
+                    book.pick_list(&mut tab, (header.row, field.column), choices(library, parameter))?;
                 }
             }
         }
-        let last = sheet.tables.iter().flat_map(|header| &header.fields).map(|field| field.column).max();
+        let titles = sheet.tables.iter().flat_map(|header| &header.titles).map(|title| title.column);
+        let last = sheet.tables.iter().flat_map(|header| &header.fields).map(|field| field.column).chain(titles).max();
         book.mark(&mut tab, last.map_or(0, |last| last + 1))?;
         tab.set_freeze_panes(sheet.tables[0].row + 1, 0)?;
         book.add(tab);
@@ -102,6 +112,21 @@ fn write_guide(tab: &mut Worksheet, sheets: &[Sheet], names: &[String]) -> Writt
             }
             row += 2;
         }
+    }
+    Ok(())
+}
+
+/// The label stands to the left of the cell, where that is above all tables and is not read itself.
+fn write_title_cell(tab: &mut Worksheet, title: &Title, sheet: &Sheet) -> Written {
+    let Title { row, column, ref label } = *title;
+    tab.write_blank(row, column, &style::text().set_border(FormatBorder::Thin))?;
+    tab.insert_note(row, column, &note(&format!("{label}, for all rows of this tab.")))?;
+    let is_free = |left: &u16| {
+        let is_taken = |header: &Header| header.titles.iter().any(|other| (other.row, other.column) == (row, *left));
+        sheet.tables.iter().all(|header| row < header.row && !is_taken(header))
+    };
+    if let Some(left) = column.checked_sub(1).filter(is_free) {
+        write_text(tab, row, left, &format!("{label}:"), &style::plain().set_bold())?;
     }
     Ok(())
 }

@@ -70,7 +70,7 @@ impl<'a> Identifier<'a> {
     fn passing_over(not_data: &[u32], source: &'a Source<'a>, texts: &'a Texts) -> Identifier<'a> {
         let (table, naming) = (source.table, &source.location.naming);
         let has = |detail: Detail, slot: &Slot| match detail {
-            _ if Some(slot.column) == naming.level => false,
+            _ if [naming.level, naming.row_number].contains(&Some(slot.column)) => false,
             Detail::Name => naming.name.contains(&slot.column),
             Detail::About => naming.about.contains(&slot.column),
             Detail::Parameters => naming.parameters.contains(&slot.column),

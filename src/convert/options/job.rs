@@ -13,7 +13,10 @@ use crate::format::sheet_reader::{TextEncoding, read_text};
 use crate::library::values::{DateOrder, Decimal};
 use crate::support::problem::{Code, Codes, Finding, Problem, bad_usage, line_of};
 
-const FORMATS: std::ops::RangeInclusive<u32> = 1..=3;
+const FORMATS: std::ops::RangeInclusive<u32> = 1..=4;
+
+/// The format that `init` writes.
+const DRAFT_FORMAT: u32 = 3;
 
 const PATH_KEYS: [&str; 16] = [
     "page",
@@ -111,6 +114,7 @@ struct Job {
 struct Order {
     columns: BTreeMap<toml::Spanned<String>, serde::de::IgnoredAny>,
     tab: Vec<Order>,
+    also: Vec<Order>,
 }
 
 type Paths = Option<OneOrMore>;
@@ -205,15 +209,19 @@ impl Job {
             blanks: take(&mut self.blanks),
             ..TabRule::default()
         });
-        Vocabulary { rules, format: self.format.unwrap_or(1) }
+        let format = self.format.unwrap_or(1);
+        for rule in &mut rules {
+            rule.has_named_facts = format >= 4;
+        }
+        Vocabulary { rules, format }
     }
 }
 
-/// Of the rules of a job file in the latest format.
+/// Of the rules of a job file that `init` drafts.
 pub fn vocabulary_of(rules: &str) -> Result<Vocabulary, Problem> {
     let job: Job =
         toml::from_str(rules).map_err(|error| bad_usage(format!("The draft cannot be read: {}.", error.message())))?;
-    Ok(Job { format: Some(*FORMATS.end()), ..job }.take_vocabulary())
+    Ok(Job { format: Some(DRAFT_FORMAT), ..job }.take_vocabulary())
 }
 
 /// The report of a job that cannot be used, so that yesterday's does not pass for today's.
@@ -243,6 +251,7 @@ fn parse(file: &Path) -> Result<Job, Problem> {
         (toml::from_str(&text).map_err(unreadable)?, toml::from_str(&text).map_err(unreadable)?);
     for (rule, order) in job.tab.iter_mut().zip(order.tab) {
         let mut headings: Vec<_> = order.columns.into_keys().collect();
+        headings.extend(order.also.into_iter().flat_map(|also| also.columns.into_keys()));
         headings.sort_by_key(|heading| heading.span().start);
         rule.order = headings.into_iter().map(toml::Spanned::into_inner).collect();
         for (heading, written) in &rule.rules {
@@ -255,6 +264,10 @@ fn parse(file: &Path) -> Result<Job, Problem> {
     }
     if job.format.is_some_and(|format| !FORMATS.contains(&format)) {
         Err(fault(&format!("this release reads job formats up to {}", FORMATS.end())))
+    } else if job.format < Some(4)
+        && (job.constants.contains_key("owner") || job.tab.iter().any(TabRule::needs_format_4))
+    {
+        Err(fault("also, lenient_columns and an owner among the constants need format = 4 at the top"))
     } else if job.format < Some(3) && (job.message.is_some() || job.tab.iter().any(TabRule::needs_format_3)) {
         Err(fault(
             "header, captions, split, expand, unpivot, rules, message and a list in values need format = 3 at the top",

@@ -1,7 +1,7 @@
 //! The plain table's columns, and the owner's columns that each new one is made of.
 
 use crate::convert::vocabulary::{Context, Rules, plain_heading};
-use crate::format::sheet_reader::{Cell, Kind, Row};
+use crate::format::sheet_reader::{Cell, Kind, Row, heading_text};
 use crate::support::text::{Sym, Texts};
 
 /// Past any column that a file can have.
@@ -19,11 +19,31 @@ struct Known {
     column: u16,
     heading: Sym,
     plain: String,
-    /// For a made value, which has no heading: the parameter or attribute column that takes it.
-    target: Option<String>,
+    /// Present for a made value, which has no heading.
+    target: Option<Target>,
     made_of: Vec<u16>,
     /// The same, but that an indent stands for itself and not for the cell that has it.
     reads: Vec<u16>,
+    /// The columns that it is made of directly, which may be new ones too.
+    inputs: Vec<u16>,
+}
+
+/// What takes a made value.
+#[derive(Clone)]
+pub struct Target {
+    /// 0 for the tab's own template, and from 1 on a further one.
+    pub template: usize,
+    /// A parameter or an attribute column.
+    pub name: String,
+    pub role: TargetRole,
+}
+
+/// Cells may give a fact its name and its unit, as well as its value.
+#[derive(Clone, Copy, PartialEq)]
+pub enum TargetRole {
+    Value,
+    Name,
+    Unit,
 }
 
 impl Columns {
@@ -41,6 +61,7 @@ impl Columns {
                 target: None,
                 made_of: vec![indented.unwrap_or(column)],
                 reads: vec![column],
+                inputs: Vec::new(),
             });
         }
         columns.given = columns.all.len();
@@ -55,6 +76,7 @@ impl Columns {
     }
 
     pub(super) fn add(&mut self, heading: &str, made_of: &[u16], texts: &mut Texts) -> u16 {
+        let inputs = made_of.to_vec();
         let reads = made_of.iter().flat_map(|&column| self.reads(column)).collect();
         let made_of = made_of.iter().flat_map(|&column| self.made_of(column)).collect();
         let column =
@@ -66,14 +88,15 @@ impl Columns {
             target: None,
             made_of,
             reads,
+            inputs,
         });
         column
     }
 
-    pub(super) fn add_value(&mut self, target: &str, made_of: &[u16], texts: &mut Texts) -> u16 {
+    pub(super) fn add_value(&mut self, target: Target, made_of: &[u16], texts: &mut Texts) -> u16 {
         let column = self.add("", made_of, texts);
         let last = self.all.len() - 1;
-        self.all[last].target = Some(target.to_string());
+        self.all[last].target = Some(target);
         column
     }
 
@@ -86,6 +109,17 @@ impl Columns {
         self.known(column).map_or(vec![column], |known| known.made_of.clone())
     }
 
+    /// Whether `made` is made directly of `column`.
+    pub fn is_input_of(&self, column: u16, made: u16) -> bool {
+        self.known(made).is_some_and(|known| known.inputs.contains(&column))
+    }
+
+    /// Returns the made values that are made of this column alone.
+    pub fn copies_of(&self, column: u16) -> Vec<u16> {
+        let is_copy = |known: &&Known| !known.inputs.is_empty() && known.inputs.iter().all(|&input| input == column);
+        self.all.iter().filter(is_copy).map(|known| known.column).collect()
+    }
+
     pub fn reads(&self, column: u16) -> Vec<u16> {
         self.known(column).map_or(vec![column], |known| known.reads.clone())
     }
@@ -96,9 +130,18 @@ impl Columns {
         source.or(self.known(column)).map_or(Sym::BLANK, |known| known.heading)
     }
 
-    /// Each made value's column and target.
-    pub fn values(&self) -> impl Iterator<Item = (u16, &str)> {
-        self.all.iter().filter_map(|known| Some((known.column, known.target.as_deref()?)))
+    /// Returns the column and the target of each value that is made for one of the tab's templates.
+    pub fn values(&self, template: usize) -> impl Iterator<Item = (u16, &Target)> {
+        let made = self.all.iter().filter_map(|known| Some((known.column, known.target.as_ref()?)));
+        made.filter(move |(_, target)| target.template == template)
+    }
+
+    /// Returns the columns whose own heading meets the test.
+    pub fn headed(&self, is_wanted: impl Fn(&str) -> bool, texts: &Texts) -> Vec<u16> {
+        let headings = self.all.iter().filter(|known| known.target.is_none());
+        let wanted =
+            headings.filter(|known| is_wanted(heading_text(texts.get(known.heading))) || is_wanted(&known.plain));
+        wanted.map(|known| known.column).collect()
     }
 
     /// How many there are from [`FIRST_NEW_COLUMN`] on.

@@ -73,7 +73,7 @@ impl Expand {
         let fault = |column: u16, reason: String| {
             let text = texts.get(row.text(column));
             let message = format!("{} in {} {reason}.", quoted(text), heading(column));
-            Fault { column, finding: Finding::error(Code::BadValue, message).value(text) }
+            Fault::new(column, Finding::error(Code::BadValue, message).value(text))
         };
         let count = quantity.and_then(|(cell, exact)| count_of(texts.get(cell.text), exact));
         let mut lists: Vec<Listed> = Vec::new();

@@ -6,67 +6,39 @@ use std::path::Path;
 
 use super::Shape;
 use super::columns::Columns;
+use super::fill_down::FillDown;
 use super::not_data::Kind;
 use super::row::{PlainRow, typed};
-use crate::convert::vocabulary::{Context, Rules};
+use crate::convert::vocabulary::{Context, RuledAs};
 use crate::format::sheet_reader::{OwnedCell, Row, Table};
-use crate::support::problem::Origin;
-use crate::support::text::{Sym, Texts};
+use crate::support::text::Texts;
 
-pub const DITTO_MARKS: [&str; 13] =
-    ["\"", "''", "\"\"", "〃", "″", "”", "“", "„", "-\"-", "- \" -", "ditto", "Ditto", "do."];
 /// No level, so that its row is rejected and those under it wait.
 const UNEVEN_INDENT: &str = "an indent that no row above has";
 
-/// The columns that `fill_down` names, each with what last stood in it.
-pub(super) struct FillDown {
-    columns: Vec<(u16, Option<OwnedCell>)>,
-    dittos: Vec<Sym>,
-}
-
-impl FillDown {
-    pub fn new(rules: &Rules, column_of: impl Fn(&str) -> Option<u16>, texts: &mut Texts) -> FillDown {
-        let named = rules.all().iter().flat_map(|rule| &rule.fill_down);
-        let columns: Vec<_> = named.filter_map(|heading| Some((column_of(heading)?, None))).collect();
-        let dittos = DITTO_MARKS.iter().filter(|_| !columns.is_empty()).map(|mark| texts.intern(mark)).collect();
-        FillDown { columns, dittos }
-    }
-
-    pub fn is_idle(&self) -> bool {
-        self.columns.is_empty()
-    }
-
-    pub fn apply(&mut self, row: &mut PlainRow) {
-        for (column, above) in &mut self.columns {
-            match row.owned(*column).filter(|(cell, _)| !self.dittos.contains(&cell.text)) {
-                Some(own) => *above = Some(own),
-                None => row.set(*column, *above),
-            }
-        }
-    }
-}
-
-/// The same rows, or nothing where the rules add nothing to them. `origin` is that of the tab which the rules are for.
+/// The same rows, or nothing where the rules add nothing to them. `ruled_as` has the tab which the rules are for.
 ///
 /// A table that has such a column already, as an error workbook does, keeps the cells that it has there.
-pub fn fill(table: &Table, origin: &Origin, shape: Shape, texts: &mut Texts) -> Option<Table> {
+pub fn fill(table: &Table, ruled_as: &RuledAs, shape: Shape, texts: &mut Texts) -> Option<Table> {
     let Shape { rules, header, not_data, .. } = shape;
     let mut columns = Columns::new(table.row(header), rules, texts);
-    let mut fill_down = FillDown::new(rules, |heading| columns.find(heading), texts);
     let kind_of =
         |row: Row| not_data.binary_search_by_key(&row.number, |own| own.number).ok().map(|at| not_data[at].kind);
     let data: Vec<Row> = table.rows_in(header + 1..table.len()).filter(|&row| kind_of(row).is_none()).collect();
 
     let mut contexts: Vec<(u16, std::vec::IntoIter<OwnedCell>)> = Vec::new();
     for (heading, context) in rules.contexts() {
-        if columns.find(heading).is_none()
-            && let Some(cells) = context_cells(context, table, &data, origin, &columns, texts)
+        // A row that is added in an error workbook has its tab's title too.
+        let known = columns.find(heading);
+        if (known.is_none() || matches!(context, Context::Cell(..)))
+            && let Some(cells) = context_cells(context, table, &data, ruled_as, &columns, texts)
         {
-            contexts.push((columns.add(heading, &[], texts), cells.into_iter()));
+            contexts.push((known.unwrap_or_else(|| columns.add(heading, &[], texts)), cells.into_iter()));
         }
     }
     let captions =
         rules.captions().map(|heading| columns.find(heading).unwrap_or_else(|| columns.add(heading, &[], texts)));
+    let mut fill_down = FillDown::before_cuts(rules, &columns, texts);
     if fill_down.is_idle() && contexts.is_empty() && captions.is_none() {
         return None;
     }
@@ -84,7 +56,8 @@ pub fn fill(table: &Table, origin: &Origin, shape: Shape, texts: &mut Texts) -> 
                     row.set(column, caption);
                 }
                 for (column, cells) in &mut contexts {
-                    row.set(*column, cells.next());
+                    let cell = cells.next();
+                    row.set(*column, row.owned(*column).or(cell));
                 }
                 fill_down.apply(&mut row);
             }
@@ -98,7 +71,7 @@ fn context_cells(
     context: Context,
     table: &Table,
     rows: &[Row],
-    origin: &Origin,
+    RuledAs { origin, cells, .. }: &RuledAs,
     columns: &Columns,
     texts: &mut Texts,
 ) -> Option<Vec<OwnedCell>> {
@@ -108,6 +81,11 @@ fn context_cells(
             return Some(vec![typed(&stem, texts); rows.len()]);
         }
         Context::Tab => return Some(vec![typed(origin.sheet.as_deref().unwrap_or(""), texts); rows.len()]),
+        Context::Row => return Some(rows.iter().map(|row| typed(&row.number.to_string(), texts)).collect()),
+        Context::Cell(column, number) => {
+            let found = cells.iter().find(|(place, _)| *place == (column, number));
+            return Some(vec![found.map_or_else(|| typed("", texts), |&(_, cell)| cell); rows.len()]);
+        }
         Context::Grouping => rows.iter().map(|row| Some(table.structure.grouping(row.number).into())).collect(),
         Context::IndentOf(heading) => {
             let column = columns.find(heading)?;

@@ -12,6 +12,7 @@
 mod columns;
 mod expand;
 mod fill;
+mod fill_down;
 mod letters;
 mod not_data;
 mod row;
@@ -20,23 +21,26 @@ mod split;
 mod steps;
 mod tidy;
 mod values;
+mod when;
 
 use fixedbitset::FixedBitSet;
 use foldhash::HashMap;
 
-use crate::convert::vocabulary::Rules;
+use crate::convert::vocabulary::{Also, Rules};
 use crate::format::sheet_reader::{Cell, Table};
 use crate::support::problem::{Code, Finding};
 use crate::support::text::Texts;
 use row::PlainRow;
 use steps::Steps;
 
-pub use columns::{Columns, FIRST_NEW_COLUMN};
+pub use columns::{Columns, FIRST_NEW_COLUMN, TargetRole};
 pub use expand::values_of;
-pub use fill::{DITTO_MARKS, depths_of, fill};
+pub use fill::{depths_of, fill};
+pub use fill_down::DITTO_MARKS;
 pub use letters::with_letters;
 pub use not_data::{Kind as NotDataKind, NotData, not_data_rows};
 pub use sources::Sources;
+pub use when::When;
 
 /// The rows that one tab may gain. A few thousand cells such as `R1-R9999` would otherwise fill the memory.
 const MOST_NEW_ROWS: usize = 10_000_000;
@@ -45,6 +49,8 @@ const MOST_NEW_ROWS: usize = 10_000_000;
 #[derive(Clone, Copy)]
 pub struct Shape<'a> {
     pub rules: &'a Rules<'a>,
+    /// The further templates, whose values are made too.
+    pub also: &'a [Also],
     /// The index of the header among the rows.
     pub header: usize,
     pub not_data: &'a [NotData],
@@ -52,6 +58,8 @@ pub struct Shape<'a> {
     pub cleared: &'a [u32],
     /// What the template makes of a heading.
     pub role_of: &'a dyn Fn(&str) -> Role,
+    /// Whether a made value for that target may list several facts.
+    pub takes_several: &'a dyn Fn(&str) -> bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -84,10 +92,17 @@ impl Reshaped {
     }
 }
 
-/// A cell that cannot be reshaped. Its row is rejected.
+/// A cell that cannot be reshaped. Its row is rejected, unless its column is lenient.
 pub struct Fault {
     pub column: u16,
     pub finding: Finding,
+    pub is_lenient: bool,
+}
+
+impl Fault {
+    fn new(column: u16, finding: Finding) -> Fault {
+        Fault { column, finding, is_lenient: false }
+    }
 }
 
 /// The columns that [`reshape`] would give.
@@ -101,7 +116,12 @@ pub fn columns_of(table: &Table, shape: Shape, texts: &mut Texts) -> Columns {
 pub fn reshape(table: &Table, shape: Shape, texts: &mut Texts) -> Option<Reshaped> {
     let mut columns = Columns::new(table.row(shape.header), shape.rules, texts);
     let mut steps = Steps::new(&mut columns, shape, texts);
-    if steps.is_idle() && shape.cleared.is_empty() && shape.not_data.is_empty() && columns.new_count() == 0 {
+    if steps.is_idle()
+        && shape.also.is_empty()
+        && shape.cleared.is_empty()
+        && shape.not_data.is_empty()
+        && columns.new_count() == 0
+    {
         return None;
     }
     let (mut ends, mut cells) = (Vec::with_capacity(table.len()), Vec::<Cell>::new());
@@ -126,10 +146,9 @@ pub fn reshape(table: &Table, shape: Shape, texts: &mut Texts) -> Option<Reshape
         }
         if ends.len() + rows.len() > table.len() + MOST_NEW_ROWS {
             let message = "This row would take the tab past ten million new rows. Split the tab.";
-            own_faults
-                .push(Fault { column: source.cells[0].column, finding: Finding::error(Code::LimitExceeded, message) });
+            own_faults.push(Fault::new(source.cells[0].column, Finding::error(Code::LimitExceeded, message)));
         }
-        if !own_faults.is_empty() {
+        if own_faults.iter().any(|fault| !fault.is_lenient) {
             rows.sort_by_key(|row| row.is_skipped);
             rows.truncate(1);
         }

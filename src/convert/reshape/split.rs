@@ -49,7 +49,7 @@ impl Split {
             row.set(self.column, None);
             let heading = texts.get(columns.heading(self.column));
             let message = format!("{} in {heading} is not written as {}. Write it so.", quoted(&text), self.shown);
-            return Err(Fault { column: self.column, finding: Finding::error(Code::BadValue, message).value(&text) });
+            return Err(Fault::new(self.column, Finding::error(Code::BadValue, message).value(&text)));
         };
         for (&column, place) in pieces {
             row.set(column, Some(piece_of(whole, &text[place], texts)));

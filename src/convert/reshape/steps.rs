@@ -1,12 +1,13 @@
 //! The order in which the keys act on a row.
 
-use super::columns::{Columns, FIRST_NEW_COLUMN, UNPIVOTED};
+use super::columns::{Columns, FIRST_NEW_COLUMN, Target, TargetRole, UNPIVOTED};
 use super::expand::Expand;
-use super::fill::FillDown;
+use super::fill_down::FillDown;
 use super::row::{PlainRow, piece_of, typed};
 use super::split::Split;
 use super::tidy::Tidy;
 use super::values::Value;
+use super::when::When;
 use super::{Fault, Role, Shape};
 use crate::convert::vocabulary::{in_braces, plain_heading};
 use crate::format::sheet_reader::heading_text;
@@ -18,7 +19,11 @@ pub struct Steps {
     /// These two act on the columns that the cuts make.
     fill_new: FillDown,
     tidy_new: Tidy,
-    values: Vec<Value>,
+    /// Each with the condition of its further template, if it has one.
+    values: Vec<(Value, When)>,
+    /// The made values that may list several facts.
+    listing_values: Vec<u16>,
+    lenient: Vec<u16>,
 }
 
 enum Cut {
@@ -43,16 +48,29 @@ impl Steps {
         let tidy = Tidy::new(rules, columns, 0..UNPIVOTED, texts);
         let cuts = cuts(columns, shape, texts);
         let first_new = columns.first_added();
-        let fill_new =
-            FillDown::new(rules, |heading| columns.find(heading).filter(|&column| column >= first_new), texts);
+        let fill_new = FillDown::after_cuts(rules, columns, texts);
         let tidy_new = Tidy::new(rules, columns, first_new..UNPIVOTED, texts);
-        let values = rules.values().into_iter().take(usize::from(FIRST_NEW_COLUMN));
-        let values = values.map(|(target, pattern)| Value::new(target, pattern, columns, texts)).collect();
-        Steps { tidy, cuts, fill_new, tidy_new, values }
+        let mut values = Vec::new();
+        for template in 0..=shape.also.len() {
+            let also = template.checked_sub(1).map(|position| &shape.also[position]);
+            let entries = also.map_or_else(|| rules.values(), |also| rules.seen_by(also).values());
+            for (name, patterns) in entries.into_iter().take(usize::from(FIRST_NEW_COLUMN)) {
+                let target = Target { template, name: name.to_string(), role: TargetRole::Value };
+                let value = Value::new(target, patterns, rules.is_from_format_4(), columns, texts);
+                values.push((value, also.map(|also| When::new(&also.when, columns)).unwrap_or_default()));
+            }
+        }
+        let lenient = columns.headed(|heading| rules.is_lenient(heading), texts);
+        let made = (0..=shape.also.len()).flat_map(|template| columns.values(template));
+        let listing = made.filter(|(_, target)| {
+            rules.is_from_format_4() && target.role == TargetRole::Value && (shape.takes_several)(&target.name)
+        });
+        let listing_values = listing.map(|(column, _)| column).collect();
+        Steps { tidy, cuts, fill_new, tidy_new, values, listing_values, lenient }
     }
 
     pub fn is_idle(&self) -> bool {
-        self.tidy.is_idle() && self.cuts.is_empty() && self.values.is_empty()
+        self.tidy.is_idle() && self.fill_new.is_idle() && self.cuts.is_empty() && self.values.is_empty()
     }
 
     /// Turns the one row in `rows` into its plain rows.
@@ -86,22 +104,39 @@ impl Steps {
                         done
                     }
                 };
-                faults.extend(done.err().map(|fault| {
-                    let source = columns.made_of(fault.column).first().copied().unwrap_or(fault.column);
-                    Fault { column: unpivoted.filter(|_| source == UNPIVOTED).unwrap_or(source), ..fault }
-                }));
+                if let Err(fault) = done {
+                    let is_lenient = matches!(cut, Cut::Split(_)) && self.lenient.contains(&fault.column);
+                    faults.push(in_source(Fault { is_lenient, ..fault }, unpivoted, columns));
+                }
             }
         }
-        for row in rows {
+        for row in rows.iter_mut() {
             if !row.is_skipped {
                 self.fill_new.apply(row);
             }
             self.tidy_new.apply(row, texts);
-            for value in &self.values {
-                value.apply(row, texts);
+            for (value, when) in &mut self.values {
+                if when.holds(|column| row.text(column), texts)
+                    && let Err(fault) = value.apply(row, columns, texts)
+                    && !row.is_skipped
+                {
+                    let is_lenient = self.lenient.contains(&fault.column);
+                    faults.push(in_source(Fault { is_lenient, ..fault }, row.unpivoted, columns));
+                }
+            }
+        }
+        if !self.listing_values.is_empty() {
+            for row in std::mem::take(rows) {
+                repeat_for_facts(row, &self.listing_values, rows, texts);
             }
         }
     }
+}
+
+/// Returns the fault at the owner's cell that its column comes from.
+fn in_source(fault: Fault, unpivoted: Option<u16>, columns: &Columns) -> Fault {
+    let source = columns.made_of(fault.column).first().copied().unwrap_or(fault.column);
+    Fault { column: unpivoted.filter(|_| source == UNPIVOTED).unwrap_or(source), ..fault }
 }
 
 /// Unpivoting comes first. A cell that is both expanded and split is split value by value, unless the split only trims it.

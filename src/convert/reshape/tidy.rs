@@ -3,11 +3,10 @@
 use std::ops::Range;
 
 use foldhash::HashMap;
-use glob::{MatchOptions, Pattern as Glob};
 
 use super::columns::{Columns, FIRST_NEW_COLUMN};
 use super::row::{PlainRow, typed};
-use crate::convert::vocabulary::Rules;
+use crate::convert::vocabulary::{Rules, fits_cell};
 use crate::format::sheet_reader::{Cell, clean};
 use crate::support::text::{Sym, Texts};
 
@@ -88,7 +87,7 @@ impl Tidy {
     fn skips(&mut self, row: &PlainRow, texts: &Texts) -> bool {
         for Skip { column, patterns, verdicts } in &mut self.skips {
             let text = row.text(*column);
-            let fits_any = || patterns.iter().any(|pattern| fits(pattern, &texts.get(text).to_lowercase()));
+            let fits_any = || patterns.iter().any(|pattern| fits_cell(pattern, &texts.get(text).to_lowercase()));
             let is_skipped = *verdicts.entry(text).or_insert_with(fits_any);
             if is_skipped {
                 return true;
@@ -96,14 +95,4 @@ impl Tidy {
         }
         false
     }
-}
-
-/// Only `*` and `?` are special, and only an empty pattern fits a blank.
-fn fits(pattern: &str, text: &str) -> bool {
-    let mut plain = Glob::escape(pattern).replace("[*]", "*").replace("[?]", "?");
-    while plain.contains("**") {
-        plain = plain.replace("**", "*");
-    }
-    pattern == text
-        || !text.is_empty() && Glob::new(&plain).is_ok_and(|glob| glob.matches_with(text, MatchOptions::new()))
 }

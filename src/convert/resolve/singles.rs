@@ -181,7 +181,14 @@ impl Singles {
             }
         };
         let parameter = ruled.shown_in(dataset);
-        let here = parameter.map_or("it", |index| &dataset.input.tabs[ruled.tab].columns[index].heading);
+        let tab = &dataset.input.tabs[ruled.tab];
+        let here = match parameter {
+            Some(index) if dataset.plan(ruled.tab).parameters[index].named_by.is_some() => {
+                tab.name_of_fact(row.index, index, dataset.input.texts)
+            }
+            Some(index) => tab.columns[index].heading.clone(),
+            None => "it".to_string(),
+        };
         let thing = ruled.thing(dataset, row);
         let rule = &self.rules[ruled.rule].message;
         let opening = if thing.is_empty() {

@@ -1,6 +1,7 @@
 //! One run: read, bind, resolve, write, report. Each stage returns what it makes, and it is entered in the account here.
 
 mod base;
+mod filled_cells;
 mod gates;
 mod inputs;
 mod newest;

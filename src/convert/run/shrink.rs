@@ -3,7 +3,7 @@
 use std::io;
 use std::path::Path;
 
-use super::size;
+use super::{filled_cells, size};
 use crate::convert::options::{Publishing, Threshold};
 use crate::convert::resolve::Resolution;
 use crate::format::part21::header::{self, Size, TabSize};
@@ -121,6 +121,9 @@ fn heirs<'a>(tab: &TabSize, before: &Size, now: &'a Size) -> Vec<&'a TabSize> {
 
 /// The owner's heading, while the tab has the column.
 fn heading_of<'a>(parameter: &'a str, tab: &TabSize, resolution: &'a Resolution) -> &'a str {
+    if let Some(heading) = filled_cells::heading_in(parameter) {
+        return heading;
+    }
     let namesakes = resolution.dataset.input.tabs.iter().filter(|own| size::names_of(own).1 == tab.name);
     let column = namesakes.flat_map(|own| &own.columns).find(|column| column.parameter.as_deref() == Some(parameter));
     column.map_or(parameter, |column| &column.heading)

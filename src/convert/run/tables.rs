@@ -29,15 +29,19 @@ pub struct Cut {
 /// Cuts out the job file's ranges, and numbers the tables.
 pub fn cut(tables: impl Iterator<Item = Table>, vocabulary: &Vocabulary, texts: &Texts) -> Cut {
     let mut all = Cut::default();
-    for cut in tables.flat_map(|table| vocabulary.cut(table, texts)) {
+    let with_cells = |table: Table| {
+        let cells = vocabulary.single_cells(&table, texts);
+        vocabulary.cut(table, texts).into_iter().map(move |cut| (cut, cells.clone()))
+    };
+    for (cut, cells) in tables.flat_map(with_cells) {
         let table = cut.table.numbered(all.tables.next_id());
         if cut.leaves_rows_out {
             all.skipped.push(skipped(&table, "only the rows under the job file's range, which ends above them"));
         }
-        for number in cut.rows_above {
+        for number in cut.rows_above.into_iter().filter(|number| cells.iter().all(|((_, row), _)| row != number)) {
             all.skipped.push(Skipped { row: Some(number), ..skipped(&table, "it stands above the job file's range") });
         }
-        all.ruled_as.push(RuledAs { origin: table.origin.clone(), range_rule: cut.range_rule });
+        all.ruled_as.push(RuledAs { origin: table.origin.clone(), range_rule: cut.range_rule, cells });
         all.tables.push(table);
     }
     all
@@ -77,7 +81,7 @@ pub fn passed_over(binder: &Binder, tables: &[Table], locations: &[Location]) ->
     Ok(all)
 }
 
-/// The rows that one source row has become may all have the same problem. One of a row that no input has is the run's.
+/// The pieces of one source row may all have the same problem. One of a row that no input has is the run's.
 pub fn merge_problems_of_one_cell(tabs: &ByTab<Tab>, problems: &mut Vec<Problem>) {
     for problem in problems.iter_mut().filter(|problem| problem.table().is_some_and(|tab| tab >= tabs.next_id())) {
         *problem = Problem { origin: None, row: None, column: None, ..problem.clone() };
@@ -87,11 +91,18 @@ pub fn merge_problems_of_one_cell(tabs: &ByTab<Tab>, problems: &mut Vec<Problem>
     let breaches = problems.iter().filter(|own| own.finding.code == Code::RuleBroken && own.finding.is_error());
     let breaches: foldhash::HashSet<_> = breaches.map(cell).collect();
     problems.retain(|own| own.finding.code != Code::KeyConflict || !breaches.contains(&cell(own)));
-    if tabs.iter().any(Tab::multiplies_rows) {
-        let mut seen = foldhash::HashSet::default();
+    if tabs.iter().any(|tab| tab.multiplies_rows() || !tab.also.is_empty()) {
+        let (mut messages, mut faults) = (foldhash::HashSet::default(), foldhash::HashSet::default());
         problems.retain(|problem| {
-            let Some(tab) = problem.table().filter(|&tab| tabs[tab].multiplies_rows()) else { return true };
-            seen.insert((tab, problem.row, problem.column_index(), problem.finding.message().into_owned()))
+            let Some(tab) = problem.table().map(|tab| &tabs[tab]) else { return true };
+            // Two templates word one fault in two ways.
+            let heading = problem.column.as_ref().map(|column| column.heading.clone());
+            let fault = (cell(problem), heading, problem.finding.code, problem.finding.value.clone());
+            match (tab.also.is_empty(), tab.multiplies_rows()) {
+                (false, _) => faults.insert(fault),
+                (true, true) => messages.insert((cell(problem), problem.finding.message().into_owned())),
+                (true, false) => true,
+            }
         });
     }
 }
@@ -99,8 +110,9 @@ pub fn merge_problems_of_one_cell(tabs: &ByTab<Tab>, problems: &mut Vec<Problem>
 /// Titles, totals, captions and the like.
 pub fn rows_passed_over(tabs: &ByTab<Tab>) -> Vec<Skipped> {
     let mut all = Vec::new();
-    for tab in tabs {
-        for row in tab.table.rows().take(tab.location.header.filter(|_| tab.plan.is_some()).unwrap_or(0)) {
+    for tab in tabs.iter().filter(|tab| tab.is_of_inputs()) {
+        let above = tab.table.rows().take(tab.location.header.filter(|_| tab.plan.is_some()).unwrap_or(0));
+        for row in above.filter(|row| tab.location.ruled_as.cells.iter().all(|((_, read), _)| *read != row.number)) {
             all.push(Skipped { row: Some(row.number), ..skipped(&tab.table, "it stands above the header") });
         }
         for row in &tab.not_data {

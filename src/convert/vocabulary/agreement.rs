@@ -189,7 +189,7 @@ fn whole_cell(pattern: &str) -> Result<Regex, String> {
 }
 
 /// As cells would hold them. A number needs no quotes.
-fn texts(values: &Value) -> Result<Vec<String>, String> {
+pub(super) fn texts(values: &Value) -> Result<Vec<String>, String> {
     let text = |value: &Value| match value {
         Value::String(text) => Ok(clean(text).into_owned()),
         Value::Integer(number) => Ok(number.to_string()),

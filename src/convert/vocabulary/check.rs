@@ -1,6 +1,6 @@
 //! Refuses a rule that names no template or parameter, since it would silently do nothing.
 
-use super::{OneOrMore, TabRule, Vocabulary, matches, plain_heading};
+use super::{OWNER, OneOrMore, TabRule, Vocabulary, matches, plain_heading};
 use crate::library::template::{Library, Pattern, Template};
 use crate::support::phrases::quoted;
 use crate::support::problem::{Problem, bad_usage};
@@ -10,6 +10,16 @@ impl Vocabulary {
     pub fn check(&self, library: &Library) -> Result<(), Problem> {
         for rule in &self.rules {
             rule.check(library)?;
+            for also in &rule.also {
+                if also.constants.contains_key(OWNER)
+                    || also.columns.values().flat_map(OneOrMore::names).any(|target| target == OWNER)
+                {
+                    return Err(bad_usage(
+                        "A row has one owner, so give it under [[tab]], and not under [[tab.also]].",
+                    ));
+                }
+                also.as_rule().check(library)?;
+            }
         }
         Ok(())
     }
@@ -41,15 +51,24 @@ impl TabRule {
         };
 
         let mapped = || self.columns.values().flat_map(OneOrMore::names);
-        for target in mapped().filter(|target| *target != "owner").chain(self.values.keys()) {
+        for target in mapped().filter(|target| *target != OWNER).chain(self.values.keys()) {
             if target != "ref" && !names.iter().any(|name| loose(name) == loose(target)) && !is_attribute(target)? {
                 return Err(unknown(target));
             }
         }
-        for pattern in self.constants.keys() {
-            if !names.iter().any(|name| matches(pattern, name)) && !is_attribute(pattern)? {
+        // Further templates see the constants too.
+        let mut further = Vec::new();
+        for also in &self.also {
+            further.push(&library.templates[library.find(&also.template)?]);
+        }
+        for pattern in self.constants.keys().filter(|pattern| *pattern != OWNER) {
+            let is_of_further = further.iter().any(|template| takes_constant(template, pattern, library));
+            if !is_of_further && !names.iter().any(|name| matches(pattern, name)) && !is_attribute(pattern)? {
                 return Err(unknown(pattern));
             }
+        }
+        for target in self.values.keys().filter(|target| self.has_named_facts && target.contains('{')) {
+            check_named_fact(target, library)?;
         }
         let patterns =
             self.values.iter().flat_map(|(target, own)| own.names().iter().map(move |pattern| (target, pattern)));
@@ -101,4 +120,22 @@ impl TabRule {
         }
         Ok(())
     }
+}
+
+/// Whether a constant of that name gives the template's rows a parameter or a fact.
+fn takes_constant(template: &Template, name: &str, library: &Library) -> bool {
+    match library.attribute_heading(name) {
+        Some(heading) => library.place(template, &heading).is_ok(),
+        None => template.typed_parameters().any(|(_, parameter)| matches(name, &parameter.name)),
+    }
+}
+
+fn check_named_fact(target: &str, library: &Library) -> Result<(), Problem> {
+    let refusal = |reason: &str| bad_usage(format!("The job file cannot make {target}: {reason}."));
+    let heading =
+        library.attribute_heading(target).ok_or_else(|| refusal("only a fact's name and unit can come from cells"))?;
+    for text in heading.unit.iter().chain([&heading.caption]).filter(|text| text.contains('{')) {
+        Pattern::parse(text, |_| Ok(())).map_err(|reason| refusal(&reason))?;
+    }
+    Ok(())
 }

@@ -73,10 +73,11 @@ impl<'a> Rules<'a> {
     /// Each once, with its heading.
     pub fn contexts(&self) -> Vec<(&'a str, Context<'a>)> {
         let mut found = Vec::new();
-        if self.format >= 3 {
-            for heading in self.named_headings() {
-                let context = Context::of(heading).map(|context| (heading, context));
-                found.extend(context.filter(|context| !found.contains(context)));
+        for heading in self.named_headings() {
+            if let Some(context) = Context::of(heading).filter(|context| self.format >= context.since())
+                && !found.contains(&(heading, context))
+            {
+                found.push((heading, context));
             }
         }
         found

@@ -7,12 +7,17 @@ use crate::format::sheet_reader::clean;
 use crate::support::problem::column_letters;
 use crate::support::spelling::loose;
 
+pub const ROW_HEADING: &str = "_row";
+
 /// A heading for what a row has besides its cells.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Context<'a> {
     File,
     Tab,
     Grouping,
+    Row,
+    /// One cell of the tab: its column, and its row's number.
+    Cell(u16, u32),
     IndentOf(&'a str),
 }
 
@@ -22,8 +27,17 @@ impl Context<'_> {
             "_file" => Some(Context::File),
             "_tab" => Some(Context::Tab),
             "_grouping" => Some(Context::Grouping),
-            _ => heading.strip_prefix("_indent of ").map(Context::IndentOf),
+            ROW_HEADING => Some(Context::Row),
+            _ => match heading.strip_prefix("_cell ").and_then(range::corner) {
+                Some((Some(column), Some(row))) => Some(Context::Cell(column, row)),
+                _ => heading.strip_prefix("_indent of ").map(Context::IndentOf),
+            },
         }
+    }
+
+    /// Returns the job format that it came with.
+    pub fn since(self) -> u32 {
+        if let Context::Row | Context::Cell(..) = self { 4 } else { 3 }
     }
 }
 

@@ -1,6 +1,7 @@
 //! A catalogue's own words, from the job file: what its tabs and headings mean, and what it leaves unsaid.
 
 mod agreement;
+mod also;
 mod check;
 mod header;
 mod headings;
@@ -13,13 +14,18 @@ use std::sync::Arc;
 
 use serde::Deserialize;
 
+use crate::format::sheet_reader::OwnedCell;
 use crate::support::problem::Origin;
 use crate::support::spelling::loose;
 
 pub use agreement::{CellRule, some_of};
-pub use headings::{Context, in_braces, is_letters, lettered_column, letters, plain_heading};
+pub use also::Also;
+pub use headings::{Context, ROW_HEADING, in_braces, is_letters, lettered_column, letters, plain_heading};
 pub use range::Range;
 pub use rules::Rules;
+
+/// The constant, and the column, that says whose a row is.
+const OWNER: &str = "owner";
 
 /// The rules for particular tabs, then one for every tab.
 #[derive(Clone, Debug, Default)]
@@ -56,6 +62,12 @@ pub struct TabRule {
     pub split: BTreeMap<String, OneOrMore>,
     pub expand: Vec<String>,
     pub unpivot: Option<Unpivot>,
+    pub also: Vec<Also>,
+    #[serde(alias = "lenient-columns")]
+    pub lenient_columns: Vec<String>,
+    /// Braces in a key of `values` name cells. Before format 4 they are part of the fact's name.
+    #[serde(skip)]
+    pub has_named_facts: bool,
     /// As they are written. Reading the job file makes `cell_rules` of them.
     pub rules: BTreeMap<toml::Spanned<String>, toml::Value>,
     #[serde(skip)]
@@ -92,6 +104,8 @@ pub struct RuledAs {
     pub origin: Arc<Origin>,
     /// The rule whose range it is.
     pub range_rule: Option<usize>,
+    /// The single cells of the whole tab that the rules name, each by its column and its row's number.
+    pub cells: Vec<((u16, u32), OwnedCell)>,
 }
 
 impl OneOrMore {
@@ -105,7 +119,7 @@ impl OneOrMore {
 
 impl RuledAs {
     pub fn whole(origin: &Arc<Origin>) -> RuledAs {
-        RuledAs { origin: origin.clone(), range_rule: None }
+        RuledAs { origin: origin.clone(), range_rule: None, cells: Vec::new() }
     }
 }
 
@@ -134,16 +148,26 @@ impl TabRule {
             || !(self.split.is_empty() && self.expand.is_empty() && self.rules.is_empty())
     }
 
-    /// The headings that its made values and its skipped rows go by.
+    pub fn needs_format_4(&self) -> bool {
+        !(self.also.is_empty() && self.lenient_columns.is_empty()) || self.constants.contains_key(OWNER)
+    }
+
+    /// The headings that its made values, its skipped rows and its further templates go by.
     fn used_headings(&self) -> impl Iterator<Item = &str> {
-        let in_values = self.values.values().flat_map(OneOrMore::names).flat_map(|pattern| in_braces(pattern));
-        in_values.chain(self.skip_rows.keys().map(String::as_str))
+        let targets = self.values.keys().filter(|_| self.has_named_facts);
+        let patterns = self.values.values().flat_map(OneOrMore::names).chain(targets);
+        let skipping = self.skip_rows.keys().map(String::as_str);
+        patterns
+            .flat_map(|pattern| in_braces(pattern))
+            .chain(skipping)
+            .chain(self.also.iter().flat_map(Also::read_headings))
     }
 
     pub fn named_headings(&self) -> impl Iterator<Item = &str> {
         let keys = self.columns.keys().chain(&self.fill_down).chain(self.replace.keys()).chain(self.split.keys());
         let kept = self.unpivot.iter().flat_map(|unpivot| &unpivot.keep);
-        keys.chain(&self.expand).chain(kept).map(String::as_str).chain(self.used_headings())
+        let conditions = self.also.iter().flat_map(|also| &also.when).map(|(heading, _)| heading);
+        keys.chain(&self.expand).chain(kept).chain(conditions).map(String::as_str).chain(self.used_headings())
     }
 }
 
@@ -164,8 +188,22 @@ impl Vocabulary {
     }
 
     pub fn constant_texts(&self) -> impl Iterator<Item = &String> {
-        self.rules.iter().flat_map(|rule| rule.constants.values())
+        let of_also = self.rules.iter().flat_map(|rule| &rule.also).flat_map(|also| also.constants.values());
+        self.rules.iter().flat_map(|rule| rule.constants.values()).chain(of_also)
     }
+}
+
+/// Whether a cell's text fits a pattern of `skip_rows` or of a further template's `when`. Both are in lower case. Only `*`
+/// and `?` are special, and only an empty pattern fits a blank.
+pub fn fits_cell(pattern: &str, text: &str) -> bool {
+    if pattern == text || text.is_empty() || pattern == "*" {
+        return pattern == text || !text.is_empty();
+    }
+    let mut plain = glob::Pattern::escape(pattern).replace("[*]", "*").replace("[?]", "?");
+    while plain.contains("**") {
+        plain = plain.replace("**", "*");
+    }
+    glob::Pattern::new(&plain).is_ok_and(|glob| glob.matches(text))
 }
 
 /// A name matched loosely, or a pattern with `*` and `?`.

@@ -2,8 +2,8 @@
 
 use serde::Deserialize;
 
-use super::{RuledAs, Vocabulary};
-use crate::format::sheet_reader::{Area, Row, Table};
+use super::{Context, RuledAs, Vocabulary};
+use crate::format::sheet_reader::{Area, OwnedCell, Row, Table};
 use crate::format::source_mark::SourceMark;
 use crate::format::workbook_marks::{OwnTab, SOURCE_COLUMN};
 use crate::support::problem::Origin;
@@ -53,6 +53,22 @@ pub struct Cut {
 }
 
 impl Vocabulary {
+    /// Returns the filled cells that rules name with `_cell`. An error workbook that stands in for its source has none.
+    pub fn single_cells(&self, table: &Table, texts: &Texts) -> Vec<((u16, u32), OwnedCell)> {
+        let mut cells = Vec::new();
+        if table.rows().take(1).flat_map(|row| row.cells).any(|cell| texts.get(cell.text) == SOURCE_COLUMN) {
+            return cells;
+        }
+        for heading in self.headings() {
+            let Some(Context::Cell(column, number)) = Context::of(heading) else { continue };
+            let row = table.rows_in(table.index_from(number)..table.len()).next().filter(|row| row.number == number);
+            if let Some(cell) = row.and_then(|row| row.cell(column)) {
+                cells.push(((column, number), (cell, table.exact(number, column))));
+            }
+        }
+        cells
+    }
+
     /// One table for each range that is about the tab, or else the tab itself.
     pub fn cut(&self, mut table: Table, texts: &Texts) -> Vec<Cut> {
         let copy = copy_of(&table, texts);

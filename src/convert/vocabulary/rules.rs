@@ -1,11 +1,18 @@
 //! The rules that apply to one table. Where several have the same key, the first counts.
 
-use super::{CellRule, RuledAs, TabRule, Unpivot, Vocabulary, matches, plain_heading};
+use std::collections::BTreeMap;
+
+use super::{
+    Also, CellRule, OWNER, OneOrMore, RuledAs, TabRule, Unpivot, Vocabulary, in_braces, matches, plain_heading,
+};
 use crate::library::template::{Library, Parameter};
 use crate::support::spelling::loose;
 
+#[derive(Clone)]
 pub struct Rules<'a> {
     all: Vec<&'a TabRule>,
+    /// Present where they are seen by a further template. Its columns and values then stand in for the tab's.
+    also: Option<&'a Also>,
     pub(super) format: u32,
 }
 
@@ -24,13 +31,73 @@ impl Vocabulary {
             let first = rules.iter().find_map(|rule| template(rule));
             rules.retain(|rule| rule.template.is_none() || template(rule) == first);
         }
-        Rules { all: rules, format: self.format }
+        Rules { all: rules, also: None, format: self.format }
     }
 }
 
 impl<'a> Rules<'a> {
     pub fn all(&self) -> &[&'a TabRule] {
         &self.all
+    }
+
+    pub fn seen_by(&self, also: &'a Also) -> Rules<'a> {
+        Rules { also: Some(also), ..self.clone() }
+    }
+
+    /// A further template reads only the columns that it is given.
+    pub fn is_of_also(&self) -> bool {
+        self.also.is_some()
+    }
+
+    pub fn reads_every_row(&self) -> bool {
+        self.also.is_none_or(|also| also.when.is_empty())
+    }
+
+    pub fn further_templates(&self) -> impl Iterator<Item = &'a Also> {
+        self.all.iter().filter(|rule| !rule.is_hidden).flat_map(|rule| &rule.also)
+    }
+
+    /// Whether a further template reads only some rows, by this column.
+    pub fn chooses_rows_by(&self, heading: &str) -> bool {
+        let mut conditions = self.further_templates().flat_map(|also| &also.when);
+        conditions.any(|(chosen_by, _)| plain_heading(chosen_by) == plain_heading(heading))
+    }
+
+    /// Whether the column gives a fact its name or its unit.
+    pub fn names_facts_by(&self, heading: &str) -> bool {
+        let of_tab = self.all.iter().filter(|rule| rule.has_named_facts).flat_map(|rule| rule.values.keys());
+        let targets = of_tab.chain(self.further_templates().flat_map(|also| also.values.keys()));
+        targets.flat_map(|target| in_braces(target)).any(|used| plain_heading(used) == plain_heading(heading))
+    }
+
+    pub fn is_lenient(&self, heading: &str) -> bool {
+        let mut patterns = self.all.iter().flat_map(|rule| &rule.lenient_columns);
+        patterns.any(|pattern| matches(pattern, heading) || plain_heading(pattern) == plain_heading(heading))
+    }
+
+    /// Returns the owner of the rows that name none.
+    pub fn owner(&self) -> Option<&'a str> {
+        self.all.iter().find_map(|rule| rule.constants.get(OWNER)).map(String::as_str)
+    }
+
+    /// Whether the rules have what job format 4 changes: cells that name facts, and groups under `fill_down`.
+    pub fn is_from_format_4(&self) -> bool {
+        self.format >= 4
+    }
+
+    /// Returns one key's tables, the one that counts most first. A further template's takes the place of the tab's.
+    fn tables<T>(
+        &self,
+        of_also: fn(&'a Also) -> &'a T,
+        of_rule: fn(&'a TabRule) -> Option<&'a T>,
+    ) -> impl Iterator<Item = &'a T> {
+        let rules = if self.also.is_some() { &[] } else { &self.all[..] };
+        self.also.map(of_also).into_iter().chain(rules.iter().filter_map(move |rule| of_rule(rule)))
+    }
+
+    /// Returns the tables of constants, the one that counts most first. A further template sees the tab's too.
+    pub fn constants(&self) -> impl Iterator<Item = &'a BTreeMap<String, String>> {
+        self.also.map(|also| &also.constants).into_iter().chain(self.all.iter().map(|rule| &rule.constants))
     }
 
     /// Whether they name no heading.
@@ -57,14 +124,14 @@ impl<'a> Rules<'a> {
     }
 
     pub fn headings(&self) -> impl Iterator<Item = (&'a str, &'a [String])> {
-        let columns = self.all.iter().filter(|rule| !rule.is_hidden).flat_map(|rule| &rule.columns);
-        columns.map(|(heading, targets)| (heading.as_str(), targets.names()))
+        let columns = self.tables(|also| &also.columns, |rule| (!rule.is_hidden).then_some(&rule.columns)).flatten();
+        columns.map(|(heading, targets): (_, &OneOrMore)| (heading.as_str(), targets.names()))
     }
 
     /// Each made value's target and patterns.
     pub fn values(&self) -> Vec<(&'a str, &'a [String])> {
         let mut values: Vec<(&str, &[String])> = Vec::new();
-        for (target, pattern) in self.all.iter().flat_map(|rule| &rule.values) {
+        for (target, pattern) in self.tables(|also| &also.values, |rule| Some(&rule.values)).flatten() {
             if values.iter().all(|(earlier, _)| loose(earlier) != loose(target)) {
                 values.push((target, pattern.names()));
             }
@@ -88,13 +155,13 @@ impl<'a> Rules<'a> {
 
     /// Within a rule, the longest pattern that fits wins.
     pub fn constant_named(&self, name: &str) -> Option<&'a str> {
-        let best = |rule: &&'a TabRule| {
-            rule.constants
+        let best = |constants: &'a BTreeMap<String, String>| {
+            constants
                 .iter()
                 .filter(|(pattern, _)| matches(pattern, name))
                 .max_by_key(|(pattern, _)| pattern.replace('*', "").len())
         };
-        self.all.iter().find_map(best).map(|(_, value)| value.as_str())
+        self.constants().find_map(best).map(|(_, value)| value.as_str())
     }
 
     pub fn constant(&self, parameter: &Parameter, library: &Library) -> Option<&'a str> {
@@ -105,7 +172,7 @@ impl<'a> Rules<'a> {
         }
         let is_its =
             |key: &str| library.attribute_heading(key).is_some_and(|heading| heading.to_string() == parameter.name);
-        self.all.iter().flat_map(|rule| &rule.constants).find(|(key, _)| is_its(key)).map(|(_, value)| value.as_str())
+        self.constants().flatten().find(|(key, _)| is_its(key)).map(|(_, value)| value.as_str())
     }
 
     pub fn named_headings(&self) -> impl Iterator<Item = &'a str> {

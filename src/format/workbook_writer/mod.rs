@@ -108,10 +108,10 @@ impl Book {
         self.tabs - 1
     }
 
-    /// Offers the items in a column's cells, from under the header down to `last_row`.
-    pub fn pick_list(&mut self, tab: &mut Worksheet, column: u16, last_row: u32, items: Vec<String>) -> Written {
-        if !items.is_empty() {
-            tab.add_data_validation(1, column, last_row.max(1), column, &self.lists.validation(items))?;
+    /// Offers the items in all of a column's cells under its header.
+    pub fn pick_list(&mut self, tab: &mut Worksheet, (header_row, column): (u32, u16), items: Vec<String>) -> Written {
+        if !items.is_empty() && (header_row as usize) < MOST_ROWS {
+            tab.add_data_validation(header_row + 1, column, MOST_ROWS as u32, column, &self.lists.validation(items))?;
         }
         Ok(())
     }

@@ -221,8 +221,7 @@ impl Form<'_> {
             }
             book.pick_list(
                 &mut tab,
-                column,
-                MOST_ROWS as u32,
+                (0, column),
                 parameter.map(|(_, parameter)| choices(self.library, parameter)).unwrap_or_default(),
             )?;
         }

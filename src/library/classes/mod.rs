@@ -169,6 +169,11 @@ impl ReferenceData {
         }
     }
 
+    /// Returns the library of the classes that no other has.
+    pub fn local(&self) -> &str {
+        &self.local
+    }
+
     /// The first loaded library that has the class, else the standard one if that has it, else the local one.
     pub fn home(&self, words: &str) -> Home<'_> {
         let name = words.split_whitespace().collect::<Vec<_>>().join("_");

@@ -50,6 +50,8 @@ pub struct Parameter {
     pub is_attribute: bool,
     /// For all the parameters of a fact that a cell names: the one that holds that name.
     pub named_by: Option<ParameterId>,
+    /// For the number of such a fact: the parameter that holds the unit which its heading would give.
+    pub unit_from: Option<ParameterId>,
     /// For a class: its cell is in the owner's words, and gives the library too.
     pub is_in_own_words: bool,
     /// For a number: the class parameter that takes a unit from its cell.

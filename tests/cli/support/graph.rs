@@ -1,6 +1,6 @@
 //! The instances of a Part 21 file with one on each line, compared whatever their numbers and order.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 pub struct Graph(BTreeMap<u32, Instance>);
@@ -63,6 +63,27 @@ impl Graph {
             instance.shape.find('\'').unwrap() + 1..instance.shape.find("','/IGNORE'").unwrap()
         };
         self.0.values().filter(is_of_entity).map(|instance| &instance.shape[text(instance)]).collect()
+    }
+
+    /// Whether the other has all its instances, each known by its text, its identifiers and all that it names.
+    pub fn is_part_of(&self, other: &Graph) -> bool {
+        self.statements().is_subset(&other.statements())
+    }
+
+    /// Leaves out the one instance that lists all parts.
+    fn statements(&self) -> BTreeSet<u64> {
+        let mut named: BTreeMap<u32, u64> =
+            self.0.iter().map(|(&number, instance)| (number, hash(&instance.shape))).collect();
+        for instance in self.0.values().filter(|instance| instance.shape.starts_with("IDENTIFICATION_ASSIGNMENT(")) {
+            named.entry(instance.references[0].1).and_modify(|name| *name ^= hash(&instance.shape));
+        }
+        let mut deep = named.clone();
+        for _ in 0..12 {
+            let targets = |number| self.0[number].references.iter().map(|(_, target)| deep[target]).collect::<Vec<_>>();
+            deep = named.iter().map(|(number, name)| (*number, hash((name, targets(number))))).collect();
+        }
+        deep.retain(|number, _| !self.0[number].shape.starts_with("PRODUCT_CATEGORY_ASSIGNMENT("));
+        deep.into_values().collect()
     }
 
     /// Colour refinement: each instance is told by its text, what it names and what names it, over and over.

@@ -3,6 +3,7 @@
 pub mod binary;
 pub mod book;
 pub mod graph;
+pub mod interface_lists;
 pub mod manual;
 pub mod package;
 pub mod random;

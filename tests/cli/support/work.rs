@@ -37,6 +37,24 @@ impl Work {
         work
     }
 
+    /// A folder with `in/list.csv`, and a `job.toml` of the latest format whose one `[[tab]]` has these keys.
+    pub fn with_job(list: &str, keys: &str) -> Work {
+        let work = Work::with(&[("list", list)]);
+        let constants = "constants = { system = 'S', org_id = 'Yard' }";
+        work.write("job.toml", format!("format = 4\n{constants}\n[[tab]]\nname = 'list'\n{keys}"));
+        work
+    }
+
+    /// Requires that `out.p21` is what these tabs give, with no row rejected.
+    #[track_caller]
+    pub fn assert_same_as(&self, tabs: &[(&str, &str)]) {
+        let plain = Work::with(tabs);
+        plain.convert("").exits(0);
+        self.write("wanted.p21", plain.read("out.p21"));
+        self.run("diff wanted.p21 out.p21").exits(0);
+        assert_eq!(self.graph(), plain.graph());
+    }
+
     /// A folder whose `in/` has this one file.
     pub fn with_file(name: &str, content: impl AsRef<[u8]>) -> Work {
         let work = Work::new();

@@ -157,7 +157,8 @@ function nounOf(index) {
   const { kind, within } = things[index];
   if (kind === "connection") return within ? "core" : coresOf(index).length ? "cable" : "link";
   if (kind === "connector") return plugOf(index) !== undefined ? "pin" : naming(index, "within", "connector").length ? "plug" : "port of a part";
-  return kind === "position" ? "tag" : kind;
+  if (kind === "position") return isBus(index) ? "bus" : "tag";
+  return kind;
 }
 
 /** @param {Fact} fact */
@@ -179,6 +180,12 @@ function factOf(index, caption) {
 function descriptionOf(index) {
   const { kind, of } = things[index];
   return factOf(index, "Description") ?? (kind === "position" ? factOf(of, "Description") : undefined);
+}
+
+/** Whether a box is a position whose part is classed `Bus`. @param {number | undefined} box */
+function isBus(box) {
+  const part = box !== undefined && things[box].kind === "position" ? things[box].of : undefined;
+  return factsOf(part).some((fact) => captionOf(fact) === "Class" && fact[1] === "Bus");
 }
 
 /** @type {Map<string, number> | undefined} */

@@ -12,6 +12,8 @@ const DRAWING_STYLE = `
   .box text + text, .box.far text + text { font-size: 11px; font-weight: 400; fill: #4b5563; }
   .box rect { fill: #eef3fa; stroke: #52688a; }
   .box.holder rect { fill: #d9e4f4; stroke-width: 2; }
+  .box.bus rect { fill: #33435c; rx: 0; } .box.bus:not(.far, .chosen, .outside) text { fill: #fff; }
+  .trunk { stroke: #33435c; stroke-width: 7; stroke-linecap: square; } .box.far .trunk { stroke: #c5cdd8; }
   .box.outside rect { fill: #fff; stroke: #66717f; stroke-width: 1; stroke-dasharray: 3 3; } .box.outside text { font-weight: 400; font-style: italic; }
   .box.added rect { stroke: #166534; stroke-width: 2.5; } .box.changed rect { stroke: #b45309; stroke-width: 2.5; }
   .box.removed rect { stroke: #9c0006; stroke-dasharray: 6 3; } .box.removed text { text-decoration: line-through; }
@@ -164,12 +166,13 @@ function drawDiagram(drawing, chosen) {
   });
   const blocks = [...boxes].sort(([, a], [, b]) => a.x - b.x || a.y - b.y).map(([box, area]) => {
     const { change, of } = things[box];
-    const kind = classes("box", change, isOutside(box, assembly) && "outside", positionsIn(of).length && "holder", chosen.includes(box) && "chosen", isFar(box) && "far");
+    const kind = classes("box", change, isOutside(box, assembly) && "outside", positionsIn(of).length && "holder", isBus(box) && "bus", chosen.includes(box) && "chosen", isFar(box) && "far");
     const [signs, description] = [signsOf([box]), descriptionOf(box)];
     const [shape, name] = labelled(area, signs + fitted(nameOf(box), area.width - 8 - widthOf(signs, TAG_FONT), TAG_FONT), { rx: 4 });
     const below = description && area.height === BOXES.large.height ? [drawn("text", { x: area.x, y: area.y + 9 }, fittedWords(description, area.width - 8))] : [];
     if (below.length) name.setAttribute("y", String(area.y - 8));
-    const block = drawn("a", { href: addressOf(box), "data-thing": box, class: kind }, title([nameOf(box), description].filter(Boolean).join(": ")), shape, name, ...below);
+    const bar = area.bar ? [drawn("path", { class: "trunk", d: `M${area.x} ${area.bar.top}V${area.bar.bottom}` })] : [];
+    const block = drawn("a", { href: addressOf(box), "data-thing": box, class: kind }, title([nameOf(box), description].filter(Boolean).join(": ")), ...bar, shape, name, ...below);
     const light = (/** @type {boolean} */ isLit) => linesAt.get(box)?.forEach((at) => wires[at].classList.toggle("lit", isLit));
     block.addEventListener("pointerenter", () => light(true));
     block.addEventListener("pointerleave", () => light(false));

@@ -1,7 +1,8 @@
 // Where a page of a picture has its boxes and lines. It is made to the size of its frame, so no text is scaled down.
 
 /**
- * @typedef {{x: number, y: number, width: number, height: number}} Area By its middle.
+ * @typedef {{x: number, y: number, width: number, height: number, bar?: Bar}} Area By its middle.
+ * @typedef {{top: number, bottom: number}} Bar How far a bus reaches up and down from its name.
  * @typedef {[x: number, y: number]} Point
  * @typedef {{width: number, height: number}} Size
  * @typedef {{bundle: Bundle, points: Point[], path: string}} Line
@@ -29,6 +30,9 @@ const RING_LINES_A_BOX = 1.75;
 const BUSY = { linesABox: 1.4, columns: 5 };
 /** How far a label would like to be from other lines. */
 const CLEAR = 20;
+
+/** How far a bus stays from whatever else is in its column. */
+const BAR_GAP = 12;
 
 /** @param {number} box */
 function widthWanted(box) {
@@ -127,7 +131,12 @@ function inColumns(boxes, bundles, grid, size) {
   const start = MARGIN / 2 + (spare - looseGap * (looseRows + 1)) / 3;
   const crossing = layout.columns.slice(1).map((column) => column.flatMap((entry) => entry.left).length);
   const places = columnPlaces(crossing, width, size);
-  const areaOf = (/** @type {Entry} */ entry) => ({ x: places[entry.column], y: start + entry.y - highest, width, height });
+  const buses = new Set(layout.boxes.filter((_, at) => isBus(linked[at])));
+  /** @param {Entry} entry @returns {Area} */
+  const areaOf = (entry) => {
+    const bar = buses.has(entry) ? barOf(entry, layout.columns[entry.column], start - highest) : undefined;
+    return { x: places[entry.column], y: start + entry.y - highest, width, height, bar };
+  };
   const areas = new Map(linked.map((box, at) => [box, areaOf(layout.boxes[at])]));
   const loosePlaces = columnPlaces(loose.slice(1, grid.columns).map(() => 0), width, size);
   loose.forEach((box, at) => {
@@ -142,6 +151,22 @@ function inColumns(boxes, bundles, grid, size) {
   return { boxes: areas, lines, isRing: false };
 }
 
+/** A bus reaches as far as its lines come from, and as its column has room. @param {Entry} bus @param {Entry[]} column @param {number} shift */
+function barOf(bus, column, shift) {
+  const heights = [bus, ...bus.left, ...bus.right].map(({ y }) => y);
+  const [above, below] = [column[column.indexOf(bus) - 1], column[column.indexOf(bus) + 1]];
+  // Two buses in one column share the room between them.
+  const top = above ? Math.min(bus.y, (above.y + bus.y) / 2 + BAR_GAP) : -Infinity;
+  const bottom = below ? Math.max(bus.y, (below.y + bus.y) / 2 - BAR_GAP) : Infinity;
+  return { top: Math.max(top, Math.min(...heights)) + shift, bottom: Math.min(bottom, Math.max(...heights)) + shift };
+}
+
+/** Where a line from a height meets a box: at its side, or on a bus's bar. @param {Area} area @param {number} y @param {number} half @returns {Point} */
+function landing(area, y, half) {
+  const onBar = area.bar ? Math.max(area.bar.top, Math.min(area.bar.bottom, y)) : area.y;
+  return Math.abs(onBar - area.y) * 2 > area.height ? [area.x, onBar] : [area.x + half, area.y];
+}
+
 /**
  * A curve from box to box through its places, and the points along it that a label may stand on, the best first.
  * @param {Area[]} areas @param {number} side Where a line within one column bulges: -1 to the left, 1 to the right.
@@ -149,18 +174,19 @@ function inColumns(boxes, bundles, grid, size) {
 function routeOf(areas, side) {
   const isBulge = areas[0].x === areas[1].x;
   const half = (areas[0].width / 2) * (isBulge ? side : 1);
-  let path = `M${areas[0].x + half} ${areas[0].y}`;
+  let path = "";
   /** @type {Point[]} */
   const points = [];
   areas.slice(1).forEach((to, at) => {
     const from = areas[at];
-    const [x0, x3] = [from.x + half, isBulge ? from.x + half : to.x - half];
-    const bend = isBulge ? x0 + side * Math.min(32, 14 + Math.abs(to.y - from.y) / 8) : (x0 + x3) / 2;
-    path += `L${x0} ${from.y}C${bend} ${from.y} ${bend} ${to.y} ${x3} ${to.y}`;
+    const [x0, y0] = landing(from, isBulge ? from.y : to.y, half);
+    const [x3, y3] = isBulge ? [from.x + half, to.y] : landing(to, y0, -half);
+    const bend = isBulge ? x0 + side * Math.min(32, 14 + Math.abs(y3 - y0) / 8) : (from.x + to.x) / 2;
+    path += `${at ? "L" : "M"}${x0} ${y0}C${bend} ${y0} ${bend} ${y3} ${x3} ${y3}`;
     if (at) points.unshift([from.x, from.y]);
     for (const t of [0.5, 0.35, 0.65, 0.2, 0.8]) {
       const [a, b, c, d] = [(1 - t) ** 3, 3 * t * (1 - t) ** 2, 3 * t * t * (1 - t), t ** 3];
-      points.push([a * x0 + (b + c) * bend + d * x3, (a + b) * from.y + (c + d) * to.y]);
+      points.push([a * x0 + (b + c) * bend + d * x3, (a + b) * y0 + (c + d) * y3]);
     }
   });
   return { path, points };

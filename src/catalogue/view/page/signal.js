@@ -1,6 +1,6 @@
-// Follows a signal from end to end. It goes on through a terminal that several links share, from a pin along its plug's
-// link to the pin of the same name, and between a subassembly's port and the inner port that it is. It never passes
-// through equipment from one port to another, nor through an unknown port or an open end: the catalogue does not say so.
+// Follows a signal from end to end. It goes on through a bus, through a terminal that several links share, from a pin along
+// its plug's link to the pin of the same name, and between a subassembly's port and the inner port that it is. It never passes
+// through equipment from one port to another, nor through its unknown port or an open end: the catalogue does not say so.
 
 /**
  * @typedef {object} Stop A port on the signal's way. A pin has a connector, and may have no port.
@@ -8,6 +8,7 @@
  * @property {number} [port]
  * @property {number} [connector]
  * @property {number[]} entered The uses by which it is inside parts that have several.
+ * @property {number[]} [taps] At a bus: its unknown ports, which are all one stop.
  * @property {number} [only] At an unknown port or an open end: the one link that ends there.
  *
  * @typedef {{from: Stop, to: Stop, link?: number, how: string, isForward: boolean}} Step
@@ -20,6 +21,7 @@ const MOST_SIGNALS = 200;
 function stopAt(end, entered, link) {
   if (end === undefined) return { entered, only: link };
   const { kind, of, label } = things[end];
+  if (!label && isBus(boxOf(end))) return { box: boxOf(end), port: end, taps: endsOn(boxOf(end)).filter((tap) => !things[tap].label), entered };
   return { box: boxOf(end), port: end, connector: kind === "port" ? of : undefined, entered, only: label ? undefined : link };
 }
 
@@ -29,8 +31,8 @@ function stopOn(box, connector, entered) {
 }
 
 /** @param {Stop} stop */
-function keyOf({ box, port, connector, entered, only }) {
-  return [box, port ?? `c${connector}`, only, ...entered].join(" ");
+function keyOf({ box, port, connector, taps, entered, only }) {
+  return [box, taps ? "bus" : (port ?? `c${connector}`), only, ...entered].join(" ");
 }
 
 /** @param {Stop} stop */
@@ -48,11 +50,12 @@ function pinName(pin, plug) {
 /** @param {Stop} stop @returns {Step[]} */
 function stepsAlongLinks(stop) {
   const { box, port, connector, entered, only } = stop;
+  const ports = stop.taps ?? (port === undefined ? [] : [port]);
   const isLive = (/** @type {number} */ link) => things[link].change !== "removed" && !coresOf(link).length;
   /** @type {Step[]} */
   const steps = [];
-  for (const link of only !== undefined ? [only] : port === undefined ? [] : linksAt(port).filter(isLive)) {
-    const isForward = things[link].on === port;
+  for (const link of only !== undefined ? [only] : ports.flatMap(linksAt).filter(isLive)) {
+    const isForward = things[link].on === port || ports.some((tap) => tap === things[link].on);
     steps.push({ from: stop, to: stopAt(isForward ? things[link].of : things[link].on, entered, link), link, how: nounOf(link), isForward });
   }
   const plug = plugOf(connector);
@@ -134,7 +137,7 @@ function signalsOf(index, entered) {
   const startOf = (link) => stopAt(things[link].on, entered, link);
   /** @param {number} end @returns {Stop[]} */
   const startsAt = (end) => [
-    ...(things[end].label ? [stopAt(end, entered)] : []),
+    ...(things[end].label || isBus(boxOf(end)) ? [stopAt(end, entered)] : []),
     ...linksAt(end).flatMap((link) => (coresOf(link).length ? coresOf(link) : [link])).filter((link) => things[link].change !== "removed").map(startOf),
     ...naming(things[end].of, "within", "connector").map((pin) => stopOn(boxOf(end), pin, entered)),
   ];
@@ -159,7 +162,7 @@ function stopBox(stop, chosen) {
   if (box === undefined) return html("span", { class: "stop open" }, "open end");
   const holder = things[box].kind === "position" ? things[box].on : undefined;
   const exits = unsureExits(stop).map((outer) => html("small", {}, "is ", linkTo(outer), usesOf(things[outer].on).length ? ", at each of its uses" : ""));
-  return html("span", { class: `stop ${[box, port, connector].includes(chosen) ? "chosen" : ""}` },
+  return html("span", { class: `stop ${stop.taps ? "bus" : ""} ${[box, port, connector].includes(chosen) ? "chosen" : ""}` },
     html("b", {}, ...(port === undefined ? [linkTo(box), `:${labelOf(stop)}`] : endInWords(port))),
     html("small", {}, [descriptionOf(box), holder !== undefined && `in ${nameOf(holder)}`].filter(Boolean).join(", ")), ...exits);
 }

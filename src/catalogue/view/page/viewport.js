@@ -76,6 +76,7 @@ function signsInWords({ assembly, boxes, lines, leaving }) {
     leaving.size && "↗ links with no line here",
     all.some((box) => isOutside(box, assembly)) && "dashed: another assembly",
     all.some((box) => positionsIn(things[box].of).length) && "bold frame: has an inside",
+    all.some(isBus) && "dark bar: a bus",
     catalogue.since && "+ added, − removed, Δ changed",
   ].filter(Boolean).join(" · ");
 }

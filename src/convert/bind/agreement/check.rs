@@ -13,7 +13,7 @@ use crate::convert::bind::{Fate, Tab};
 use crate::convert::vocabulary::{CellRule, Rules, plain_heading, some_of};
 use crate::format::sheet_reader::{Row, Table, heading_text};
 use crate::format::workbook_writer::lists::MOST_ITEMS;
-use crate::library::template::{ByParameter, Kind, ParameterId, Shape, units};
+use crate::library::template::{Kind, Parameter, ParameterId, Shape, units};
 use crate::library::values::{Conventions, parse_number, split_unit};
 use crate::support::phrases::quoted;
 use crate::support::problem::{ByTab, Column, Finding, TabId};
@@ -35,8 +35,10 @@ pub struct Check<'a> {
     when: Vec<(u16, &'a [String])>,
     /// A value must be in each: in order, and as a set.
     lists: Vec<(Vec<&'a str>, HashSet<&'a str>)>,
-    /// The parameter that has read the cell as an amount.
-    amount: Option<ParameterId>,
+    /// The parameters that have read the cell as an amount, each with its template's tab.
+    amounts: Vec<(&'a Tab, ParameterId)>,
+    /// The rows whose cell is left out as unreadable, and so counts as blank.
+    lost: HashSet<usize>,
     conventions: Conventions,
     texts: &'a Texts,
 }
@@ -55,7 +57,7 @@ impl<'a> Check<'a> {
         rule: &'a CellRule,
         rules: &Rules,
         (tabs, index): (&'a ByTab<Tab>, TabId),
-        Plain { reshaped, layout }: &'a Plain,
+        Plain { reshaped, layouts }: &'a Plain,
         conventions: Conventions,
         texts: &'a Texts,
     ) -> Result<Option<Check<'a>>, String> {
@@ -89,31 +91,42 @@ impl<'a> Check<'a> {
         }
         let Some((column, when)) = find(&rule.heading)?.zip(when) else { return Ok(None) };
 
-        let none = ByParameter::default();
-        let parameters = tab.plan.as_ref().map_or(&none, |plan| &plan.parameters);
-        let fields = layout
-            .fields
-            .iter()
-            .filter(|field| field.cell.is_some() && field.cell.map(Role::Read) == layout.role(column));
-        let readers: Vec<ParameterId> =
-            fields.map(|field| field.parameter).filter(|&own| own < parameters.next_id()).collect();
-        if rule.has_bounds() && readers.iter().any(|&own| parameters[own].kind == Kind::Date) {
+        let mut readers: Vec<(&Tab, ParameterId, &Parameter)> = Vec::new();
+        let copies = reshaped.as_ref().map_or(Vec::new(), |reshaped| reshaped.columns.copies_of(column));
+        for (reader, layout) in std::iter::once(tab).chain(tab.also.iter().map(|&also| &tabs[also])).zip(layouts) {
+            for field in &layout.fields {
+                let Some(parameter) = reader.plan.as_ref().and_then(|plan| plan.parameters.get(field.parameter)) else {
+                    continue;
+                };
+                let reads = |column: u16| field.cell.is_some() && field.cell.map(Role::Read) == layout.role(column);
+                let is_named_fact = parameter.named_by.is_some() || parameter.unit_from.is_some();
+                if reads(column) || is_named_fact && copies.iter().copied().any(reads) {
+                    readers.push((reader, field.parameter, parameter));
+                }
+            }
+        }
+        if rule.has_bounds() && readers.iter().any(|(.., parameter)| parameter.kind == Kind::Date) {
             return Err("min and max are for numbers, and the column holds dates".to_string());
         }
         let source = reshaped.as_ref().and_then(|own| own.columns.made_of(column).first().copied()).unwrap_or(column);
         let heading = tab.location.header.map_or(Sym::BLANK, |header| table.row(header).text_at(Some(source)));
         let heading = heading_text(texts.get(heading)).trim_end_matches(['*', ' ']).to_string();
-        let parameter = readers.first().map(|&own| parameters[own].name.clone());
+        let parameter = readers.first().map(|(.., parameter)| parameter.name.clone());
+        readers.retain(|(.., parameter)| matches!(parameter.kind, Kind::Real | Kind::Integer));
+        let shown = Arc::new(Column { index: Some(source), parameter, heading });
+        let lost = tab.lost.iter().filter(|&&(row, lost)| lost == tab.sources.column(row, &shown).index);
+        let lost = lost.map(|&(row, _)| row).collect();
         Ok(Some(Check {
             rule,
-            shown: Arc::new(Column { index: Some(source), parameter, heading }),
+            shown,
             tabs,
             index,
             table,
             column,
             when,
             lists: lists.into_iter().map(|list| (list.clone(), list.into_iter().collect())).collect(),
-            amount: readers.into_iter().find(|&own| matches!(parameters[own].kind, Kind::Real | Kind::Integer)),
+            amounts: readers.into_iter().map(|(tab, parameter, _)| (tab, parameter)).collect(),
+            lost,
             conventions,
             texts,
         }))
@@ -121,6 +134,10 @@ impl<'a> Check<'a> {
 
     fn tab(&self) -> &'a Tab {
         &self.tabs[self.index]
+    }
+
+    fn text(&self, index: usize, row: Row) -> Sym {
+        if !self.lost.is_empty() && self.lost.contains(&index) { Sym::BLANK } else { row.text_at(Some(self.column)) }
     }
 
     fn applies(&self, index: usize, row: Row, known: &mut Known) -> bool {
@@ -140,13 +157,13 @@ impl<'a> Check<'a> {
     pub fn breaches(&self, rows: Range<usize>, check: usize) -> Vec<Breach> {
         let (mut breaches, mut known) = (Vec::new(), Known::default());
         // A column of tags has nothing to remember.
-        let remembers = !self.lists.is_empty() || self.rule.has_bounds() && self.amount.is_none();
+        let remembers = !self.lists.is_empty() || self.rule.has_bounds() && self.amounts.is_empty();
         let is_by_text = remembers || self.rule.pattern.is_some();
         for (index, row) in rows.clone().zip(self.table.rows_in(rows)) {
             if !self.applies(index, row, &mut known) {
                 continue;
             }
-            let text = row.text_at(Some(self.column));
+            let text = self.text(index, row);
             let of_text = match known.verdicts.get(&text) {
                 Some(verdict) => verdict.clone(),
                 None if is_by_text || text.is_blank() => {
@@ -168,7 +185,7 @@ impl<'a> Check<'a> {
     pub fn unique_cells(&self) -> Vec<(usize, Sym)> {
         let (mut cells, mut known) = (Vec::new(), Known::default());
         for (index, row) in self.table.rows().enumerate() {
-            let text = row.text_at(Some(self.column));
+            let text = self.text(index, row);
             if !text.is_blank() && self.applies(index, row, &mut known) {
                 cells.push((index, text));
             }
@@ -196,7 +213,7 @@ impl<'a> Check<'a> {
                 .is_ok_and(|own| !text.starts_with('0') && value.parse() == Ok(own) && !value.starts_with('0'))
         };
         let is_in = |(list, set): &&(Vec<&str>, HashSet<&str>)| {
-            set.contains(text) || self.amount.is_some() && list.iter().any(is_same_number)
+            set.contains(text) || !self.amounts.is_empty() && list.iter().any(is_same_number)
         };
         if let Some((list, _)) = self.lists.iter().find(|list| !is_in(list)) {
             *comparisons += list.len();
@@ -218,8 +235,12 @@ impl<'a> Check<'a> {
                     .suggest(near.flatten()),
             );
         }
-        let bounds = rule.bounds().filter(|_| self.amount.is_none())?;
-        // A column of text has no unit that another could be converted to.
+        if self.amounts.is_empty() { self.text_out_of_bounds(text) } else { None }
+    }
+
+    /// A column of text has no unit that another could be converted to.
+    fn text_out_of_bounds(&self, text: &str) -> Option<Finding> {
+        let bounds = self.rule.bounds()?;
         let what = match parse_number(text, self.conventions) {
             Ok(number) if self.is_within(number, "", "") => return None,
             Ok(_) => "is out of bounds",
@@ -237,15 +258,22 @@ impl<'a> Check<'a> {
 
     /// Both ends of a range count, and so do those of a tolerance.
     fn out_of_bounds(&self, row: usize, text: Sym) -> Option<Finding> {
-        let tab = self.tab();
         if !self.rule.has_bounds() || text.is_blank() {
             return None;
         }
-        let (index, parameters) = (self.amount?, &tab.plan.as_ref()?.parameters);
+        let &(tab, index) = self.amounts.iter().find(|(tab, _)| tab.fates[row] != Fate::NotData)?;
+        let parameters = &tab.plan.as_ref()?.parameters;
         let number = |index: ParameterId| self.texts.get(tab.value(row, index)).parse::<f64>().ok();
         let unit = parameters[index].unit;
-        let (own, usual) = unit
+        let (own, mut usual) = unit
             .map_or(("", ""), |unit| (self.texts.get(tab.value(row, unit)), self.texts.get(parameters[unit].default)));
+        if let Some(unit_cell) = parameters[index].unit_from {
+            let words = self.texts.get(tab.value(row, unit_cell));
+            if words.is_empty() {
+                return self.text_out_of_bounds(self.texts.get(text));
+            }
+            usual = units::find(words).map_or(words, |unit| &unit.class);
+        }
         let spread = |(shape, parts): &(Shape, Vec<ParameterId>)| {
             let first = number(parts[0])?;
             Some(match shape {

@@ -24,7 +24,8 @@ const PIECE_ROWS: usize = 8192;
 /// What is kept of a tab's reading for as long as its rules need it.
 pub struct Plain {
     pub reshaped: Option<Reshaped>,
-    pub layout: Layout,
+    /// Of the tab, and then of each of its further tabs.
+    pub layouts: Vec<Layout>,
 }
 
 struct Breach {

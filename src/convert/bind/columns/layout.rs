@@ -35,7 +35,6 @@ pub struct Layout {
     pub fields: Vec<Field>,
     /// The positions of those that are ends of a link.
     pub ends: Vec<usize>,
-    pub level_column: Option<u16>,
 }
 
 pub struct Field {
@@ -48,6 +47,8 @@ pub struct Field {
     pub made_of: Vec<Arc<Column>>,
     /// A cell of text is its value as it stands.
     pub takes_text: bool,
+    /// The owner's columns in which a fault only leaves the value out.
+    pub lenient_in: Vec<u16>,
 }
 
 impl Layout {
@@ -82,7 +83,6 @@ impl Matcher<'_> {
             read_count: 0,
             fields: Vec::new(),
             ends: Vec::new(),
-            level_column: None,
         };
         for cell in self.own_headings() {
             layout.roles[usize::from(cell.column)] = match texts.get(cell.text) {
@@ -98,7 +98,6 @@ impl Matcher<'_> {
         if let Some(level) = &self.template.level
             && let Some(found) = self.found.get(&level.parameter)
         {
-            layout.level_column = Some(found.column);
             let top = levels::blank_as_top(self.table, found.column, texts);
             constants[level.parameter] = constants[level.parameter].or(top);
         }
@@ -201,5 +200,5 @@ fn layout_field(
     let cell = found.map(|found| layout.read(found.column));
     let made_of = found.map(|found| found.made_of.clone()).unwrap_or_default();
     layout.ends.extend(parameter.filter(|parameter| parameter.is_end).map(|_| layout.fields.len()));
-    layout.fields.push(Field { parameter: index, cell, constant, made_of, takes_text });
+    layout.fields.push(Field { parameter: index, cell, constant, made_of, takes_text, lenient_in: Vec::new() });
 }

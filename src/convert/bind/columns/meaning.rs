@@ -36,13 +36,27 @@ pub fn meanings(library: &Library, template: &Template, heading: &str, rules: &R
     let own = || by_name(library, template, heading).filter(is_known);
     match rules.targets(heading) {
         Some(targets) => targets.iter().filter_map(|target| by_name(library, template, target)).collect(),
+        None if rules.is_of_also() => vec![Meaning::Ignored],
         None if rules.takes_apart(heading) || rules.only_uses(heading) => vec![Meaning::Used],
         None if rules.uses_column(heading) => {
             let is_made = |meaning: &Meaning| {
                 rules.values().iter().any(|(target, _)| by_name(library, template, target).as_ref() == Some(meaning))
             };
-            let own =
-                own().filter(|own| !heading.starts_with('_') && !is_made(own) && !matches!(own, Meaning::Attribute(_)));
+            // `Unit` beside `Parameter` and `Value` is the unit of that value, and not of the row's quantity.
+            let is_spoken_for = |meaning: &Meaning| {
+                let parameter = meaning.parameter().and_then(|index| template.parameters.get(index));
+                rules.names_facts_by(heading) && !parameter.is_some_and(Parameter::is_required)
+            };
+            let by_name = own().filter(|meaning| {
+                !heading.starts_with('_')
+                    && !is_made(meaning)
+                    && !is_spoken_for(meaning)
+                    && !matches!(meaning, Meaning::Attribute(_))
+            });
+            by_name.into_iter().chain([Meaning::Used]).collect()
+        }
+        None if rules.chooses_rows_by(heading) => {
+            let own = own().filter(|_| !heading.starts_with('_') && !rules.ignores_column(heading));
             own.into_iter().chain([Meaning::Used]).collect()
         }
         None if heading.starts_with('_') || heading == OVERFLOW_COLUMN || rules.ignores_column(heading) => {
@@ -86,10 +100,10 @@ pub fn as_named<'a>(template: &'a Template, header: Option<Row>, rules: &Rules, 
         let is_it = |given: &str| loose(&clean(given)) == name;
         let gives_it = |(_, heading): &(u16, Cow<str>)| match rules.targets(heading) {
             Some(targets) => targets.iter().any(|target| is_it(target)),
-            None => is_it(heading),
+            None => !rules.is_of_also() && is_it(heading),
         };
         header.is_some_and(|header| rules.header(header, texts).iter().any(gives_it))
             || rules.values().iter().any(|(target, _)| is_it(target))
-            || rules.all().iter().flat_map(|rule| rule.constants.keys()).any(|key| is_it(key))
+            || rules.constants().flat_map(|constants| constants.keys()).any(|key| is_it(key))
     })
 }

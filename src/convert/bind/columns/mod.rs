@@ -1,15 +1,16 @@
 //! A tab's header: which column holds which parameter, and what is wrong with it.
 
 mod layout;
+mod lenient;
 mod meaning;
 
 use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::plan::Plan;
+use super::plan::{Plan, Reading};
 use super::{Binder, Tab};
-use crate::convert::reshape::{Columns, FIRST_NEW_COLUMN};
+use crate::convert::reshape::{Columns, FIRST_NEW_COLUMN, TargetRole};
 use crate::convert::vocabulary::Rules;
 use crate::format::sheet_reader::{Row, Table};
 use crate::library::template::attribute::Heading;
@@ -48,19 +49,19 @@ struct Found {
 }
 
 impl Binder<'_> {
-    /// Fills in the tab's columns and storage.
+    /// Fills in the tab's columns and storage. The error is a fault of the job file.
     pub(super) fn columns(
         &self,
         table: &Table,
-        plan: &Plan,
+        (plan, reading): (&Plan, &Reading),
         reshaped: Option<&Columns>,
         tab: &mut Tab,
         texts: &Texts,
-    ) -> (Layout, Vec<Problem>) {
+    ) -> Result<(Layout, Vec<Problem>), Problem> {
         let template = &*plan.template;
         let header =
             tab.location.header.map_or(Row { number: table.row(0).number, cells: &[] }, |index| table.row(index));
-        let rules = self.vocabulary.rules_for(&tab.location.ruled_as, self.library);
+        let rules = reading.rules.clone();
         let mut matcher = Matcher {
             library: self.library,
             table,
@@ -73,14 +74,15 @@ impl Binder<'_> {
             findings: Vec::new(),
             is_plain: false,
         };
-        matcher.match_made_values();
+        matcher.match_made_values(reading.position);
         let unknown = matcher.match_headings(plan, tab, texts);
         tab.columns =
             (0..=template.parameters.len()).map(ParameterId::new).map(|parameter| matcher.column(parameter)).collect();
         let misspelt: Vec<ParameterId> =
             unknown.into_iter().filter_map(|(column, heading)| matcher.unknown_column(column, &heading)).collect();
         matcher.missing_columns(tab, &misspelt);
-        let layout = matcher.layout(tab, texts);
+        let mut layout = matcher.layout(tab, texts);
+        matcher.mark_lenient(&mut layout)?;
 
         let has_rows = table.len() > tab.location.first_data_row();
         let locate = |(column, finding): (Option<Arc<Column>>, Finding)| {
@@ -89,24 +91,31 @@ impl Binder<'_> {
             let column = column.map(|column| tab.sources.column(0, &column));
             Problem { column, ..Problem::at(&table.origin, header.shown_number(), finding.judged(self.strictness)) }
         };
-        let above = matcher
-            .rows_above(tab)
+        let above = (reading.position == 0)
+            .then(|| matcher.rows_above(tab))
+            .flatten()
             .map(|(number, finding)| Problem::at(&table.origin, Some(number), finding.judged(self.strictness)));
         let mut problems: Vec<_> = matcher.findings.into_iter().map(locate).collect();
         tab.fault = problems.iter().find(|problem| problem.finding.is_error()).cloned();
         problems.extend(above);
-        (layout, problems)
+        Ok((layout, problems))
     }
 }
 
 impl<'a> Matcher<'a> {
-    fn match_made_values(&mut self) {
+    fn match_made_values(&mut self, template: usize) {
         let Some(columns) = self.reshaped else { return };
-        for (column, target) in columns.values() {
-            let Some(Meaning::Parameter(parameter)) = by_name(self.library, self.template, target) else { continue };
+        for (column, target) in columns.values(template) {
+            let Some(Meaning::Parameter(cell)) = by_name(self.library, self.template, &target.name) else { continue };
+            let parameter = match target.role {
+                TargetRole::Value => Some(cell),
+                TargetRole::Name => self.template.parameters[cell].named_by,
+                TargetRole::Unit => self.template.parameters[cell].unit_from,
+            };
+            let Some(parameter) = parameter else { continue };
             let owners = |index: u16| {
                 let heading = self.texts.get(columns.heading(index));
-                self.shown(parameter, index, if heading.is_empty() { target } else { heading })
+                self.shown(parameter, index, if heading.is_empty() { &target.name } else { heading })
             };
             let made_of: Vec<_> = columns.made_of(column).into_iter().map(owners).collect();
             if let Some(shown) = made_of.first().cloned() {
@@ -130,8 +139,8 @@ impl<'a> Matcher<'a> {
     fn match_headings(&mut self, plan: &Plan, tab: &mut Tab, texts: &Texts) -> Vec<(u16, String)> {
         let mut unknown = Vec::new();
         let mut refused: Vec<_> = plan.refused.iter().map(|(name, finding)| (name, finding, None)).collect();
-        let labelled =
-            |heading: &str| meaning::by_label(self.template, heading).filter(|_| self.rules.targets(heading).is_none());
+        let is_by_name = |heading: &str| !self.rules.is_of_also() && self.rules.targets(heading).is_none();
+        let labelled = |heading: &str| meaning::by_label(self.template, heading).filter(|_| is_by_name(heading));
         let mut headings: Vec<_> = self
             .rules
             .header(self.header, texts)
@@ -281,11 +290,15 @@ impl<'a> Matcher<'a> {
                 let date = self.template.filled_by(index);
                 let or_date =
                     date.map(|date| format!(", or one column {}", self.expected_heading(date))).unwrap_or_default();
-                let message = format!(
-                    "The tab has no column {}, which every row needs. Add it{or_date}{}",
-                    column.heading,
-                    parameter.explained()
-                );
+                let (heading, explained) = (&column.heading, parameter.explained());
+                let message = if self.rules.is_of_also() {
+                    format!(
+                        "The job file's [[tab.also]] for {} gives no {heading}. Give it a column or a constant{explained}",
+                        self.template.short_name
+                    )
+                } else {
+                    format!("The tab has no column {heading}, which every row needs. Add it{or_date}{explained}")
+                };
                 self.findings.push((Some(column.clone()), Finding::error(Code::MissingColumn, message)));
                 if !misspelt.contains(&index) {
                     tab.lacking.push(index);

@@ -159,7 +159,7 @@ impl<'a> Worker<'a> {
         }
     }
 
-    fn outcome_of(&self, parameter: ParameterId) -> Outcome {
+    pub(super) fn outcome_of(&self, parameter: ParameterId) -> Outcome {
         match self.tab.storage[parameter] {
             Storage::Fixed(value) => Outcome::Known(value),
             Storage::Varying(offset) => self.outcomes[offset],

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Answer, Outcome, Worker};
 use crate::format::sheet_reader::{self, Cell};
-use crate::library::template::{Parameter, ParameterId};
+use crate::library::template::{Parameter, ParameterId, units};
 use crate::library::values::{Checked, Spread};
 use crate::support::phrases::quoted;
 use crate::support::problem::{Code, Finding};
@@ -60,7 +60,12 @@ impl Worker<'_> {
         cell: Option<Cell>,
     ) -> Answer {
         let question = self.question(index, cell, "");
-        let usual = parameter.unit.map(|unit| self.reader.texts.get(self.reader.template.parameters[unit].default));
+        let unit_cell =
+            parameter.unit_from.and_then(|unit| self.own_cell(unit)).map(|cell| self.reader.texts.get(cell.text));
+        let usual = parameter.unit.map(|unit| match unit_cell {
+            Some(words) => units::find(words).map_or(words, |unit| &unit.class),
+            None => self.reader.texts.get(self.reader.template.parameters[unit].default),
+        });
         let text = question.cell.filter(|(kind, _)| !parameter.spreads.is_empty() && *kind == sheet_reader::Kind::Text);
         let spread = text.zip(usual).and_then(|((_, text), usual)| Spread::of(text, usual));
         let parts = parameter.spreads.iter().find(|(shape, _)| spread.as_ref().is_some_and(|own| own.shape == *shape));
@@ -79,7 +84,14 @@ impl Worker<'_> {
             (Some(usual), None) => question.amount(usual),
             (None, _) => (question.answer(), question.cell.filter(|(kind, _)| !kind.is_faulty()).map(|(_, text)| text)),
         };
+        let words = words.or(unit_cell);
         let mut answer = self.answer(checked);
+        if let Some(words) = words.filter(|_| parameter.named_by == Some(index))
+            && let Err(reason) = self.reader.binder.library.check_name_of_fact(parameter, words)
+        {
+            let message = format!("{} in {} {reason}.", quoted(words), self.column(index).heading);
+            answer.finding = Some(Arc::new(Finding::error(Code::WrongClass, message).value(words)));
+        }
         for (part, value) in spread_values {
             answer.fills.push((part, self.outcome(&value)));
         }

@@ -3,10 +3,12 @@
 mod decimals;
 mod field;
 mod filled;
+mod lenient;
 mod shape;
 
 use std::sync::Arc;
 
+use fixedbitset::FixedBitSet;
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
@@ -31,6 +33,9 @@ pub struct Reader<'a> {
     pub reshaped: Option<&'a Reshaped>,
     pub template: &'a Template,
     pub layout: &'a Layout,
+    /// For a further template: the rows that it reads.
+    pub only_rows: Option<&'a FixedBitSet>,
+    pub has_several_templates: bool,
     pub texts: &'a Texts,
     pub comma_columns: decimals::CommaColumns,
 }
@@ -46,6 +51,7 @@ pub struct Chunk {
     patches: Vec<(usize, usize)>,
     /// A parameter, and a row that leaves it to its `default_from`.
     untyped: Vec<(ParameterId, u32)>,
+    lost: Vec<(usize, Option<u16>)>,
 }
 
 impl Chunk {
@@ -94,6 +100,8 @@ struct Worker<'a> {
     dates: Vec<(ParameterId, Vec<(DatePart, String)>)>,
     /// The parameters that it leaves to their `default_from`.
     untyped: Vec<ParameterId>,
+    /// The parameters whose cells it loses, each with the warning.
+    unreadable: Vec<(ParameterId, Problem)>,
     is_rejected: bool,
 }
 
@@ -117,6 +125,7 @@ impl Reader<'_> {
                 outcomes: Vec::new(),
                 dates: Vec::new(),
                 untyped: Vec::new(),
+                unreadable: Vec::new(),
                 is_rejected: false,
             };
             let start = index * CHUNK_ROWS;
@@ -142,6 +151,7 @@ impl Reader<'_> {
             tab.untyped[parameter].grow(fates.len());
             tab.untyped[parameter].insert(row as usize);
         }
+        tab.lost = chunks.iter_mut().flat_map(|chunk| std::mem::take(&mut chunk.lost)).collect();
         (tab.values, tab.fates) = (values, fates);
         chunks
     }
@@ -154,6 +164,10 @@ impl<'a> Worker<'a> {
         self.dates.clear();
         self.cells.fill(None);
         self.outcomes.clear();
+        self.unreadable.clear();
+        if self.reader.only_rows.is_some_and(|rows| !rows.contains(index)) {
+            return Fate::NotData;
+        }
         let (mut is_data, mut is_regular, mut has_struck) = (self.tab.location.header.is_none(), true, false);
         for cell in row.cells {
             match self.reader.layout.role(cell.column) {
@@ -175,19 +189,19 @@ impl<'a> Worker<'a> {
         if !is_data && shape_fault.is_none() && faults.is_empty() {
             return Fate::NotData;
         }
-        let problems_before = self.chunk.problems.len();
-        for field in &self.reader.layout.fields {
-            let outcome = self.field(field);
-            self.outcomes.push(outcome);
+        let (problems_before, was_rejected) = (self.chunk.problems.len(), self.is_rejected);
+        self.read_fields();
+        if has_struck {
+            self.struck_cells(row);
+        }
+        if !self.unreadable.is_empty() {
+            self.read_without_unreadable(problems_before, was_rejected, has_struck);
         }
         for field in &self.reader.layout.ends {
             self.warn_of_open_end(*field);
         }
         if !faults.is_empty() {
             self.report_faults(faults, problems_before);
-        }
-        if has_struck {
-            self.struck_cells(row);
         }
         if let Some(problem) = shape_fault {
             // Its cells are not what their columns say, so nothing else found in them would help.
@@ -214,11 +228,16 @@ impl<'a> Worker<'a> {
     #[cold]
     fn read_left_out_row(&mut self) {
         let problems_before = self.chunk.problems.len();
+        self.read_fields();
+        self.chunk.problems.truncate(problems_before);
+    }
+
+    #[inline]
+    fn read_fields(&mut self) {
         for field in &self.reader.layout.fields {
             let outcome = self.field(field);
             self.outcomes.push(outcome);
         }
-        self.chunk.problems.truncate(problems_before);
     }
 
     fn warn_of_open_end(&mut self, field: usize) {
@@ -238,12 +257,18 @@ impl<'a> Worker<'a> {
     /// What could not be cut from a cell is blank, which is then no fault of its own.
     #[cold]
     fn report_faults(&mut self, faults: &[(usize, Fault)], problems_before: usize) {
-        let mut own = self.chunk.problems.split_off(problems_before);
-        own.retain(|problem| ![Code::MissingValue, Code::OpenEnd].contains(&problem.finding.code));
-        self.chunk.problems.append(&mut own);
-        for (_, Fault { column, finding }) in faults {
+        if faults.iter().any(|(_, fault)| !fault.is_lenient) {
+            let mut own = self.chunk.problems.split_off(problems_before);
+            own.retain(|problem| ![Code::MissingValue, Code::OpenEnd].contains(&problem.finding.code));
+            self.chunk.problems.append(&mut own);
+        }
+        for (_, Fault { column, finding, is_lenient }) in faults {
             let known = self.tab.columns.iter().find(|own| own.index == Some(*column) && *column < FIRST_NEW_COLUMN);
-            self.report(&known.cloned().unwrap_or_else(|| Column::unnamed(*column)), Arc::new(finding.clone()));
+            let finding = if *is_lenient { self.forgiven(finding) } else { finding.clone() };
+            if !finding.is_error() {
+                self.chunk.lost.push((self.index, Some(*column)));
+            }
+            self.report(&known.cloned().unwrap_or_else(|| Column::unnamed(*column)), Arc::new(finding));
         }
     }
 
@@ -277,6 +302,9 @@ impl<'a> Worker<'a> {
 
     fn report_on(&mut self, parameter: ParameterId, finding: Arc<Finding>) {
         let column = self.column(parameter);
+        if self.forgives(parameter, column, &finding) {
+            return;
+        }
         // A missing column is reported once, at the header.
         if finding.code != Code::MissingValue {
             self.report(column, finding);

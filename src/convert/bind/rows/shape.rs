@@ -59,7 +59,11 @@ impl Worker<'_> {
     #[cold]
     pub(super) fn struck_cells(&mut self, row: Row) {
         let Reader { table, texts, layout, binder, .. } = self.reader;
-        let is_own = |cell: &&Cell| matches!(layout.role(cell.column), Some(Role::Read(_)));
+        let is_own = |cell: &&Cell| match layout.role(cell.column) {
+            Some(Role::Read(_)) => true,
+            Some(Role::Unread) => self.reader.has_several_templates,
+            _ => false,
+        };
         if row.cells.iter().filter(is_own).all(|cell| cell.is_struck) {
             let message = "This row is struck out, and is converted all the same. If it is no longer wanted, delete it; if it is, remove the line.";
             let finding = Finding::warning(Code::StruckRow, message).judged(binder.strictness);

@@ -6,7 +6,7 @@ use crate::library::template::form::Form;
 use crate::library::template::{
     ByParameter, Case, Derivation, Kind, Library, Operand, Parameter, ParameterId, Pattern, Reading, Shape, Template,
 };
-use crate::support::phrases::{grouped, listed, quoted};
+use crate::support::phrases::{grouped, quoted};
 use crate::support::problem::{Code, Finding};
 use crate::support::spelling::loose;
 use crate::support::text::{Sym, Texts};
@@ -23,12 +23,23 @@ pub struct Extender<'a> {
     pub constant: &'a dyn Fn(&str) -> Option<String>,
 }
 
+/// What a column's cells hold, as far as its calls depend on that.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Content {
+    /// Besides plain numbers. A column of those gets no calls for ranges, and so pays nothing for them.
+    pub shapes: Vec<Shape>,
+    /// Where a cell gives each row's fact its name: how many names there are.
+    pub names: Option<usize>,
+    /// A cell gives each row's unit.
+    pub has_unit_cell: bool,
+}
+
 type Refusal = Box<Finding>;
 
 impl Extender<'_> {
-    /// `shapes` are those that its cells have, besides plain numbers. The plan is left as it was when the column
-    /// cannot be used.
-    pub fn add(&mut self, plan: &mut Template, heading: &Heading, shapes: &[Shape]) -> Result<(), Refusal> {
+    /// The plan is left as it was when the column cannot be used.
+    pub fn add(&mut self, plan: &mut Template, heading: &Heading, content: &Content) -> Result<(), Refusal> {
+        let shapes = &content.shapes;
         let refusal = |code, reason: &str| {
             Box::new(Finding::error(code, format!("The column {} {reason}.", quoted(&heading.to_string()))))
         };
@@ -50,12 +61,21 @@ impl Extender<'_> {
             self.library.place(plan, heading).map_err(|reason| refusal(Code::UnknownColumn, &reason))?;
         let called = &self.library.templates[called];
         let form = called.form.as_ref().expect("only a template with a form is placed");
-        if plan.steps.len() + called.steps.len() * subjects.len() * (1 + 2 * shapes.len()) > MOST_STEPS {
-            return Err(refusal(Code::LimitExceeded, "is one attribute column too many for a tab. Split the tab"));
+        let calls = content.names.unwrap_or(1).max(1) + 2 * shapes.len();
+        if plan.steps.len() + called.steps.len() * subjects.len() * calls > MOST_STEPS {
+            let reason = match content.names {
+                Some(names) => {
+                    format!("gives {} names, more than a tab can have attribute columns. Split the tab", grouped(names))
+                }
+                None => "is one attribute column too many for a tab. Split the tab".to_string(),
+            };
+            return Err(refusal(Code::LimitExceeded, &reason));
         }
 
         let mut arguments: ByParameter<Operand> = called.parameters.iter().map(default).collect();
-        self.caption(called, form, heading, &mut arguments).map_err(|reason| refusal(Code::WrongClass, &reason))?;
+        if content.names.is_none() {
+            self.caption(called, form, heading, &mut arguments).map_err(|reason| refusal(Code::WrongClass, &reason))?;
+        }
         self.values_of_row(plan, called, form, &mut arguments)
             .map_err(|reason| refusal(Code::MissingColumn, &reason))?;
         let literals = arguments.iter().filter_map(|argument| match argument {
@@ -67,6 +87,14 @@ impl Extender<'_> {
             return Err(refusal(Code::TooLong, &reason));
         }
         let cell = self.cell_parameters(plan, called, form, heading, &mut arguments);
+        if content.has_unit_cell {
+            add_unit_cell(plan, called, cell);
+        } else {
+            self.unit_of_heading(plan, cell, heading);
+        }
+        if let Some(caption) = form.caption.filter(|_| content.names.is_some()) {
+            add_name_cell(plan, called, caption, cell, &mut arguments);
+        }
         self.values_instead(plan, called, form, heading, &mut arguments);
         if let [Operand::Step(subject)] = subjects[..] {
             plan.parameters[cell].only_with = plan.cell_needed_by(subject);
@@ -105,7 +133,8 @@ impl Extender<'_> {
         for &part in parts {
             arguments[part] = Operand::Parameter(plan.parameters.next_id());
             let name = plan.parameters[cell].name.clone();
-            let own = Parameter { name, default: Sym::BLANK, unit: None, ..called.parameters[part].clone() };
+            let named_by = plan.parameters[cell].named_by;
+            let own = Parameter { name, default: Sym::BLANK, unit: None, named_by, ..called.parameters[part].clone() };
             plan.parameters.push(Parameter { optional: true, is_hidden: true, is_attribute: true, ..own });
         }
         let added = plan.parameters.ids().skip(first.index()).collect();
@@ -156,14 +185,8 @@ impl Extender<'_> {
             arguments[index] = Operand::Literal(self.texts.intern(&heading.caption));
             return Ok(());
         }
+        self.library.check_name_of_fact(parameter, &heading.caption)?;
         let home = self.library.classes.home(&heading.caption);
-        if home.known.is_some_and(|class| !parameter.allowed_classes.contains(class)) {
-            let roots = listed(&parameter.roots, "or");
-            return Err(format!(
-                "names the class {} of {}, which is not a kind of {roots}. Choose another word",
-                home.name, home.library
-            ));
-        }
         arguments[index] = Operand::Literal(self.texts.intern(&home.name));
         if let Some(library) = parameter.library {
             arguments[library] = Operand::Literal(self.texts.intern(home.library));
@@ -247,14 +270,71 @@ impl Extender<'_> {
                 ..theirs.clone()
             });
         }
+        first
+    }
+
+    fn unit_of_heading(&mut self, plan: &mut Template, cell: ParameterId, heading: &Heading) {
         if let (Some(unit), Some(text)) =
-            (plan.parameters[first].unit, heading.unit.as_ref().filter(|text| !text.is_empty()))
+            (plan.parameters[cell].unit, heading.unit.as_ref().filter(|text| !text.is_empty()))
         {
             for (index, value) in self.library.class_values(&plan.parameters[unit], unit, text, true) {
                 plan.parameters[index].default = self.texts.intern(&value);
             }
         }
-        first
+    }
+}
+
+/// Returns a further parameter of the fact whose cell is `cell`, otherwise like `theirs`.
+fn beside(cell: &Parameter, theirs: &Parameter) -> Parameter {
+    let (name, aliases, label) = (cell.name.clone(), Vec::new(), None);
+    Parameter {
+        name,
+        aliases,
+        label,
+        optional: true,
+        is_attribute: true,
+        only_with: None,
+        library: None,
+        ..theirs.clone()
+    }
+}
+
+fn add_unit_cell(plan: &mut Template, called: &Template, cell: ParameterId) {
+    let Some(theirs) = called.parameters.iter().find_map(|parameter| parameter.unit) else { return };
+    let as_text = Parameter {
+        kind: Kind::Text,
+        default: Sym::BLANK,
+        is_hidden: false,
+        si_unit: None,
+        ..called.parameters[theirs].clone()
+    };
+    let unit_cell = beside(&plan.parameters[cell], &Parameter { is_in_own_words: false, ..as_text });
+    plan.parameters[cell].unit_from = Some(plan.parameters.push(unit_cell));
+}
+
+/// The call's `caption` becomes a cell. If that names a class, it gives the class's library too.
+fn add_name_cell(
+    plan: &mut Template,
+    called: &Template,
+    caption: ParameterId,
+    cell: ParameterId,
+    arguments: &mut ByParameter<Operand>,
+) {
+    let theirs = &called.parameters[caption];
+    let mut name = Parameter {
+        default: Sym::BLANK,
+        is_in_own_words: theirs.kind == Kind::Class,
+        ..beside(&plan.parameters[cell], theirs)
+    };
+    if let Some(library) = theirs.library {
+        let hidden = Parameter { is_hidden: true, ..beside(&plan.parameters[cell], &called.parameters[library]) };
+        name.library = Some(plan.parameters.push(hidden));
+        arguments[library] = name.library.map_or(Operand::Unset, Operand::Parameter);
+    }
+    let name = plan.parameters.push(name);
+    arguments[caption] = Operand::Parameter(name);
+    for parameter in plan.parameters.iter_mut().skip(cell.index()) {
+        parameter.named_by = Some(name);
     }
 }
 

@@ -3,13 +3,13 @@
 mod call;
 mod heading;
 
-pub use call::Extender;
+pub use call::{Content, Extender};
 pub use heading::Heading;
 
 use super::form::Form;
 use super::library::Library;
 use super::operand::Operand;
-use super::parameter::Shape;
+use super::parameter::{Parameter, Shape};
 use super::plan::{Template, TemplateId};
 use crate::library::template::{ParameterId, StepId};
 use crate::support::phrases::{listed, with_article};
@@ -34,6 +34,25 @@ impl Library {
     /// Whether the column only gives another column a value, as `issuer:` does.
     pub fn only_serves(&self, heading: &Heading) -> bool {
         self.forms().any(|(_, _, form)| form.takes_instead(heading).is_some())
+    }
+
+    /// Whether a cell under that heading may list several facts.
+    pub fn takes_several(&self, heading: &str) -> bool {
+        let word = Heading::parse(heading).map(|heading| heading.form);
+        self.forms().any(|(_, _, form)| form.takes_several && Some(&form.word) == word.as_ref())
+    }
+
+    /// A known class must be of the kind that `caption` takes. The error is the rest of a sentence.
+    pub fn check_name_of_fact(&self, caption: &Parameter, words: &str) -> Result<(), String> {
+        let home = self.classes.home(words);
+        if home.known.is_none_or(|class| caption.allowed_classes.contains(class)) {
+            return Ok(());
+        }
+        let roots = listed(&caption.roots, "or");
+        Err(format!(
+            "names the class {} of {}, which is not a kind of {roots}. Choose another word",
+            home.name, home.library
+        ))
     }
 
     pub fn forms(&self) -> impl Iterator<Item = (TemplateId, &Template, &Form)> {

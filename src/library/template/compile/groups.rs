@@ -115,8 +115,14 @@ impl Compiler<'_> {
         };
         for guard in distinct(guards.iter().flatten().copied()) {
             let is_kept = |step: StepId| !guards[step].contains(&guard);
-            let served: Vec<StepId> =
-                guards.ids().filter(|&step| !is_kept(step)).flat_map(named).filter(|&step| is_kept(step)).collect();
+            let mut served = Vec::new();
+            for step in guards.ids().filter(|&step| !is_kept(step)) {
+                // A called template has settled what its own optional parts take with them.
+                let call = template.calls.iter().find(|call| call.steps.contains(&step));
+                served.extend(
+                    named(step).filter(|other| is_kept(*other) && !call.is_some_and(|call| call.steps.contains(other))),
+                );
+            }
             if served.is_empty() {
                 continue;
             }

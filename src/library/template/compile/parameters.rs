@@ -99,6 +99,7 @@ impl Compiler<'_> {
             is_hidden: entry.hidden || derivation.is_some(),
             is_attribute: false,
             named_by: None,
+            unit_from: None,
             is_in_own_words: entry.own_words,
             unit: entry.unit.as_ref().map(|name| self.parameter(name)).transpose()?,
             si_unit: entry.si_unit.as_ref().map(|name| self.parameter(name)).transpose()?,

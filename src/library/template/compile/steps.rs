@@ -2,6 +2,7 @@
 
 use super::{Checked, Compiler, find};
 use crate::format::part21::{IGNORE, NULL};
+use crate::library::classes::LOCAL;
 use crate::library::schema::{Attribute, Element, EntitySet};
 use crate::library::template::operand::{Operand, StepId};
 use crate::library::template::parameter::Kind;
@@ -63,6 +64,9 @@ impl Compiler<'_> {
                 Err("this text is too long for Part 21".to_string())
             }
             Term::Literal(text) if text.is_empty() => Ok(Operand::Unset),
+            Term::Literal(text) if *text == LOCAL => {
+                Ok(Operand::Literal(self.around.texts.intern(self.around.classes.local())))
+            }
             Term::Literal(text) => Ok(Operand::Literal(self.around.texts.intern(text))),
             Term::Entity(name) => {
                 let tried = self.locals.contains_key(&format!(".{name}"));

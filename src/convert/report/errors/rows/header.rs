@@ -6,7 +6,7 @@ use super::CopiedTab;
 use super::write::{PROBLEMS_WIDTH, messages};
 use crate::format::workbook_marks::{PROBLEMS_COLUMN, SOURCE_COLUMN};
 use crate::format::workbook_writer::tail::HEAD_ROWS;
-use crate::format::workbook_writer::{self, Book, MOST_ROWS, Written, note, style, write_text};
+use crate::format::workbook_writer::{self, Book, Written, note, style, write_text};
 use crate::library::blank_workbook::choices;
 use crate::library::template::{Template, describe};
 use crate::support::problem::{Problem, TabId, Urgency};
@@ -67,7 +67,7 @@ impl CopiedTab<'_> {
                 let new: Vec<String> = allowed.values.iter().filter(|value| !agreed.contains(value)).cloned().collect();
                 agreed.extend(new);
             }
-            book.pick_list(tab, position, MOST_ROWS as u32, choices.filter(|_| agreed.is_empty()).unwrap_or(agreed))?;
+            book.pick_list(tab, (0, position), choices.filter(|_| agreed.is_empty()).unwrap_or(agreed))?;
             if !column.is_numeric() {
                 tab.set_column_format(position, &style::text())?;
             }
