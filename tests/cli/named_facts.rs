@@ -15,13 +15,13 @@ fn sheet(rows: &str) -> Work {
 #[test]
 fn they_give_what_a_column_for_each_name_would() {
     let work = sheet(
-        "P,Rated power,30,kW\nP,Supply,380..420,V\nP,Seal,Double,\nP,Bore,3/4,in\nQ,Supply,24 ±10%,V\nQ,Seal,,\nQ,Noise,max 70,dB\n",
+        "P,Rated power,30,kW\nP,Supply,200..240,V\nP,Brake,Band,\nP,Bore,3/4,in\nQ,Supply,24 ±10%,V\nQ,Brake,,\nQ,Noise,max 70,dB\n",
     );
     work.convert(JOB).is_clean();
     work.assert_same_as(&[(
         "lst_equip",
-        "system,org_id,tag,property: Rated power [kW],property: Supply [V],property: Seal,property: Bore [in],property: Noise [dB]\n\
-         S,Yard,P,30,380..420,Double,3/4,\nS,Yard,Q,,24 ±10%,,,max 70\n",
+        "system,org_id,tag,property: Rated power [kW],property: Supply [V],property: Brake,property: Bore [in],property: Noise [dB]\n\
+         S,Yard,P,30,200..240,Band,3/4,\nS,Yard,Q,,24 ±10%,,,max 70\n",
     )]);
     assert_travels(&work);
 }
