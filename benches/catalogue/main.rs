@@ -25,6 +25,10 @@ from = { pattern = '[A-Z]+-\d+' }
 "property: Length [m]" = { min = 0.1, max = 500 }
 "#;
 
+/// Those that are clean, or are measured against another catalogue than the clean one.
+const NO_BAD_NIGHTS: [Shape; 6] =
+    [Shape::OneTab, Shape::Schedule, Shape::ScheduleWrong, Shape::Wiring, Shape::WiringWrong, Shape::OneRowLess];
+
 #[derive(Parser)]
 struct Options {
     /// Rows in a catalogue
@@ -59,6 +63,7 @@ struct Options {
 enum Part {
     Speed,
     Schedule,
+    Rejections,
     Wide,
     Lists,
     Threads,
@@ -98,6 +103,7 @@ fn main() -> Fallible {
         match part {
             Part::Speed => bench.speed(),
             Part::Schedule => bench.schedule(),
+            Part::Rejections => bench.rejections(),
             Part::Wide => bench.wide(),
             Part::Lists => bench.lists(),
             Part::Threads => bench.threads(),
@@ -175,6 +181,26 @@ impl Bench<'_> {
         let own =
             [self.convert("sheet21", &input), self.convert("five rules", &format!("{input} --config rules.toml"))];
         self.compare(&input, own.into_iter().chain(self.rivals(&input, &self.options.schedule_peer)))
+    }
+
+    /// Each catalogue clean, and then with 17% of its rows rejected.
+    fn rejections(&self) -> Fallible {
+        let pairs = [
+            (Shape::Clean, Shape::ConnectionsWrong, 10),
+            (Shape::Schedule, Shape::ScheduleWrong, 2),
+            (Shape::Wiring, Shape::WiringWrong, 2),
+        ];
+        for (clean, wrong, tenths) in pairs {
+            for shape in [clean, wrong] {
+                let input = self.input(shape, tenths, "")?;
+                let contenders = std::iter::once(self.convert("sheet21", &input)).chain(self.rivals(&input, &None));
+                self.compare(
+                    &input,
+                    contenders.map(|contender| Contender { exit_code: (shape == wrong).into(), ..contender }),
+                )?;
+            }
+        }
+        Ok(())
     }
 
     /// The last is past the limit, and is refused.
@@ -268,10 +294,7 @@ impl Bench<'_> {
         let mut clean = self.convert("", &self.input(Shape::Clean, 10, "")?);
         let clean = (0..self.options.runs).map(|_| Ok(once(&mut clean)?.seconds));
         let clean = median(clean.collect::<Fallible<_>>()?);
-        for &shape in Shape::value_variants()
-            .iter()
-            .filter(|&&shape| ![Shape::OneTab, Shape::Schedule, Shape::OneRowLess].contains(&shape))
-        {
+        for &shape in Shape::value_variants().iter().filter(|&&shape| !NO_BAD_NIGHTS.contains(&shape)) {
             let input = self.input(shape, 10, "")?;
             let (half, _) = self.before_reporting(&self.input(shape, 5, "")?)?;
             let (seconds, rejected) = self.before_reporting(&input)?;

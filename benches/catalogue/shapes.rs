@@ -14,6 +14,14 @@ pub enum Shape {
     OneTab,
     /// A from-to list with four attribute columns, and four cables for each item of equipment.
     Schedule,
+    /// Every sixth cable has a length that cannot be read.
+    ScheduleWrong,
+    /// An equipment list that cites documents, a cable schedule, and three cores for each cable.
+    Wiring,
+    /// One cable in five is rejected and its cores wait, which is 17% of the rows.
+    WiringWrong,
+    /// Each tag is in the one before it, and the first is rejected.
+    ChainOfTags,
     OneRowLess,
     TenthWrong,
     /// Every connection has a misspelt end, which is 17% of the rows.
@@ -79,6 +87,20 @@ fn tabs(shape: Shape, rows: usize) -> Vec<Tab> {
         }
         Shape::OneTab => vec![tab("rep_part", PART, rows, part_row)],
         Shape::Schedule => vec![tab("lst_net", SCHEDULE, rows, move |n| cable(n, rows / 4))],
+        Shape::ScheduleWrong => changed(tabs(Shape::Schedule, rows), "lst_net", |number, row| {
+            if number % 6 == 0 {
+                row[10] = "long".to_string();
+            }
+        }),
+        Shape::Wiring => wiring(rows),
+        Shape::WiringWrong => changed(wiring(rows), "lst_conx cables", |number, row| {
+            if number % 5 == 0 {
+                row[4] = "long".to_string();
+            }
+        }),
+        Shape::ChainOfTags => vec![tab("lst_equip", "system,tag,org_id,property: Mass [kg]", rows, |n| {
+            vec![format!("T{n}"), format!("T{}", n + 1), owner(0), if n == 0 { "heavy" } else { "1" }.into()]
+        })],
         // Only what nothing else names is wrong, so that just these rows are rejected.
         Shape::TenthWrong => changed(clean(rows), "rep_interf_conx", |number, row| match number % 6 {
             0 => row[1].clear(),
@@ -170,6 +192,26 @@ fn clean(rows: usize) -> Vec<Tab> {
             rows - 2 * parts - connectors - occurrences,
             move |n| vec![format!("CX-{n:08}"), owner(n), end(2 * n), end(2 * n + 1)],
         ),
+    ]
+}
+
+fn wiring(rows: usize) -> Vec<Tab> {
+    let (tags, cables) = (rows / 5, rows / 5);
+    let tag = |n: usize| format!("E-{n:07}");
+    let ends = move |cable: usize| [tag(cable), tag((cable + 1 + dice(cable, 1, tags - 1)) % tags)];
+    vec![
+        tab("lst_equip", "system,tag,org_id,root,document: Datasheet", tags, move |n| {
+            let revision = if n % 3 == 0 { " rev B" } else { "" };
+            vec![format!("S-{}", n % 50), tag(n), owner(0), "SHIP".into(), format!("DS-{}{revision}", n / 6)]
+        }),
+        tab("lst_conx cables", "link_id,from,to,org_id,property: Length [m]", cables, move |n| {
+            let [from, to] = ends(n);
+            vec![format!("K-{n:08}"), from, to, owner(0), format!("{}.5", dice(n, 5, 400))]
+        }),
+        tab("lst_conx cores", "link_id,core,from,from_port,to,to_port,org_id", cables * 3, move |n| {
+            let [from, to] = ends(n / 3);
+            vec![format!("K-{:08}", n / 3), (n % 3).to_string(), from, format!("A{n}"), to, format!("B{n}"), owner(0)]
+        }),
     ]
 }
 

@@ -5,7 +5,7 @@
 //!
 //! | round | infers from | and then |
 //! |---|---|---|
-//! | 1 | All rows with no fault in their own cells. | The second row conflicts with the first. |
+//! | 1 | All rows with no fault in their own cells, nor in those of their cable or parent. | The second row conflicts with the first. |
 //! | 2 | The rows that round 1 accepted. | The core's `DS-1` has no revision now. The same rows are accepted, so this stands. |
 //!
 //! A row that loses its say is still judged in each round, and gets it back if it is accepted. So a row that was rejected
@@ -22,7 +22,7 @@ use foldhash::{HashMap, HashSet};
 use super::dataset::{Columns, Dataset};
 use super::ledger::Ledger;
 use super::made::Made;
-use super::names::{Inference, gather};
+use super::names::{Inference, gather, without_doomed_waiters};
 use super::reference::Resolver;
 use super::verdicts::{Verdicts, row_of};
 use super::{Fates, Input, Remark, Resolution, RowId, Workspace, blame, expectations, order, unlisted};
@@ -56,7 +56,7 @@ pub fn resolve<'a>(
 ) -> Result<(Resolution<'a>, Vec<Problem>), Problem> {
     let mut start = Verdicts::new(workspace.tabs);
     start.reject_all(workspace.tabs, earlier);
-    let counted = start.fates.clone();
+    let counted = without_doomed_waiters(&mut workspace, &start.fates);
     let inference = gather(&mut workspace, &counted);
     let mut rounds =
         Rounds { workspace, start, barring: Vec::new(), counted, inference, strikes: HashMap::default(), count: 0 };

@@ -371,17 +371,32 @@ impl Template {
 
     /// The parameters that the operands' values come from, leaving out those in `ignored`.
     pub fn parameters_behind(&self, operands: &[Operand], ignored: &[Operand]) -> Vec<ParameterId> {
-        let dependencies = self.dependencies();
-        let behind = |operand: &Operand| match *operand {
-            Operand::Parameter(parameter) => vec![parameter],
-            Operand::Step(step) => dependencies[self.steps[step].group].ones().map(ParameterId::new).collect(),
-            Operand::Literal(_) | Operand::Unset => Vec::new(),
-        };
-        operands
-            .iter()
-            .flat_map(behind)
-            .filter(|&parameter| !ignored.contains(&Operand::Parameter(parameter)))
-            .collect()
+        let mut behind = Vec::new();
+        for operand in operands {
+            match *operand {
+                Operand::Parameter(parameter) => behind.push(parameter),
+                Operand::Step(step) => behind.extend(self.dependencies_of(step).ones().map(ParameterId::new)),
+                Operand::Literal(_) | Operand::Unset => {}
+            }
+        }
+        behind.retain(|&parameter| !ignored.contains(&Operand::Parameter(parameter)));
+        behind
+    }
+
+    /// Returns one step's entry of [`Template::dependencies`]. Every conflict asks for one, so the others are not made.
+    fn dependencies_of(&self, step: StepId) -> FixedBitSet {
+        let mut parameters = FixedBitSet::with_capacity(self.parameters.len());
+        let (mut pending, mut seen) = (vec![self.steps[step].group], FixedBitSet::with_capacity(self.groups.len()));
+        while let Some(group) = pending.pop() {
+            for operand in &self.groups[group].key {
+                match *operand {
+                    Operand::Parameter(parameter) => parameters.insert(parameter.index()),
+                    Operand::Step(step) if !seen.put(self.steps[step].group) => pending.push(self.steps[step].group),
+                    _ => {}
+                }
+            }
+        }
+        parameters
     }
 }
 

@@ -11,6 +11,7 @@ use super::compose::{self, Answers, Asked, Recipe};
 use super::derive::Pending;
 use super::folding::Folder;
 use super::reading::Follower;
+use super::sieve::Sieve;
 use super::{Gatherer, Names};
 use crate::catalogue::recognize::Invocation;
 use crate::convert::bind::Value;
@@ -52,7 +53,13 @@ impl Gatherer<'_, '_> {
         offers
     }
 
-    pub(super) fn answers(&mut self, question: Sym, offers: &[Offer], names: Option<&Names>) -> Answers {
+    pub(super) fn answers(
+        &mut self,
+        question: Sym,
+        offers: &[Offer],
+        sieve: &Sieve,
+        names: Option<&Names>,
+    ) -> impl Iterator<Item = (Asked, Value)> + use<> {
         self.influential_tabs.extend(offers.iter().map(|offer| offer.tab));
         let made_texts: Vec<Vec<Sym>> = offers.iter().map(|offer| self.made_texts(offer, names)).collect();
         let readings = offers.iter().flat_map(|offer| offer.answer.readings().map(|reading| (offer.tab, reading)));
@@ -68,7 +75,10 @@ impl Gatherer<'_, '_> {
         });
         for (&Offer { tab, ref answer }, made_texts) in offers.iter().zip(made_texts) {
             for row in 0..self.fates[tab].len() {
-                if !self.counts(RowId { tab, index: row }) || !follower.all_hold(tab, row, &answer.case.conditions) {
+                if !self.counts(RowId { tab, index: row })
+                    || answer.question.key.first().is_some_and(|first| !sieve.passes(follower.text(tab, row, first)))
+                    || !follower.all_hold(tab, row, &answer.case.conditions)
+                {
                     continue;
                 }
                 let Some(asked) = compose::asked(&answer.question, |key| follower.text(tab, row, key)) else {
@@ -80,7 +90,7 @@ impl Gatherer<'_, '_> {
                 enter(&mut standing, asked, Standing { value, by }, texts);
             }
         }
-        standing.into_iter().map(|(asked, standing)| (asked, standing.value)).collect()
+        standing.into_iter().map(|(asked, standing)| (asked, standing.value))
     }
 
     /// Returns each row's text, for an answer that joins several values.

@@ -13,10 +13,11 @@ use foldhash::{HashMap, HashSet};
 
 use super::compose::{self, Answers, Recipe};
 use super::folding::Folder;
+use super::sieve::Sieve;
 use super::{Gatherer, Names, PIECE_ROWS};
 use crate::convert::bind::Tab;
 use crate::format::part21::string;
-use crate::library::template::{ByParameter, Case, Derivation, Kind, ParameterId, Reading};
+use crate::library::template::{ByParameter, Case, CaseText, Derivation, Kind, ParameterId, Reading};
 use crate::support::parallel;
 use crate::support::problem::{ByTab, Code, Finding, Problem, TabId};
 use crate::support::text::Sym;
@@ -168,9 +169,26 @@ impl Deriver<'_, '_, '_> {
     fn collect(&mut self, question: Sym) {
         let mut offers = self.gatherer.offers(question, self.pending);
         offers.retain(|offer| offer.answer.readings().all(|reading| self.can_read(offer.tab, reading)));
-        let answers = self.gatherer.answers(question, &offers, self.names);
-        self.collected.insert(question, !answers.is_empty());
-        self.answers.extend(answers);
+        let before = self.answers.len();
+        let sieve = self.sieve_for(question);
+        self.answers.extend(self.gatherer.answers(question, &offers, &sieve, self.names));
+        self.collected.insert(question, self.answers.len() > before);
+    }
+
+    fn sieve_for(&self, question: Sym) -> Sieve {
+        let mut askers = Vec::new();
+        for (id, tab) in self.gatherer.workspace.tabs.with_ids() {
+            for (_, derivation) in derived(tab).filter(|&(parameter, _)| self.pending[id][parameter]) {
+                for case in derivation.cases().iter().filter(|case| self.folder(id).case(case).is_some()) {
+                    if let CaseText::Asked(asked) = &case.text
+                        && asked.name == question
+                    {
+                        askers.push((id, asked));
+                    }
+                }
+            }
+        }
+        self.gatherer.sieve(askers.into_iter(), self.pending)
     }
 
     fn fill_texts(&mut self, parameters: &[ParameterId], recipes: &[Recipe]) {

@@ -73,7 +73,7 @@ pub fn gather(workspace: &mut Workspace, fates: &Fates) -> Inference {
     };
     problems.extend(gatherer.too_long_texts());
     let none_pending = gatherer.workspace.tabs.map(|tab| tab.storage.map(|_| false));
-    let (waits, refusals) = (gatherer.waits(&names, &none_pending), gatherer.refusals(&names, &none_pending));
+    let (waits, refusals) = (gatherer.waits(Some(&names), &none_pending), gatherer.refusals(&names, &none_pending));
     Inference { names, waits, refusals, unneeded_tab, influential_tabs: gatherer.influential_tabs, problems }
 }
 

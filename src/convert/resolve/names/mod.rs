@@ -9,6 +9,7 @@
 //! | [`mod@derive`] | The values that a template works out, in the order in which they need each other. |
 //! | [`folding`] | Simplifies their cases by what is the same in all rows. |
 //! | [`answers`] | What rows and the base tell those that ask. |
+//! | [`sieve`] | Passes over the answers that nobody asks for. |
 //! | [`compose`] | Writes a value for each row of a tab. |
 //! | [`reading`] | Reads a value through a reference. |
 //! | [`index`] | From a name to its rows. |
@@ -30,6 +31,7 @@ mod naming;
 mod open_end;
 mod reading;
 mod refusals;
+mod sieve;
 mod waits;
 
 use foldhash::HashSet;
@@ -43,7 +45,7 @@ use crate::support::problem::{Problem, TabId};
 pub use gather::gather;
 pub use index::{NamedRow, Names};
 pub use naming::{Naming, Rank};
-pub use waits::Waits;
+pub use waits::{Waits, without_doomed_waiters};
 
 const PIECE_ROWS: usize = 8192;
 
