@@ -148,3 +148,32 @@ fn from_format_4_on_a_fill_stops_where_the_first_heading_changes() {
     work.convert(JOB).is_clean();
     work.assert_same_as(&[("lst_equip", &format!("{wanted}5"))]);
 }
+
+#[test]
+fn a_cell_that_cannot_say_whether_a_template_applies_rejects_its_row() {
+    let work = chain("LT-1,2,JB,1,#N/A,30\nLT-2,2,JB,2,no,30\n");
+    work.convert(JOB).finds(&["cell-error list E2"]).counts([1, 0, 1]);
+
+    let keys = "template = 'lst_equip'\n[[tab.also]]\ntemplate = 'lst_net'\nwhen = { Box = '*' }\ncolumns = { tag = 'from', Box = 'to' }";
+    Work::with_job("tag,Box\nA,#REF!\nB,\n", keys).convert(JOB).finds(&["cell-error list B2"]);
+}
+
+#[test]
+fn a_further_template_takes_the_part_that_the_row_or_another_gives_a_tag() {
+    let keys = "template = 'lst_equip'\n[[tab.also]]\ntemplate = 'lst_net'\ncolumns = { tag = 'from', Feeds = 'to' }";
+    let work = Work::with_job("tag,part_id,version,Feeds\nA,PROBE,C,B\nB,RELAY,,LAMP\n", keys);
+    work.convert(JOB).is_clean();
+    work.assert_same_as(&[
+        ("lst_equip", "system,org_id,tag,part_id,version\nS,Yard,A,PROBE,C\nS,Yard,B,RELAY,\nS,Yard,LAMP,,\n"),
+        ("lst_conx", "org_id,from,to\nYard,A,B\nYard,B,LAMP\n"),
+    ]);
+}
+
+#[test]
+fn a_corrected_fact_of_a_link_does_not_pass_to_another_link() {
+    let work = chain("LT-1,2,JB,1,yes,far\nLT-2,2,JB,2,no,\n");
+    work.convert(JOB).exits(1);
+    work.write("fixed.xlsx", Book::read(&work.bytes("out.errors.xlsx")).mend("list", "Run", "far", "30").xlsx());
+    work.write("in/list.csv", work.read("in/list.csv").replace("2,JB,1", "2,JB9,1"));
+    work.convert("--config job.toml --corrections fixed.xlsx").exits(1).says("stale-correction");
+}

@@ -41,3 +41,25 @@ fn a_bus_whose_rows_are_all_rejected_is_not_made() {
     work.convert("").finds(&["bad-value lst_bus E3"]);
     assert_eq!(work.graph().identifiers("PART"), ["X", "S", "A"]);
 }
+
+#[test]
+fn a_tag_keeps_the_part_and_version_that_its_own_row_or_the_base_gives() {
+    let items = (
+        "lst_equip",
+        "system,org_id,tag,part_id,version\nS,Yard,HELM,DISPLAY,D\nS,Yard,WING,DISPLAY,D\nHELM,Yard,FAN,,\n",
+    );
+    let bus = ("lst_bus", "system,org_id,bus_id,tag,port,part_id\nS,Yard,NET,HELM,J1,DISPLAY\nS,Yard,NET,WING,J1,\n");
+    let (whole, first, rest) = (Work::with(&[items, bus]), Work::with(&[items]), Work::with(&[bus]));
+    whole.convert("").is_clean();
+    assert_eq!(whole.graph().identifiers("PART_VERSION").iter().filter(|version| **version == "D").count(), 1);
+    first.convert("").is_clean();
+    rest.write("base.p21", first.read("out.p21"));
+    rest.convert("--base base.p21").is_clean();
+    assert_eq!(rest.graph(), whole.graph());
+}
+
+#[test]
+fn a_row_needs_a_bus_and_something_else_on_it() {
+    let work = Work::with(&[("lst_bus", "system,org_id,bus_id,tag\nS,Yard,A,A\nS,Yard,/NULL,X\nS,Yard,A,/NULL\n")]);
+    work.convert("").finds(&["bad-value lst_bus D2", "missing-value lst_bus C3", "open-end lst_bus D4"]);
+}

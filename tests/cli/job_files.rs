@@ -68,7 +68,7 @@ fn a_mistake_in_the_job_file_stops_the_run() {
         ("\"part_id\"", "\"part_idd\"", "Did you mean part_id?"),
         ("*org_id", "*orgid", "no parameter"),
         ("rep_part", "rep_prt", "no template rep_prt"),
-        ("inputs", "format = 4\ninputs", "job formats up to 3"),
+        ("inputs", "format = 5\ninputs", "job formats up to 4"),
     ];
     for (old, new, message) in table {
         let work = job(&OWN_WORDS.replace(old, new));

@@ -42,7 +42,7 @@ fn the_gate_and_a_rule_take_a_lost_cell_for_a_blank() {
     work.write("in/list.csv", format!("{HEADER}\nA,#N/A,,1\nB,#N/A,,2\n"));
     work.convert("--config job.toml --max-column-shrink 50%").exits(3).says("\"Mass (kg)\"").says("now is in 0");
     work.write("job.toml", work.read("job.toml") + "\nrules = { 'Mass (kg)' = { required = true } }");
-    work.convert(JOB).counts([0, 0, 2]).says("rule-broken");
+    work.convert(JOB).counts([0, 0, 2]).says("rule-broken").says("cannot be read");
 }
 
 #[test]
@@ -54,4 +54,13 @@ fn a_conflict_is_no_unreadable_cell() {
 fn a_column_that_is_no_fact_cannot_be_lenient() {
     let work = Work::with_job("tag,part_id\nA,B\n", "template = 'lst_equip'\nlenient_columns = ['part*']");
     work.convert(JOB).exits(2).says("\"part_id\"");
+}
+
+#[test]
+fn an_identifier_is_not_kept_without_its_issuer() {
+    let work = Work::with_job(
+        "tag,identifier: Serial,issuer: Serial\nA,7,#N/A\n",
+        "template = 'lst_equip'\nlenient_columns = ['*Serial']",
+    );
+    work.convert(JOB).finds(&["cell-error list C2"]).counts([0, 0, 1]);
 }

@@ -36,9 +36,23 @@ fn the_lists_of_the_manual_convert() {
 #[test]
 fn the_interfaces_of_the_manual_convert() {
     let tabs = blocks_in("docs/interfaces.md", "csv");
-    let work = Work::with(&[("lst_port", &tabs[0]), ("lst_net", &tabs[1]), ("rep_interf_spec", &tabs[2])]);
-    work.convert("").is_clean().counts([6, 0, 0]);
-    for name in ["'SKID:X1-2'", "'SKID:X1'", "'SKID:Drain'", "'K-1-2'", "'K-1'", "'SKID/S1:K-1'", "VALUE_RANGE("] {
+    let work = Work::with(&[
+        ("lst_port", &tabs[0]),
+        ("lst_net", &tabs[1]),
+        ("lst_bus", &tabs[2]),
+        ("rep_interf_spec", &tabs[3]),
+    ]);
+    work.convert("").is_clean().counts([8, 0, 0]);
+    for name in [
+        "'SKID:X1-2'",
+        "'SKID:X1'",
+        "'SKID:Drain'",
+        "'K-1-2'",
+        "'K-1'",
+        "'SKID/S1:K-1'",
+        "'GYRO:LAN--NAV-NET:/NULL'",
+        "VALUE_RANGE(",
+    ] {
         assert_holds(&work.read("out.p21"), name);
     }
 }

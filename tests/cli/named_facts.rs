@@ -76,8 +76,28 @@ fn each_name_counts_as_a_column_for_the_gate_and_the_limit() {
     let work = sheet("P,Power,30,kW\nP,Mass,4,kg\n");
     work.convert(JOB).is_clean();
     work.write("in/list.csv", format!("{HEADER}\nP,Power,30,kW\nP,Height,4,m\n"));
-    work.convert("--config job.toml --max-column-shrink 50%").exits(3).says("\"Mass\"");
+    work.convert("--config job.toml --max-column-shrink 50%").exits(3).says("\"Mass with a unit\"");
+    work.write("in/list.csv", format!("{HEADER}\nP,Power,30,\nP,Mass,4,kg\n"));
+    work.convert("--config job.toml --max-column-shrink 50%").exits(3).says("\"Power with a unit\"");
 
     let rows: String = (0..5000).map(|number| format!("P,Name {number},1,\n")).collect();
     sheet(&rows).convert(JOB).exits(1).says("limit-exceeded");
+}
+
+#[test]
+fn a_corrected_value_does_not_pass_to_another_name_or_unit() {
+    let work = sheet("P,Pull,later,kN\nQ,Pull,5,kN\n");
+    work.convert(JOB).exits(1);
+    work.write("fixed.xlsx", Book::read(&work.bytes("out.errors.xlsx")).mend("list", "Value", "later", "80").xlsx());
+    for row in ["P,Thrust,later,kN", "P,Pull,later,N"] {
+        work.write("in/list.csv", format!("{HEADER}\n{row}\nQ,Pull,5,kN\n"));
+        work.convert("--config job.toml --corrections fixed.xlsx").counts([1, 0, 1]).says("stale-correction");
+    }
+}
+
+#[test]
+fn a_blank_workbook_has_the_name_before_the_value() {
+    let work = sheet("");
+    work.run("new blank.xlsx --config job.toml").exits(0);
+    assert_eq!(Book::read(&work.bytes("blank.xlsx")).text("list"), "tag *|Parameter|Value|Unit\n");
 }

@@ -100,10 +100,12 @@ impl Page {
         })?;
         let property = catalogue.attribute("Property_representation", "property");
         let element = catalogue.attribute("Assigned_property", "described_element");
+        let inner_end = catalogue.attribute("Hierarchical_interface_connection", "connecting");
         for flaw in checks::flaws(catalogue, settings).into_iter().flatten() {
             let identified = catalogue.get(flaw.instance, &catalogue.identified);
             let subject = catalogue.get(catalogue.get(flaw.instance, &property), &element);
-            if let Some(index) = [flaw.instance, identified, subject].into_iter().find_map(|own| found.at(own)) {
+            let tied = catalogue.get(flaw.instance, &inner_end);
+            if let Some(index) = [flaw.instance, identified, subject, tied].into_iter().find_map(|own| found.at(own)) {
                 found.things[index]
                     .findings
                     .push([flaw.finding.code.name().to_string(), flaw.finding.message().into()]);

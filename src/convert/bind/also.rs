@@ -3,7 +3,9 @@
 use super::columns::{Meaning, by_name, meanings};
 use super::plan::Reading;
 use crate::convert::vocabulary::{Also, OneOrMore, Rules, matches, plain_heading};
+use crate::format::sheet_reader::Row;
 use crate::library::template::{Library, ParameterId, Template, TemplateId};
+use crate::support::text::Texts;
 
 /// Returns the rules' further templates, each with what it takes over from the tab's own.
 ///
@@ -29,6 +31,12 @@ pub fn completed(library: &Library, rules: &Rules, headings: &[&str]) -> Vec<Als
         all.push(completed);
     }
     all
+}
+
+/// The same for a table with this header.
+pub(super) fn completed_for(library: &Library, rules: &Rules, header: Option<Row>, texts: &Texts) -> Vec<Also> {
+    let headings = header.map(|header| rules.all_headings(header, texts)).unwrap_or_default();
+    completed(library, rules, &headings.iter().map(AsRef::as_ref).collect::<Vec<_>>())
 }
 
 fn heading_of<'h>(

@@ -113,8 +113,7 @@ impl Binder<'_> {
     /// Returns nothing for a table with no template.
     fn make_ready(&self, table: &Table, location: &Location, plans: &mut Plans, texts: &mut Texts) -> Option<Ready> {
         let (template, rules) = (location.template()?, self.vocabulary.rules_for(&location.ruled_as, self.library));
-        let headings = location.header.map(|header| rules.all_headings(table.row(header), texts)).unwrap_or_default();
-        let also = also::completed(self.library, &rules, &headings.iter().map(AsRef::as_ref).collect::<Vec<_>>());
+        let also = also::completed_for(self.library, &rules, location.header.map(|header| table.row(header)), texts);
         let readings = also::readings(self.library, template, &rules, &also);
         let not_data = self.not_data(table, location, &self.library.templates[template], &rules, texts);
         let reshaped = self.reshape(table, location, (&readings, &also), &not_data, texts);

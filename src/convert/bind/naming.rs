@@ -1,8 +1,9 @@
 //! The owner's columns that say what a row is about. A mend finds its row again by them.
 
 use super::columns::{Meaning, by_name, meanings};
-use crate::convert::reshape::Columns;
-use crate::convert::vocabulary::{ROW_HEADING, Rules};
+use super::plan::Reading;
+use crate::convert::reshape::{Columns, TargetRole};
+use crate::convert::vocabulary::ROW_HEADING;
 use crate::format::part21::NULL;
 use crate::format::sheet_reader::clean;
 use crate::library::template::{Kind, Library, ParameterId, Template};
@@ -25,26 +26,13 @@ pub struct Naming {
 }
 
 impl Naming {
-    pub(super) fn new(
-        library: &Library,
-        template: &Template,
-        rules: &Rules,
-        columns: &Columns,
-        texts: &Texts,
-    ) -> Naming {
-        let mut sources: Vec<(ParameterId, u16)> = Vec::new();
-        let headed =
-            columns.plain_headings().map(|(column, heading)| (column, meanings(library, template, heading, rules)));
-        let made = columns
-            .values(0)
-            .map(|(column, target)| (column, Vec::from_iter(by_name(library, template, &target.name))));
-        for (column, meanings) in headed.chain(made) {
-            for parameter in meanings.iter().filter_map(Meaning::parameter) {
-                sources.extend(columns.reads(column).into_iter().map(|source| (parameter, source)));
-            }
-        }
+    pub(super) fn new(library: &Library, readings: &[Reading], columns: &Columns, texts: &Texts) -> Naming {
+        let Reading { template, rules, .. } = &readings[0];
         let row_number = columns.find(ROW_HEADING).filter(|_| rules.is_from_format_4());
+        let (template, mut sources) = (&library.templates[*template], sources_of(library, &readings[0], columns));
         sources.retain(|&(_, column)| Some(column) != row_number);
+        let mut further = further_about(library, readings, columns);
+        further.retain(|&column| Some(column) != row_number);
         let columns_of = |wanted: &dyn Fn(ParameterId) -> bool| -> Vec<u16> {
             sources.iter().filter(|(parameter, _)| wanted(*parameter)).map(|(_, column)| *column).collect()
         };
@@ -56,14 +44,56 @@ impl Naming {
         let blanks = rules.all().iter().flat_map(|rule| &rule.blanks).map(String::as_str).chain(blanked).chain([NULL]);
         Naming {
             name: columns_of(&|parameter| about.first() == Some(&parameter)),
-            about: columns_of(&|parameter| about.contains(&parameter)),
-            parameters: columns_of(&|parameter| Some(parameter) != level),
+            about: [columns_of(&|parameter| about.contains(&parameter)), further.clone()].concat(),
+            parameters: [columns_of(&|parameter| Some(parameter) != level), further].concat(),
             find_number: columns_of(&|parameter| Some(parameter) == find_number),
             level: columns_of(&|parameter| Some(parameter) == level).first().copied(),
             row_number,
             blanks: blanks.filter_map(|text| texts.find(&clean(text))).collect(),
         }
     }
+}
+
+/// Returns each parameter that a column or a made value gives, with each of the owner's columns that goes into it.
+fn sources_of(library: &Library, reading: &Reading, columns: &Columns) -> Vec<(ParameterId, u16)> {
+    let (template, mut sources) = (&library.templates[reading.template], Vec::new());
+    let headed = columns
+        .plain_headings()
+        .map(|(column, heading)| (column, meanings(library, template, heading, &reading.rules)));
+    let made = columns
+        .values(reading.position)
+        .map(|(column, target)| (column, Vec::from_iter(by_name(library, template, &target.name))));
+    for (column, meanings) in headed.chain(made) {
+        for parameter in meanings.iter().filter_map(Meaning::parameter) {
+            sources.extend(columns.reads(column).into_iter().map(|source| (parameter, source)));
+        }
+    }
+    sources
+}
+
+/// Returns the columns that say what a row's other things are: the name and unit of a fact, and what a further template with
+/// facts is about. A corrected value must not pass to another fact, or to another link.
+fn further_about(library: &Library, readings: &[Reading], columns: &Columns) -> Vec<u16> {
+    let mut further = Vec::new();
+    for reading in readings {
+        for (column, _) in columns.values(reading.position).filter(|(_, target)| target.role != TargetRole::Value) {
+            further.extend(columns.reads(column));
+        }
+    }
+    let states_facts = |reading: &&Reading| {
+        let mapped = reading.rules.headings().flat_map(|(_, targets)| targets).map(String::as_str);
+        let made = reading.rules.values().into_iter().map(|(target, _)| target);
+        mapped.chain(made).any(|target| library.attribute_heading(&clean(target)).is_some())
+    };
+    for reading in readings[1..].iter().filter(states_facts) {
+        let (template, sources) = (&library.templates[reading.template], sources_of(library, reading, columns));
+        let about = about(template);
+        // A thing with no name is known by all its parameters, as a link with no number is by its ends.
+        let has_name = sources.iter().any(|(parameter, _)| about.first() == Some(parameter));
+        let naming = sources.iter().filter(|(parameter, _)| !has_name || about.contains(parameter));
+        further.extend(naming.map(|&(_, column)| column));
+    }
+    further
 }
 
 /// Unless the mapping says otherwise, a row is about all that it identifies or refers to.

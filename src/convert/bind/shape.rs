@@ -2,7 +2,7 @@
 
 use super::columns::{Meaning, meanings};
 use super::plan::Reading;
-use super::{Binder, Location, Naming};
+use super::{Binder, Location, Naming, also};
 use crate::convert::reshape::{self, NotData, Reshaped, Role, Shape};
 use crate::convert::vocabulary::{Also, Rules};
 use crate::format::sheet_reader::Table;
@@ -13,8 +13,9 @@ impl Binder<'_> {
     /// Gives a table the letters that its rules call columns by, and each row what it has from its place.
     /// Returns the table as it was before the rows got anything.
     pub fn fill_in(&self, table: &mut Table, location: &mut Location, texts: &mut Texts) -> Option<Table> {
-        let template = &self.library.templates[location.template()?];
-        let rules = &self.vocabulary.rules_for(&location.ruled_as, self.library);
+        let id = location.template()?;
+        let (template, rules) =
+            (&self.library.templates[id], &self.vocabulary.rules_for(&location.ruled_as, self.library));
         if let Some(lettered) = reshape::with_letters(table, location.header, rules, texts) {
             *table = lettered;
             location.header.get_or_insert(0);
@@ -31,9 +32,10 @@ impl Binder<'_> {
         };
         let filled = reshape::fill(table, &location.ruled_as, shape, texts);
         let unfilled = filled.map(|filled| std::mem::replace(table, filled));
-        let columns = reshape::columns_of(table, shape, texts);
+        let also = also::completed_for(self.library, rules, Some(table.row(header)), texts);
+        let columns = reshape::columns_of(table, Shape { also: &also, ..shape }, texts);
         location.not_data = not_data.iter().map(|row| row.number).collect();
-        location.naming = Naming::new(self.library, template, rules, &columns, texts);
+        location.naming = Naming::new(self.library, &also::readings(self.library, id, rules, &also), &columns, texts);
         location.unconverted = self.unconverted(Some(table.row(header)), location, texts);
         unfilled
     }

@@ -21,6 +21,8 @@ pub struct Steps {
     tidy_new: Tidy,
     /// Each with the condition of its further template, if it has one.
     values: Vec<(Value, When)>,
+    /// Those of all the further templates that have one.
+    conditions: Vec<When>,
     /// The made values that may list several facts.
     listing_values: Vec<u16>,
     lenient: Vec<u16>,
@@ -66,7 +68,9 @@ impl Steps {
             rules.is_from_format_4() && target.role == TargetRole::Value && (shape.takes_several)(&target.name)
         });
         let listing_values = listing.map(|(column, _)| column).collect();
-        Steps { tidy, cuts, fill_new, tidy_new, values, listing_values, lenient }
+        let conditional = shape.also.iter().filter(|also| !also.when.is_empty());
+        let conditions = conditional.map(|also| When::new(&also.when, columns)).collect();
+        Steps { tidy, cuts, fill_new, tidy_new, values, conditions, listing_values, lenient }
     }
 
     pub fn is_idle(&self) -> bool {
@@ -115,6 +119,11 @@ impl Steps {
                 self.fill_new.apply(row);
             }
             self.tidy_new.apply(row, texts);
+            let doubt = self.conditions.iter_mut().find_map(|when| when.doubt(row, columns, texts));
+            if let Some(fault) = doubt.filter(|_| !row.is_skipped) {
+                let is_lenient = self.lenient.contains(&fault.column);
+                faults.push(in_source(Fault { is_lenient, ..fault }, row.unpivoted, columns));
+            }
             for (value, when) in &mut self.values {
                 if when.holds(|column| row.text(column), texts)
                     && let Err(fault) = value.apply(row, columns, texts)

@@ -176,11 +176,21 @@ impl Repeat<'_> {
         let is_same_tag = position_of(&ours).is_some() && position_of(&ours) == position_of(&theirs);
         let parameter = port.filter(|port| is_same_tag && has_column(port)).unwrap_or(end);
         let link = self.resolver.name_of(self.instance()).unwrap_or_default();
+        let in_words = |end: Option<String>| match end.as_deref().and_then(|end| end.split_once(':')) {
+            Some((position, _)) if position.ends_with(NULL) => "open".to_string(),
+            Some((position, port)) if port == NULL || port.split(':').next() == Some(&link) => {
+                format!("{} with no port", quoted(position))
+            }
+            _ => shown(end.as_deref()),
+        };
+        let (mut there, mut here) = (in_words(theirs.clone()), in_words(ours.clone()));
+        if there == here {
+            (there, here) = (shown(theirs.as_deref()), shown(ours.as_deref()));
+        }
         let message = format!(
-            "{} is already in the base file, where this end is {}; here it is {}. Make the two agree.",
-            quoted(&link),
-            shown(theirs.as_deref()),
-            shown(ours.as_deref())
+            "{} is already in the base file, where this end is {there}; here it is {here}. Make the two agree, or use a base \
+             that lacks this link: a run only adds to its base.",
+            quoted(&link)
         );
         let finding = Finding::error(Code::KeyConflict, message)
             .value(&self.typed(self.row, Some(parameter)).unwrap_or_default());

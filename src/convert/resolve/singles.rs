@@ -21,6 +21,7 @@ use super::standings::{Key, Maker, Standing, Standings};
 use super::{Conflict, Remark, RowId};
 use crate::catalogue::packed::Packed;
 use crate::convert::bind::Fate;
+use crate::format::part21::NULL;
 use crate::format::sheet_reader::classify;
 use crate::library::schema::EntityId;
 use crate::library::template::{Kind, Operand, ParameterId, StepId};
@@ -57,6 +58,8 @@ struct RuledStep {
 /// The parameters behind a ruled step's key, and those in which two instances under one key can differ.
 struct Behind {
     naming: Vec<ParameterId>,
+    values: Vec<ParameterId>,
+    /// Those values, each that is worked out replaced by the parameter that it comes from.
     differing: Vec<ParameterId>,
 }
 
@@ -228,12 +231,13 @@ impl RuledStep {
             let plan = dataset.plan(self.tab);
             let naming = plan.parameters_behind(&self.operands, &[]);
             let in_key: Vec<Operand> = naming.iter().copied().map(Operand::Parameter).collect();
+            let values = plan.parameters_behind(&[Operand::Step(self.step)], &in_key);
             let mut differing = Vec::new();
-            for parameter in plan.parameters_behind(&[Operand::Step(self.step)], &in_key) {
+            for &parameter in &values {
                 let is_derived = plan.is_derived(Operand::Parameter(parameter));
                 differing.push(if is_derived { plan.source_of(parameter) } else { parameter });
             }
-            Behind { naming, differing }
+            Behind { naming, values, differing }
         })
     }
 
@@ -295,9 +299,12 @@ impl RuledStep {
         let (plan, input) = (dataset.plan(self.tab), dataset.input);
         let value = |index: ParameterId| dataset.cell(row, index);
         let mut words = Vec::new();
-        for &index in &self.behind(dataset).differing {
+        for &index in &self.behind(dataset).values {
             let parameter = &plan.parameters[index];
-            if !parameter.is_hidden && value(index) != parameter.default {
+            if plan.is_derived(Operand::Parameter(index)) {
+                let text = input.texts.get(value(index));
+                words.extend((![NULL, ""].contains(&text)).then(|| text.to_string()));
+            } else if !parameter.is_hidden && value(index) != parameter.default {
                 words.push(parameter.kind.spelled(input.texts.get(value(index))));
                 let unit = parameter.unit.filter(|&unit| plan.parameters[unit].is_hidden);
                 words.extend(

@@ -51,6 +51,11 @@ pub fn heading_in(key: &str) -> Option<&str> {
     }
 }
 
+/// Whether the column is counted only in the rows that a further template reads.
+pub fn is_of_also(key: &str) -> bool {
+    key.split_once('|').is_some_and(|(kind, _)| kind == OF_ALSO)
+}
+
 /// A required column that has gone blank rejects its rows, which other gates see. A further template may just pass them over.
 fn watched_columns(tab: &Tab) -> Vec<(ParameterId, u16)> {
     let parameters = tab.plan.iter().flat_map(|plan| &plan.parameters);
@@ -105,17 +110,25 @@ fn filled_up_to(last: u16, tab: &Tab, fates: &[Fate]) -> Vec<usize> {
     counts
 }
 
-/// Each name that cells give to facts counts as a column.
+/// Each name that cells give to facts counts as a column. Its amounts count apart, or they could all turn into texts unseen.
 fn named_facts(resolution: &Resolution, id: TabId) -> Vec<(String, usize)> {
     let (tab, texts) = (&resolution.dataset.input.tabs[id], resolution.dataset.input.texts);
     let parameters = tab.plan.iter().flat_map(|plan| &plan.parameters);
-    let captions: BTreeSet<ParameterId> = parameters.filter_map(|parameter| parameter.named_by).collect();
-    let mut counts = HashMap::default();
-    for caption in captions {
-        for (row, _) in resolution.ledger.verdicts.fates[id].iter().enumerate().filter(|(_, fate)| fate.is_accepted()) {
-            *counts.entry(tab.value(row, caption)).or_default() += 1;
+    let mut has_unit: BTreeMap<ParameterId, bool> = BTreeMap::new();
+    for parameter in parameters {
+        if let Some(caption) = parameter.named_by {
+            *has_unit.entry(caption).or_default() |= parameter.unit_from.is_some();
         }
     }
-    let named = counts.into_iter().filter(|(name, _)| !name.is_blank());
-    named.map(|(name, count)| (texts.get(name).replace('_', " "), count)).collect()
+    let mut counts = HashMap::default();
+    for (caption, has_unit) in has_unit {
+        for (row, _) in resolution.ledger.verdicts.fates[id].iter().enumerate().filter(|(_, fate)| fate.is_accepted()) {
+            *counts.entry((tab.value(row, caption), has_unit)).or_default() += 1;
+        }
+    }
+    let mut named = Vec::new();
+    for ((name, has_unit), count) in counts.into_iter().filter(|((name, _), _)| !name.is_blank()) {
+        named.push((texts.get(name).replace('_', " ") + if has_unit { " with a unit" } else { "" }, count));
+    }
+    named
 }

@@ -74,7 +74,12 @@ pub fn fall(publishing: &Publishing, output: &Path, resolution: &Resolution) -> 
                     grouped(filled),
                     grouped(rows)
                 );
-                return told(fall, "--max-column-shrink", most);
+                let counted_in = if filled_cells::is_of_also(parameter) {
+                    " (counting the rows that its [[tab.also]] reads, by `when`)"
+                } else {
+                    ""
+                };
+                return told(fall + counted_in, "--max-column-shrink", most);
             }
         }
     }

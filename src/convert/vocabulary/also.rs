@@ -6,7 +6,7 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 
 use super::agreement::texts;
-use super::{OneOrMore, TabRule, in_braces};
+use super::{OneOrMore, TabRule, value_headings};
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -26,8 +26,8 @@ pub struct Also {
 impl Also {
     /// Returns the headings that it reads values from.
     pub fn read_headings(&self) -> impl Iterator<Item = &str> {
-        let patterns = self.values.iter().flat_map(|(target, patterns)| patterns.names().iter().chain([target]));
-        self.columns.keys().map(String::as_str).chain(patterns.flat_map(|pattern| in_braces(pattern)))
+        let made = self.values.iter().flat_map(|(target, patterns)| value_headings(target, patterns));
+        self.columns.keys().map(String::as_str).chain(made)
     }
 
     /// Returns the same keys as a tab's own, to be checked as those are.

@@ -154,13 +154,12 @@ impl TabRule {
 
     /// The headings that its made values, its skipped rows and its further templates go by.
     fn used_headings(&self) -> impl Iterator<Item = &str> {
-        let targets = self.values.keys().filter(|_| self.has_named_facts);
-        let patterns = self.values.values().flat_map(OneOrMore::names).chain(targets);
+        let made = self
+            .values
+            .iter()
+            .flat_map(|(target, patterns)| value_headings(if self.has_named_facts { target } else { "" }, patterns));
         let skipping = self.skip_rows.keys().map(String::as_str);
-        patterns
-            .flat_map(|pattern| in_braces(pattern))
-            .chain(skipping)
-            .chain(self.also.iter().flat_map(Also::read_headings))
+        made.chain(skipping).chain(self.also.iter().flat_map(Also::read_headings))
     }
 
     pub fn named_headings(&self) -> impl Iterator<Item = &str> {
@@ -191,6 +190,13 @@ impl Vocabulary {
         let of_also = self.rules.iter().flat_map(|rule| &rule.also).flat_map(|also| also.constants.values());
         self.rules.iter().flat_map(|rule| rule.constants.values()).chain(of_also)
     }
+}
+
+/// Returns the headings that one entry of `values` reads, as a sheet would have them: the fact's name, the value, the unit.
+fn value_headings<'a>(target: &'a str, patterns: &'a OneOrMore) -> impl Iterator<Item = &'a str> {
+    let (name, unit) = target.rsplit_once("[{").map_or((target, ""), |(name, _)| target.split_at(name.len()));
+    let texts = std::iter::once(name).chain(patterns.names().iter().map(String::as_str)).chain([unit]);
+    texts.flat_map(in_braces)
 }
 
 /// Whether a cell's text fits a pattern of `skip_rows` or of a further template's `when`. Both are in lower case. Only `*`

@@ -132,6 +132,7 @@ pub struct ParameterEntry {
     pub one_value: bool,
     #[serde(default, skip_serializing)]
     pub since: u32,
+    pub default_in_also: Option<String>,
     #[serde(default, skip_serializing)]
     pub pieces: Vec<String>,
     pub inside: Option<String>,
@@ -219,6 +220,7 @@ impl ParameterEntry {
             end: false,
             one_value: false,
             since: 0,
+            default_in_also: None,
             pieces: Vec::new(),
             inside: None,
         }

@@ -67,6 +67,8 @@ pub struct Parameter {
     pub takes_one_value: bool,
     /// The job format that it came with, or 0. Under an earlier one, a column of its name stays what it was.
     pub since: u32,
+    /// Its value where it has no column and the template is that of a `[[tab.also]]`.
+    pub default_in_also: Option<Sym>,
     /// For a text: the patterns by which its cell is cut into itself and hidden parameters.
     pub pieces: Vec<Pattern>,
     /// For a reference: the parameter whose text, with a `/`, goes before its cell.

@@ -168,28 +168,10 @@ impl Question<'_> {
 
     /// The cell, unless it holds no value at all.
     fn sound_cell(&self) -> Result<Option<(sheet_reader::Kind, &str)>, Refusal> {
-        let heading = &self.column.heading;
-        Err(Box::new(match self.cell {
-            Some((sheet_reader::Kind::Error, text)) if let Some((mark, typed)) = sheet_reader::split_mark(text) => {
-                marked(mark, typed, heading)
-            }
-            Some((sheet_reader::Kind::Error, text)) => Finding::error(
-                Code::CellError,
-                format!(
-                    "{heading} shows the error {}. Mend the formula or the cell's \
-                     format, or type the value in its place.",
-                    quoted(text)
-                ),
-            ),
-            Some((sheet_reader::Kind::Uncached, _)) => Finding::error(
-                Code::UncachedFormula,
-                format!(
-                    "{heading} is a formula whose result was never stored. Open the \
-                     workbook in Excel and save it, or type the value."
-                ),
-            ),
-            cell => return Ok(cell),
-        }))
+        match self.cell.and_then(|(kind, text)| unreadable(kind, text, &self.column.heading)) {
+            Some(finding) => Err(Box::new(finding)),
+            None => Ok(self.cell),
+        }
     }
 
     /// Checks a cell that is taken as the text that it shows.
@@ -352,6 +334,29 @@ fn marked(mark: &str, typed: &str, heading: &str) -> Finding {
         ),
     };
     Finding::error(code, message)
+}
+
+/// Returns the error of a cell that holds no value at all, such as `#N/A`.
+pub fn unreadable(kind: sheet_reader::Kind, text: &str, heading: &str) -> Option<Finding> {
+    Some(match kind {
+        sheet_reader::Kind::Error if let Some((mark, typed)) = sheet_reader::split_mark(text) => {
+            marked(mark, typed, heading)
+        }
+        sheet_reader::Kind::Error => Finding::error(
+            Code::CellError,
+            format!(
+                "{heading} shows the error {}. Mend the formula or the cell's format, or type the value in its place.",
+                quoted(text)
+            ),
+        ),
+        sheet_reader::Kind::Uncached => Finding::error(
+            Code::UncachedFormula,
+            format!(
+                "{heading} is a formula whose result was never stored. Open the workbook in Excel and save it, or type the value."
+            ),
+        ),
+        _ => return None,
+    })
 }
 
 /// Whether a cell with this text would be accepted, and give the very same value.

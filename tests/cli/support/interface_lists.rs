@@ -52,7 +52,10 @@ pub struct Dice {
 /// Shows the rows that they give.
 impl std::fmt::Debug for Dice {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        sound_rows(&mut self.clone()).iter().try_for_each(|row| writeln!(out, "{}: {}", row.tab, row.cells.join(" | ")))
+        for row in sound_rows(&mut self.clone()) {
+            writeln!(out, "{}: {}", row.tab, row.cells.join(" | "))?;
+        }
+        Ok(())
     }
 }
 

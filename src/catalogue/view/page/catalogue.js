@@ -77,6 +77,12 @@ function usesOf(part) {
   return naming(part, "of", "position");
 }
 
+/** The part that a tag's row names. A tag that holds other tags too has it inside, at the place `(itself)`. @param {number} position */
+function partAt(position) {
+  const itself = positionsIn(things[position].of).find((inner) => things[inner].name === "(itself)");
+  return things[itself ?? position].of;
+}
+
 /** @type {Map<number, number | undefined>} */
 const onlyUses = new Map();
 
@@ -147,8 +153,9 @@ function plain(text) {
 
 /** `V-8:In` for a port, and `V-8` for an unknown one. @param {number} index @returns {string} */
 function nameOf(index) {
-  const { kind, name, on, label } = things[index];
+  const { kind, name, on, of, label } = things[index];
   if ((kind === "port" || kind === "connector") && on !== undefined) return things[on].name + (label ? `:${label}` : "");
+  if (name === "(itself)" && of !== undefined) return `${things[of].name} (itself)`;
   return name === "/NULL" ? "(no name)" : plain(name);
 }
 
@@ -178,8 +185,7 @@ function factOf(index, caption) {
 
 /** Its own, or else its part's. @param {number} index */
 function descriptionOf(index) {
-  const { kind, of } = things[index];
-  return factOf(index, "Description") ?? (kind === "position" ? factOf(of, "Description") : undefined);
+  return factOf(index, "Description") ?? (things[index].kind === "position" ? factOf(partAt(index), "Description") : undefined);
 }
 
 /** Whether a box is a position whose part is classed `Bus`. @param {number | undefined} box */

@@ -73,6 +73,7 @@ function relationsOf(index) {
 /** @param {number} index @returns {Content} */
 function detailsOf(index) {
   const { kind, of, findings = [], source, change, changes = [] } = things[index];
+  const part = kind === "position" ? partAt(index) : undefined;
   const inherited = kind === "connection" ? cableOf(index) : of;
   const inside = kind === "position" ? positionsIn(of).length : 0;
   const actions = [
@@ -88,7 +89,7 @@ function detailsOf(index) {
     ...section("Changes", change === "changed" ? changes : [], (field) => [`${field.parameter}: ${field.old ?? "none"} → ${field.new ?? "none"}`]),
     ...relationsOf(index),
     ...factSection("Facts", factsOf(index)),
-    ...(kind === "position" && of !== undefined ? [html("h3", {}, "Part"), html("p", {}, linkTo(of), revisionInWords(of)), factList(factsOf(of))]
+    ...(part !== undefined ? [html("h3", {}, "Part"), html("p", {}, linkTo(part), revisionInWords(part)), factList(factsOf(part))]
       : factSection(kind === "port" ? "Of the part's port" : "Of its cable", factsOf(inherited).filter((fact) => captionOf(fact) !== "Issued by"))),
     ...section("Source", source ? [source] : [], (text) => [text])];
 }

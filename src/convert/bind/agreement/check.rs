@@ -165,6 +165,12 @@ impl<'a> Check<'a> {
             }
             let text = self.text(index, row);
             let of_text = match known.verdicts.get(&text) {
+                _ if self.lost.contains(&index) => {
+                    let typed = self.texts.get(row.text_at(Some(self.column)));
+                    self.rule
+                        .is_required
+                        .then(|| Arc::new(self.finding(typed, "cannot be read", "It must be filled in")))
+                }
                 Some(verdict) => verdict.clone(),
                 None if is_by_text || text.is_blank() => {
                     let verdict = self.verdict(self.texts.get(text), &mut known.comparisons).map(Arc::new);

@@ -103,7 +103,8 @@ impl Matcher<'_> {
         }
         tab.storage = parameters
             .iter()
-            .map(|parameter| Storage::Fixed(parameter.default))
+            .map(|parameter| parameter.default_in_also.filter(|_| self.rules.is_of_also()).unwrap_or(parameter.default))
+            .map(Storage::Fixed)
             .chain([Storage::Fixed(Sym::BLANK)])
             .collect();
         tab.is_never_typed = constants

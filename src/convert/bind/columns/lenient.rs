@@ -28,6 +28,11 @@ impl Matcher<'_> {
                         self.name(field.parameter)
                     )));
                 }
+                // Without its issuer an identifier would pass for the row's own.
+                let fact = self.library.attribute_heading(self.name(field.parameter));
+                if fact.is_some_and(|fact| self.library.only_serves(&fact)) {
+                    continue;
+                }
                 field.lenient_in.extend(self.reshaped.map_or(vec![*column], |columns| columns.made_of(*column)));
             }
         }

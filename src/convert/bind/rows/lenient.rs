@@ -13,7 +13,7 @@ impl Worker<'_> {
         if self.reader.binder.strictness.denies(error.code) {
             return error.clone();
         }
-        error.continued(" The value is left out, and the rest of the row is kept.").into_warning()
+        error.continued(" Until then, this value is left out.").into_warning()
     }
 
     /// Says whether the finding is an error that only costs the cell, and then keeps it as a warning.

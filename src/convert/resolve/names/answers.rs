@@ -15,7 +15,6 @@ use super::sieve::Sieve;
 use super::{Gatherer, Names};
 use crate::catalogue::recognize::Invocation;
 use crate::convert::bind::Value;
-use crate::convert::resolve::RowId;
 use crate::library::template::{Answer, CaseText, Reading, Scope};
 use crate::support::problem::TabId;
 use crate::support::text::{Sym, Texts};
@@ -74,8 +73,8 @@ impl Gatherer<'_, '_> {
             }
         });
         for (&Offer { tab, ref answer }, made_texts) in offers.iter().zip(made_texts) {
-            for row in 0..self.fates[tab].len() {
-                if !self.counts(RowId { tab, index: row })
+            for (row, fate) in self.fates[tab].iter().enumerate() {
+                if !fate.is_alive()
                     || answer.question.key.first().is_some_and(|first| !sieve.passes(follower.text(tab, row, first)))
                     || !follower.all_hold(tab, row, &answer.case.conditions)
                 {

@@ -27,6 +27,8 @@ pub struct NamedRow {
     pub row: RowId,
 }
 
+type FollowedColumns = HashMap<(TabId, ParameterId), Arc<[Value]>>;
+
 pub struct Names {
     /// Labels come first.
     pub namings: Vec<Naming>,
@@ -37,7 +39,7 @@ pub struct Names {
     /// The further names of what a base holds.
     pub further_in_base: HashMap<Sym, Vec<InvocationId>>,
     /// By tab and reference parameter: what each row names. A column is kept until the names change.
-    pub(super) followed: Mutex<HashMap<(TabId, ParameterId), Arc<[Value]>>>,
+    pub(super) followed: Mutex<FollowedColumns>,
 }
 
 /// Who goes by a text.

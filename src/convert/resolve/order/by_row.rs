@@ -44,7 +44,10 @@ pub fn decide<'a>(resolver: &'a Resolver<'a>, tabs: &[TabId], needs: Needs<'a>, 
     let mut decider = Decider { needs, admitters, graph, reversed: OnceCell::new(), ranks: OnceCell::new() };
     let source_rows = decider.needs.source_rows() as Vertex;
     if decider.needs_only_earlier_rows() {
-        return (0..source_rows).for_each(|source_row| decider.admit(source_row, ledger));
+        for source_row in 0..source_rows {
+            decider.admit(source_row, ledger);
+        }
+        return;
     }
     let components = decider.components(resolver);
     for component in components.each() {

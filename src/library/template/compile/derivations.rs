@@ -152,7 +152,10 @@ impl Compiler<'_> {
         readings: impl IntoIterator<Item = &'r Reading>,
         earlier: ParameterId,
     ) -> Checked<()> {
-        readings.into_iter().try_for_each(|reading| self.check_reading(reading, earlier))
+        for reading in readings {
+            self.check_reading(reading, earlier)?;
+        }
+        Ok(())
     }
 
     /// A reading starts from a parameter that is known by then. It goes on from a cell exactly when that names something.

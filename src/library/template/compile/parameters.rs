@@ -108,6 +108,7 @@ impl Compiler<'_> {
             is_end: entry.end,
             takes_one_value: entry.one_value,
             since: entry.since,
+            default_in_also: entry.default_in_also.as_ref().map(|text| self.around.texts.intern(text)),
             pieces: entry
                 .pieces
                 .iter()
