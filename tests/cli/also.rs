@@ -177,3 +177,38 @@ fn a_corrected_fact_of_a_link_does_not_pass_to_another_link() {
     work.write("in/list.csv", work.read("in/list.csv").replace("2,JB,1", "2,JB9,1"));
     work.convert("--config job.toml --corrections fixed.xlsx").exits(1).says("stale-correction");
 }
+
+#[test]
+fn a_row_that_a_bill_passes_over_keeps_the_rows_under_it() {
+    let keys = "template = 'lst_equip'\n[[tab.also]]\ntemplate = 'lst_bom'\nwhen = { Kind = 'made' }\ncolumns = { Depth = 'level', tag = 'part_id' }";
+    let work = Work::with_job("Depth,tag,Kind\n0,TOP,made\n1,A,made\n1,B,bought\n2,B1,made\n", keys);
+    work.convert(JOB).finds(&["bad-value list A5"]).says("under row 4, which is left out");
+}
+
+#[test]
+fn a_quantity_is_shared_out_only_by_a_template_that_reads_the_expanded_column() {
+    let keys = "template = 'lst_equip'\nexpand = ['Box']\n[[tab.also]]\ntemplate = 'lst_net'\ncolumns = { tag = 'from', Box = 'to' }";
+    let work = Work::with_job("tag,quantity,Box\nLAMP,6,\"J1, J2\"\n", keys);
+    work.convert(JOB).is_clean();
+    work.assert_same_as(&[
+        ("lst_equip", "system,org_id,tag,quantity\nS,Yard,LAMP,6\n"),
+        ("lst_net", "system,org_id,from,to\nS,Yard,LAMP,J1\nS,Yard,LAMP,J2\n"),
+    ]);
+}
+
+#[test]
+fn a_row_with_nothing_in_its_matrix_is_still_equipment() {
+    let keys = "template = 'lst_equip'\nunpivot = { keep = ['tag'], heading = 'To', value = 'Carries' }
+                [[tab.also]]\ntemplate = 'lst_net'\ncolumns = { tag = 'from', To = 'to', Carries = 'property: Carries' }";
+    let work = Work::with_job("tag,PLC\nLOG,Speed\nHORN,\n", keys);
+    work.convert(JOB).is_clean().counts([2, 0, 0]);
+    assert_eq!(work.graph().identifiers("PART"), ["LOG", "S", "PLC", "HORN"]);
+}
+
+#[test]
+fn a_further_template_stays_in_the_systems_version() {
+    let keys = "template = 'lst_equip'\n[[tab.also]]\ntemplate = 'lst_net'\ncolumns = { tag = 'from', Box = 'to' }";
+    let work = Work::with_job("tag,system_version,Box\nLAMP,B,JB\n", keys);
+    work.convert(JOB).is_clean();
+    assert_eq!(work.graph().count("NEXT_ASSEMBLY_USAGE"), 2);
+}

@@ -63,3 +63,10 @@ fn a_row_needs_a_bus_and_something_else_on_it() {
     let work = Work::with(&[("lst_bus", "system,org_id,bus_id,tag\nS,Yard,A,A\nS,Yard,/NULL,X\nS,Yard,A,/NULL\n")]);
     work.convert("").finds(&["bad-value lst_bus D2", "missing-value lst_bus C3", "open-end lst_bus D4"]);
 }
+
+#[test]
+fn a_specification_goes_on_the_port() {
+    let work = Work::with(&[("lst_bus", "system,org_id,bus_id,tag,port,specification:\nS,Yard,NET,LOG,J1,IS-1\n")]);
+    work.convert("").is_clean();
+    assert_eq!(work.graph().count("INTERFACE_DEFINITION_FOR"), 1);
+}

@@ -54,6 +54,10 @@ fn a_conflict_is_no_unreadable_cell() {
 fn a_column_that_is_no_fact_cannot_be_lenient() {
     let work = Work::with_job("tag,part_id\nA,B\n", "template = 'lst_equip'\nlenient_columns = ['part*']");
     work.convert(JOB).exits(2).says("\"part_id\"");
+    Work::with_job("tag\nA\n", "template = 'lst_equip'\nlenient_columns = ['Mass']")
+        .convert(JOB)
+        .exits(2)
+        .says("missing-column");
 }
 
 #[test]

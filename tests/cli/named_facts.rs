@@ -101,3 +101,13 @@ fn a_blank_workbook_has_the_name_before_the_value() {
     work.run("new blank.xlsx --config job.toml").exits(0);
     assert_eq!(Book::read(&work.bytes("blank.xlsx")).text("list"), "tag *|Parameter|Value|Unit\n");
 }
+
+#[test]
+fn two_entries_for_one_fact_are_refused() {
+    for other in [
+        "values = { 'property: {Parameter} [{Unit}]' = '{Value}', 'property: {Parameter}' = '{tag}' }",
+        "values = { 'property: {Parameter}' = '{Value}' }\nconstants = { 'property: {Parameter}' = 'none' }",
+    ] {
+        Work::with_job(HEADER, &format!("template = 'lst_equip'\n{other}")).convert(JOB).exits(2).says("the same fact");
+    }
+}

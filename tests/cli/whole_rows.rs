@@ -183,3 +183,70 @@ fn copies_of_the_lists_as_format_3_had_them_still_convert() {
     work.convert("--mappings mappings").is_clean();
     work.assert_same_as(&[("lst_net", &rows)]);
 }
+
+#[test]
+fn a_tag_that_is_given_twice_costs_one_row_and_none_of_its_links() {
+    let items = format!("{ITEMS}\nS,Yard,A,WINCH,\nS,Yard,B,,\n");
+    let links = ("lst_conx", "org_id,link_id,core,from,from_port,to\nYard,W,,A,J1,B\nYard,W,a,A,1,B\n");
+    let work = Work::with(&[("lst_equip", &format!("{items}S,Yard,A,CRANE,\n")), links]);
+    work.convert("").finds(&["key-conflict lst_equip D4"]);
+    work.assert_same_as(&[("lst_equip", &items), links]);
+
+    let later = on_base(&[("lst_equip", &items)], &[("lst_equip", &format!("{ITEMS}\nS,Yard,A,CRANE,\n")), links]);
+    later.convert("--base base.p21").finds(&["key-conflict lst_equip D2"]);
+    assert_eq!(later.graph(), work.graph());
+
+    // In another system it is another thing, and a link never slides to the one that happens to be sound.
+    work.write("in/lst_equip.csv", format!("{items}T,Yard,A,CRANE,?\n"));
+    work.convert("").says("ambiguous-reference").counts([2, 0, 3]);
+}
+
+#[test]
+fn within_may_name_a_parent_tag() {
+    let header = "system,org_id,tag,part_id,within,property: Mass [kg]";
+    let work = Work::with(&[("lst_equip", &format!("{header}\nS,Yard,P,WINCH,,\nDRIVE,Yard,M,,P,\n"))]);
+    work.convert("").is_clean();
+    work.assert_same_as(&[("lst_equip", &format!("{ITEMS}\nS,Yard,P,WINCH,\nP,Yard,DRIVE,,\nDRIVE,Yard,M,,\n"))]);
+    work.write("in/lst_equip.csv", format!("{header}\nS,Yard,P,WINCH,,?\nDRIVE,Yard,M,,P,\nS,Yard,Q,,,\n"));
+    work.convert("").finds(&["bad-value lst_equip F2", "rejected-reference lst_equip E3"]);
+}
+
+#[test]
+fn the_ends_of_a_parent_tag_must_match_as_its_parts_do() {
+    let work = Work::with(&[
+        ("lst_equip", &format!("{ITEMS}\nS,Yard,P,PUMP,\nS,Yard,V,,\nP,Yard,M,,\n")),
+        ("lst_port", "part_id,org_id,port,property: Bore\nPUMP,Yard,Out,80\nV,Yard,In,50\n"),
+        ("lst_conx", "org_id,from,from_port,to,to_port\nYard,P,Out,V,In\n"),
+    ]);
+    work.convert("--must-match Bore").exits(0).says("mismatched-ends");
+}
+
+#[test]
+fn rows_add_nothing_to_a_file_in_which_their_parent_tag_is_just_its_part() {
+    // Earlier releases wrote such files, and a find number may equal a system's code.
+    let work = on_base(
+        &[("lst_bom", "level,org_id,part_id,find_number\n0,Yard,S,\n1,Yard,WINCH,10\n0,Yard,10,\n1,Yard,M,M\n")],
+        &[("lst_equip", &format!("{ITEMS}\nS,Yard,10,WINCH,\n10,Yard,M,,\n"))],
+    );
+    work.convert("--base base.p21").is_clean().counts([0, 2, 0]);
+}
+
+#[test]
+fn cores_are_not_filled_down_past_a_skipped_cable() {
+    let keys = "template = 'lst_net'\nsplit = { Cable = '{_Group}/{link_id}' }\nfill_down = ['link_id']\nskip_rows = { State = 'Gone' }";
+    let work = Work::with_job("Cable,core,from,to,State\nG/V,,A,B,\nG/W,,A,B,Gone\n,a,A,B,\n", keys);
+    work.convert("--config job.toml").says("is left out").counts([1, 0, 1]);
+}
+
+#[test]
+fn a_chain_of_denied_ports_is_followed_to_its_end() {
+    let rows: String = (0..500).map(|number| format!("T{number},p{},p{number}\n", number + 1)).collect();
+    let keys = "template = 'lst_port'\nconstants = { part_id = 'JB' }
+                [[tab.also]]\ntemplate = 'lst_net'\ncolumns = { Tag = 'to', Uses = 'from_port' }\nconstants = { from = 'JB' }";
+    let work = Work::with_job(&format!("Tag,port,Uses\n{rows}LAMP,q,q\n"), keys);
+    let run = work.convert("--config job.toml --deny unlisted-port --quiet");
+    assert_eq!(
+        run.counts([1, 0, 500]).problems().iter().filter(|problem| problem.starts_with("unlisted-port")).count(),
+        1
+    );
+}

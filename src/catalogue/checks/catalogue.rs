@@ -10,6 +10,9 @@ use crate::format::part21::IGNORE;
 use crate::library::schema::Schema;
 use crate::support::text::Texts;
 
+/// Where `listing_equipment` puts the part of a tag that holds other tags too.
+const PART_ITSELF: &str = "(itself)";
+
 pub struct Catalogue<'a, I> {
     pub instances: &'a I,
     pub schema: &'a Schema,
@@ -165,7 +168,7 @@ impl<'a, I: Instances> Catalogue<'a, I> {
 
     /// Whether it is on the part of a tag that holds other tags too.
     pub fn is_on_part_itself(&self, end: Packed) -> bool {
-        self.text(self.get(self.get(end, &self.position), &self.location)) == Some("(itself)")
+        self.text(self.get(self.get(end, &self.position), &self.location)) == Some(PART_ITSELF)
     }
 
     /// Whether it is at the position `/NULL`, as an end that leads nowhere is.

@@ -35,10 +35,15 @@ impl<'a> Properties<'a> {
             }
         }
         let stated = by_thing;
+        // A tag that holds other tags has ports of its own, which stand for those of its part.
+        let ties = catalogue.ties().into_iter().filter(|(_, [inner, _])| catalogue.is_on_part_itself(*inner));
+        let inside: HashMap<Packed, Packed> = ties.map(|(_, [inner, outer])| (outer, inner)).collect();
         for (index, class) in classes.iter().enumerate() {
             for &end in ends {
-                let amounts =
-                    catalogue.with_what_it_is_of(end).into_iter().find_map(|thing| stated.get(&(thing, index)));
+                let ports = std::iter::once(end).chain(inside.get(&catalogue.get(end, &catalogue.connector)).copied());
+                let amounts = ports
+                    .flat_map(|port| catalogue.with_what_it_is_of(port))
+                    .find_map(|thing| stated.get(&(thing, index)));
                 properties.amounts.extend(amounts.map(|amounts| ((end, index), amounts.clone())));
             }
             if !stated.keys().any(|(_, own)| *own == index) {

@@ -2,7 +2,7 @@
 
 use super::columns::{Meaning, by_name, meanings};
 use super::plan::Reading;
-use crate::convert::vocabulary::{Also, OneOrMore, Rules, matches, plain_heading};
+use crate::convert::vocabulary::{Also, OneOrMore, Rules, in_braces, matches, plain_heading};
 use crate::format::sheet_reader::Row;
 use crate::library::template::{Library, ParameterId, Template, TemplateId};
 use crate::support::text::Texts;
@@ -28,12 +28,41 @@ pub fn completed(library: &Library, rules: &Rules, headings: &[&str]) -> Vec<Als
                 add_target(&mut completed, heading, &parameter.name);
             }
         }
+        // A row with nothing in its matrix is kept for the templates that do not read that.
+        if let Some(unpivot) = rules.unpivot()
+            && reads_any(library, template, &rules.seen_by(&completed), &[&unpivot.heading, &unpivot.value])
+        {
+            completed.when.push((unpivot.heading.clone(), vec!["*".to_string()]));
+        }
         all.push(completed);
     }
     all
 }
 
-/// The same for a table with this header.
+/// Whether a template takes a value from one of the headings, or from a piece of one.
+pub(super) fn reads_any(library: &Library, template: &Template, rules: &Rules, headings: &[&String]) -> bool {
+    let mut headings: Vec<String> = headings.iter().map(|heading| heading.to_string()).collect();
+    let is_among = |headings: &[String], heading: &str| {
+        headings.iter().any(|other| plain_heading(other) == plain_heading(heading))
+    };
+    let splits = rules.splits();
+    for _ in &splits {
+        for (whole, patterns) in &splits {
+            for piece in patterns.iter().flat_map(|pattern| in_braces(pattern)) {
+                if is_among(&headings, whole) && !is_among(&headings, piece) {
+                    headings.push(piece.to_string());
+                }
+            }
+        }
+    }
+    let values = rules.values();
+    let made_of = values.iter().flat_map(|(target, patterns)| patterns.iter().map(String::as_str).chain([*target]));
+    let mut meanings = headings.iter().flat_map(|heading| meanings(library, template, heading, rules));
+    made_of.flat_map(in_braces).any(|used| is_among(&headings, used))
+        || meanings.any(|meaning| matches!(meaning, Meaning::Parameter(_) | Meaning::Attribute(_)))
+}
+
+/// The same as [`completed`], for a table with this header.
 pub(super) fn completed_for(library: &Library, rules: &Rules, header: Option<Row>, texts: &Texts) -> Vec<Also> {
     let headings = header.map(|header| rules.all_headings(header, texts)).unwrap_or_default();
     completed(library, rules, &headings.iter().map(AsRef::as_ref).collect::<Vec<_>>())

@@ -169,11 +169,18 @@ impl Binder<'_> {
 
         let (mut further, mut layouts) = (Vec::new(), vec![layout]);
         for ((also, plan), reading) in also.iter().zip(&plans[1..]).zip(&readings[1..]) {
-            let Some(rows) = reshaped.as_ref().and_then(|reshaped| rows_read_by(also, &tab, reshaped, texts)) else {
+            let Some(mut rows) = reshaped.as_ref().and_then(|reshaped| rows_read_by(also, &tab, reshaped, texts))
+            else {
                 continue;
             };
             let location = Location { purpose: Purpose::Template(reading.template), ..location.clone() };
-            let (sources, left_out) = (tab.sources.clone(), &tab.left_out & &rows);
+            let (sources, mut left_out) = (tab.sources.clone(), &tab.left_out & &rows);
+            // A row that is passed over holds its place in a tree, so that those under it do not move to another.
+            if plan.template.level.is_some() {
+                let is_row = |&index: &usize| tab.fates[index] != Fate::NotData || tab.left_out.contains(index);
+                left_out.extend(rows.zeroes().filter(is_row));
+                rows.union_with(&left_out);
+            }
             let fates = vec![Fate::NotData; tab.fates.len()];
             let mut other = Tab { sources, left_out, fates, ..Tab::new(table, location) };
             let (layout, chunks) =

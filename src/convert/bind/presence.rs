@@ -84,7 +84,9 @@ impl Vocabulary {
                 rules.all().iter().filter(|rule| (rule.template.is_some() || !rule.also.is_empty()) && !rule.is_hidden)
             {
                 seen.extend(rule.optional_columns.iter().map(|heading| plain_heading(heading)));
-                for heading in rule.named_headings() {
+                let lenient =
+                    rule.lenient_columns.iter().map(String::as_str).filter(|pattern| !pattern.contains(['*', '?']));
+                for heading in rule.named_headings().chain(lenient) {
                     let plain = plain_heading(heading);
                     if seen.contains(&plain) {
                         continue;

@@ -4,7 +4,7 @@ use super::columns::{Meaning, meanings};
 use super::plan::Reading;
 use super::{Binder, Location, Naming, also};
 use crate::convert::reshape::{self, NotData, Reshaped, Role, Shape};
-use crate::convert::vocabulary::{Also, Rules};
+use crate::convert::vocabulary::{Also, Rules, Unpivot};
 use crate::format::sheet_reader::Table;
 use crate::library::template::Template;
 use crate::support::text::Texts;
@@ -24,6 +24,7 @@ impl Binder<'_> {
         let shape = Shape {
             rules,
             also: &[],
+            keeps_empty_matrix_rows: false,
             header,
             not_data,
             cleared: &[],
@@ -69,8 +70,14 @@ impl Binder<'_> {
         not_data: &[NotData],
         texts: &mut Texts,
     ) -> Option<Reshaped> {
+        let Reading { template, ref rules, .. } = readings[0];
+        let is_read_by_tab = |unpivot: &Unpivot| {
+            also::reads_any(self.library, &self.library.templates[template], rules, &[&unpivot.heading, &unpivot.value])
+        };
         let shape = Shape {
-            rules: &readings[0].rules,
+            rules,
+            keeps_empty_matrix_rows: !also.is_empty()
+                && rules.unpivot().is_some_and(|unpivot| !is_read_by_tab(unpivot)),
             also,
             header: location.header?,
             not_data,
@@ -85,10 +92,12 @@ impl Binder<'_> {
         let mut roles = Vec::new();
         for Reading { template, rules, .. } in readings {
             let template = &self.library.templates[*template];
+            let expanded: Vec<&String> = rules.expanded().iter().collect();
             for meaning in meanings(self.library, template, heading, rules) {
                 roles.push(match meaning {
                     Meaning::Parameter(index)
-                        if template.parameters.get(index).is_some_and(|parameter| parameter.name == "quantity") =>
+                        if template.parameters.get(index).is_some_and(|parameter| parameter.name == "quantity")
+                            && (readings.len() == 1 || also::reads_any(self.library, template, rules, &expanded)) =>
                     {
                         Role::Quantity
                     }

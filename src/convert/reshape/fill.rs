@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::Shape;
 use super::columns::Columns;
-use super::fill_down::FillDown;
+use super::fill_down::{FillDown, Stage};
 use super::not_data::Kind;
 use super::row::{PlainRow, typed};
 use crate::convert::vocabulary::{Context, RuledAs};
@@ -38,7 +38,7 @@ pub fn fill(table: &Table, ruled_as: &RuledAs, shape: Shape, texts: &mut Texts) 
     }
     let captions =
         rules.captions().map(|heading| columns.find(heading).unwrap_or_else(|| columns.add(heading, &[], texts)));
-    let mut fill_down = FillDown::before_cuts(rules, &columns, texts);
+    let mut fill_down = FillDown::new(Stage::BeforeCuts, rules, &columns, texts);
     if fill_down.is_idle() && contexts.is_empty() && captions.is_none() {
         return None;
     }

@@ -25,34 +25,25 @@ struct Filled {
     group: Sym,
 }
 
-impl FillDown {
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Stage {
     /// For the columns that the owner's table has.
-    pub fn before_cuts(rules: &Rules, columns: &Columns, texts: &mut Texts) -> FillDown {
-        FillDown::new(rules, columns, |_, leader| leader.is_none_or(|leader| leader.is_some()), texts)
-    }
-
+    BeforeCuts,
     /// For the columns that the cuts make, and those that such a column leads.
-    pub fn after_cuts(rules: &Rules, columns: &Columns, texts: &mut Texts) -> FillDown {
-        let is_new = |column: u16| column >= columns.first_added();
-        let is_due = |column, leader: Option<Option<u16>>| {
-            is_new(column) || leader.is_some_and(|found| found.is_none_or(is_new))
-        };
-        FillDown::new(rules, columns, is_due, texts)
-    }
+    AfterCuts,
+}
 
-    /// `is_due` is given a column and, if it has a leader, that one's column where the table has it.
-    fn new(
-        rules: &Rules,
-        all: &Columns,
-        is_due: impl Fn(u16, Option<Option<u16>>) -> bool,
-        texts: &mut Texts,
-    ) -> FillDown {
+impl FillDown {
+    pub fn new(stage: Stage, rules: &Rules, all: &Columns, texts: &mut Texts) -> FillDown {
+        let is_owners = |column: u16| stage == Stage::BeforeCuts || column < all.first_added();
         let mut columns = Vec::new();
         for list in rules.all().iter().map(|rule| &rule.fill_down) {
             for (position, heading) in list.iter().enumerate() {
-                let leader = (position > 0 && rules.is_from_format_4()).then(|| all.find(&list[0]));
-                if let Some(column) = all.find(heading).filter(|&column| is_due(column, leader)) {
-                    let leader = leader.flatten();
+                let Some(column) = all.find(heading) else { continue };
+                let is_led = position > 0 && rules.is_from_format_4();
+                let leader = if is_led { all.find(&list[0]) } else { None };
+                let is_early = is_owners(column) && (!is_led || leader.is_some_and(is_owners));
+                if is_early == (stage == Stage::BeforeCuts) {
                     columns.push(Filled { column, leader, above: None, group: Sym::BLANK });
                 }
             }

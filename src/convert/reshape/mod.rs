@@ -51,6 +51,8 @@ pub struct Shape<'a> {
     pub rules: &'a Rules<'a>,
     /// The further templates, whose values are made too.
     pub also: &'a [Also],
+    /// The tab's own template reads a row even if `unpivot` finds nothing in it.
+    pub keeps_empty_matrix_rows: bool,
     /// The index of the header among the rows.
     pub header: usize,
     pub not_data: &'a [NotData],

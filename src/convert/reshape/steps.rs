@@ -2,7 +2,7 @@
 
 use super::columns::{Columns, FIRST_NEW_COLUMN, Target, TargetRole, UNPIVOTED};
 use super::expand::Expand;
-use super::fill_down::FillDown;
+use super::fill_down::{FillDown, Stage};
 use super::row::{PlainRow, piece_of, typed};
 use super::split::Split;
 use super::tidy::Tidy;
@@ -12,6 +12,9 @@ use super::{Fault, Role, Shape};
 use crate::convert::vocabulary::{in_braces, plain_heading};
 use crate::format::sheet_reader::heading_text;
 use crate::support::text::{Sym, Texts};
+
+/// A skipped row is cut up only so that other rows can wait for its tags, which is not worth the memory of more pieces.
+const MAX_SKIPPED_PIECES: usize = 100_000;
 
 pub struct Steps {
     tidy: Tidy,
@@ -26,6 +29,7 @@ pub struct Steps {
     /// The made values that may list several facts.
     listing_values: Vec<u16>,
     lenient: Vec<u16>,
+    skipped_pieces: usize,
 }
 
 enum Cut {
@@ -41,6 +45,7 @@ struct Unpivot {
     columns: Vec<(u16, Sym)>,
     heading: u16,
     value: u16,
+    keeps_empty_rows: bool,
 }
 
 impl Steps {
@@ -50,7 +55,7 @@ impl Steps {
         let tidy = Tidy::new(rules, columns, 0..UNPIVOTED, texts);
         let cuts = cuts(columns, shape, texts);
         let first_new = columns.first_added();
-        let fill_new = FillDown::after_cuts(rules, columns, texts);
+        let fill_new = FillDown::new(Stage::AfterCuts, rules, columns, texts);
         let tidy_new = Tidy::new(rules, columns, first_new..UNPIVOTED, texts);
         let mut values = Vec::new();
         for template in 0..=shape.also.len() {
@@ -70,7 +75,7 @@ impl Steps {
         let listing_values = listing.map(|(column, _)| column).collect();
         let conditional = shape.also.iter().filter(|also| !also.when.is_empty());
         let conditions = conditional.map(|also| When::new(&also.when, columns)).collect();
-        Steps { tidy, cuts, fill_new, tidy_new, values, conditions, listing_values, lenient }
+        Steps { tidy, cuts, fill_new, tidy_new, values, conditions, listing_values, lenient, skipped_pieces: 0 }
     }
 
     pub fn is_idle(&self) -> bool {
@@ -89,7 +94,9 @@ impl Steps {
             row.cells.clear();
             return;
         }
-        for cut in &self.cuts {
+        let is_skipped = rows.iter().all(|row| row.is_skipped);
+        let stays_whole = is_skipped && self.skipped_pieces > MAX_SKIPPED_PIECES;
+        for cut in self.cuts.iter().filter(|cut| !stays_whole || matches!(cut, Cut::Split(_))) {
             for mut row in std::mem::take(rows) {
                 let unpivoted = row.unpivoted;
                 let done = match cut {
@@ -114,10 +121,11 @@ impl Steps {
                 }
             }
         }
+        if is_skipped {
+            self.skipped_pieces += rows.len().saturating_sub(1);
+        }
         for row in rows.iter_mut() {
-            if !row.is_skipped {
-                self.fill_new.apply(row);
-            }
+            self.fill_new.apply(row);
             self.tidy_new.apply(row, texts);
             let doubt = self.conditions.iter_mut().find_map(|when| when.doubt(row, columns, texts));
             if let Some(fault) = doubt.filter(|_| !row.is_skipped) {
@@ -156,7 +164,12 @@ fn cuts(columns: &mut Columns, shape: Shape, texts: &mut Texts) -> Vec<Cut> {
         let others =
             columns.headings().filter(|&(_, heading)| rules.unpivots(heading_text(texts.get(heading)))).collect();
         let [heading, value] = [&unpivot.heading, &unpivot.value].map(|name| columns.add(name, &[UNPIVOTED], texts));
-        cuts.push(Cut::Unpivot(Unpivot { columns: others, heading, value }));
+        cuts.push(Cut::Unpivot(Unpivot {
+            columns: others,
+            heading,
+            value,
+            keeps_empty_rows: shape.keeps_empty_matrix_rows,
+        }));
     }
     let expanded: Vec<String> = rules.expanded().iter().map(|heading| plain_heading(heading)).collect();
     let (after, before): (Vec<_>, Vec<_>) = rules.splits().into_iter().partition(|(heading, patterns)| {
@@ -209,6 +222,9 @@ impl Unpivot {
     fn apply(&self, mut row: PlainRow, out: &mut Vec<PlainRow>, texts: &mut Texts) {
         let position = |column: u16| self.columns.binary_search_by_key(&column, |&(own, _)| own).ok();
         let taken: Vec<_> = row.cells.extract_if(.., |(cell, _)| position(cell.column).is_some()).collect();
+        if taken.is_empty() && self.keeps_empty_rows {
+            return out.push(row);
+        }
         for (cell, exact) in taken {
             let heading =
                 position(cell.column).map_or("", |at| heading_text(texts.get(self.columns[at].1))).to_string();

@@ -27,7 +27,8 @@ use super::reference::Resolver;
 use super::verdicts::{Verdicts, row_of};
 use super::{Fates, Input, Remark, Resolution, RowId, Workspace, blame, expectations, order, unlisted};
 use crate::convert::bind::{DerivedColumns, Fate, Tab};
-use crate::support::problem::{ByTab, Code, Problem};
+use crate::support::parallel::lock;
+use crate::support::problem::{ByTab, Code, Problem, TabId};
 
 const MAX_OPEN_ROUNDS: usize = 8;
 
@@ -43,6 +44,8 @@ struct Rounds<'a> {
     /// The rows that are alive here had a say in the inference.
     counted: Fates,
     inference: Inference,
+    /// Those of the last round's [`Resolver`].
+    contested_tabs: HashSet<TabId>,
     /// By first piece: how often a source row was rejected while it had a say.
     strikes: HashMap<RowId, u8>,
     count: usize,
@@ -58,8 +61,16 @@ pub fn resolve<'a>(
     start.reject_all(workspace.tabs, earlier);
     let counted = without_doomed_waiters(&mut workspace, &start.fates);
     let inference = gather(&mut workspace, &counted);
-    let mut rounds =
-        Rounds { workspace, start, barring: Vec::new(), counted, inference, strikes: HashMap::default(), count: 0 };
+    let mut rounds = Rounds {
+        workspace,
+        start,
+        barring: Vec::new(),
+        counted,
+        inference,
+        contested_tabs: HashSet::default(),
+        strikes: HashMap::default(),
+        count: 0,
+    };
     loop {
         let (columns, ledger) = rounds.decide();
         if rounds.infer_anew(&ledger.verdicts) {
@@ -107,7 +118,11 @@ impl Rounds<'_> {
         self.bar(errors);
         let dataset = Dataset::new(self.workspace.input());
         let mut ledger = Ledger::new(&dataset, self.start.clone());
-        order::decide_all(&Resolver::new(&dataset, &self.inference), &mut ledger);
+        self.contested_tabs = {
+            let resolver = Resolver::new(&dataset, &self.inference, &self.counted);
+            order::decide_all(&resolver, &mut ledger);
+            std::mem::take(&mut lock(&resolver.contested_tabs))
+        };
         (dataset.into_columns(), ledger)
     }
 
@@ -124,7 +139,8 @@ impl Rounds<'_> {
             let mut pairs = self.counted[tab].iter().zip(&verdicts.fates[tab]);
             pairs.any(|(before, now): (&Fate, &Fate)| before.is_alive() != now.is_alive())
         };
-        if !self.inference.influential_tabs.iter().any(has_other_rows) {
+        let is_contested = self.contested_tabs.iter().any(has_other_rows);
+        if !is_contested && !self.inference.influential_tabs.iter().any(has_other_rows) {
             return false;
         }
         let earlier: Vec<DerivedColumns> = self.workspace.tabs.iter_mut().map(Tab::take_derived).collect();
@@ -134,7 +150,7 @@ impl Rounds<'_> {
                 || row_of(self.workspace.tabs, problem)
                     .is_none_or(|row| self.start.fates[row.tab][row.index].is_alive())
         });
-        let is_changed = self.is_changed(&inference, &earlier, verdicts);
+        let is_changed = is_contested || self.is_changed(&inference, &earlier, verdicts);
         if is_changed {
             self.count_strikes(verdicts);
             self.inference = inference;

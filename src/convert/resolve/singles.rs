@@ -108,6 +108,17 @@ impl Singles {
         tables
     }
 
+    /// Returns the rule and the values under which a row's instance is the only one, if the row's template declares that.
+    pub fn place_of(&self, dataset: &Dataset, row: RowId, step: StepId) -> Option<(usize, Key)> {
+        let of_tab = &self.ruled_steps[self.ruled_steps.partition_point(|ruled| ruled.tab < row.tab)..];
+        let ruled = of_tab
+            .iter()
+            .take_while(|ruled| ruled.tab == row.tab)
+            .find(|ruled| ruled.step == step && ruled.is_declared)?;
+        let key = ruled.key.map(|source| dataset.read(&dataset.input.tabs[row.tab], row.index, source));
+        (!key.contains(&Packed::BLANK)).then_some((ruled.rule, key))
+    }
+
     pub fn is_empty(&self) -> bool {
         self.ruled_steps.is_empty()
     }

@@ -53,6 +53,10 @@ impl Standings {
         Some(Standing { instance: instance_of(maker), maker: Some(maker) })
     }
 
+    pub fn in_base(&self, key: Key) -> Option<Packed> {
+        self.others.get(&key).filter(|standing| standing.maker.is_none()).map(|standing| standing.instance)
+    }
+
     #[inline]
     pub fn insert(&mut self, key: Key, standing: Standing) {
         match self.slot_of(key).zip(standing.maker) {

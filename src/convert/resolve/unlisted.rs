@@ -1,19 +1,21 @@
 //! Links to a port that its part's pinout does not have. The pinouts are those of the accepted rows and of the base.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
-use super::RowId;
 use super::dataset::Dataset;
 use super::ledger::Ledger;
 use super::reference::places;
+use super::verdicts::Verdicts;
+use super::{Remark, RowId};
 use crate::catalogue::checks::{Catalogue, Instances, listed_ports};
 use crate::catalogue::packed::Packed;
 use crate::catalogue::recognize::Scene;
 use crate::convert::bind::Fate;
 use crate::format::part21::NULL;
-use crate::library::template::{Operand, Port};
+use crate::library::template::{Operand, ParameterId, Port};
 use crate::support::phrases::quoted;
 use crate::support::problem::{ByTab, Code, Finding, Problem, TabId};
 use crate::support::spelling::{closest, did_you_mean};
@@ -24,9 +26,12 @@ const MOST_SUGGESTED: usize = 1000;
 struct Pinouts<'a> {
     dataset: &'a Dataset<'a>,
     ledger: &'a Ledger,
+    /// The ledger's, and then those with the rows rejected that are refused here.
+    verdicts: Cow<'a, Verdicts>,
     places: ByTab<String>,
     by_part: HashMap<Packed, Pinout<'a>>,
-    listed: HashSet<Packed>,
+    /// How many rows list each port. The base counts as one.
+    listed: HashMap<Packed, usize>,
     /// The ports that a rejected row lists, each with that row.
     rejected: HashMap<Packed, RowId>,
 }
@@ -36,6 +41,15 @@ struct Pinout<'a> {
     /// Absent where only the base lists any.
     tab: Option<TabId>,
     names: Vec<&'a str>,
+    ports: usize,
+}
+
+/// A row's use of a port, and the cell that names it.
+#[derive(Clone, Copy)]
+struct Use<'a> {
+    row: RowId,
+    port: &'a Port,
+    parameter: ParameterId,
 }
 
 pub fn warnings(dataset: &Dataset, ledger: &Ledger) -> Vec<Problem> {
@@ -45,7 +59,8 @@ pub fn warnings(dataset: &Dataset, ledger: &Ledger) -> Vec<Problem> {
         return Vec::new();
     }
     let (by_part, listed, rejected) = Default::default();
-    let mut pinouts = Pinouts { dataset, ledger, places: places(dataset.input), by_part, listed, rejected };
+    let verdicts = Cow::Borrowed(&ledger.verdicts);
+    let mut pinouts = Pinouts { dataset, ledger, verdicts, places: places(dataset.input), by_part, listed, rejected };
     for (tab, port) in listing {
         pinouts.add_rows(tab, port);
     }
@@ -56,21 +71,29 @@ pub fn warnings(dataset: &Dataset, ledger: &Ledger) -> Vec<Problem> {
     // A row that is about a connector lists it too, though it says nothing of the part's others.
     for tab in dataset.active_tabs().filter(|&tab| !dataset.plan(tab).is_list) {
         for &step in &dataset.plan(tab).subjects {
-            pinouts.listed.extend(ledger.accepted_rows(tab).map(|row| dataset.argument(row, Operand::Step(step))));
-        }
-    }
-    let (mut problems, mut marked) = (Vec::new(), HashSet::default());
-    for (tab, port) in using {
-        let parameter = port.name.parameter().filter(|&index| !dataset.plan(tab).parameters[index].is_hidden);
-        for row in ledger.accepted_rows(tab).filter(|_| parameter.is_some()) {
-            if let Some(finding) = pinouts.judge(row, port, problems.len() < MOST_SUGGESTED)
-                && marked.insert((row, parameter))
-            {
-                problems.push(dataset.problem_at(row, parameter, Arc::new(finding)));
+            for row in ledger.accepted_rows(tab) {
+                *pinouts.listed.entry(dataset.argument(row, Operand::Step(step))).or_default() += 1;
             }
         }
     }
-    problems
+    let mut uses = Vec::new();
+    for (tab, port) in using {
+        if let Some(parameter) = port.name.parameter().filter(|&index| !dataset.plan(tab).parameters[index].is_hidden) {
+            uses.extend(ledger.accepted_rows(tab).map(|row| Use { row, port, parameter }));
+        }
+    }
+    let (mut found, mut marked) = (Vec::new(), HashSet::default());
+    for &Use { row, port, parameter } in &uses {
+        if let Some(finding) = pinouts.judge(row, port, found.len() < MOST_SUGGESTED)
+            && marked.insert((row, parameter))
+        {
+            found.push(Remark { row, parameter: Some(parameter), finding: Arc::new(finding) });
+        }
+    }
+    if dataset.input.strictness.denies(Code::UnlistedPort) && !found.is_empty() {
+        pinouts.follow_refusals(&uses, &mut found);
+    }
+    found.into_iter().map(|Remark { row, parameter, finding }| dataset.problem_at(row, parameter, finding)).collect()
 }
 
 impl<'a> Pinouts<'a> {
@@ -90,13 +113,63 @@ impl<'a> Pinouts<'a> {
             } else if self.ledger.fate(row) == Fate::Rejected {
                 self.rejected.entry(instance).or_insert(row);
             } else if self.ledger.fate(row).is_accepted()
-                && self.listed.insert(instance)
                 && let Some(part) = self.part(row, port)
             {
-                let name = self.name(row, port);
-                self.by_part.entry(part).or_insert(Pinout { tab: Some(tab), names: Vec::new() }).names.push(name);
+                self.list(instance, part, Some(tab), Some(self.name(row, port)));
             }
         }
+    }
+
+    fn list(&mut self, port: Packed, part: Packed, tab: Option<TabId>, name: Option<&'a str>) {
+        let count = self.listed.entry(port).or_default();
+        *count += 1;
+        if *count == 1 {
+            let pinout = self.by_part.entry(part).or_insert(Pinout { tab, names: Vec::new(), ports: 0 });
+            pinout.names.extend(name);
+            pinout.ports += 1;
+        }
+    }
+
+    /// A refused row may itself list a port that others use. A worklist follows that, so that a chain takes one round.
+    fn follow_refusals(&mut self, uses: &[Use], found: &mut Vec<Remark>) {
+        let (dataset, tabs) = (self.dataset, self.dataset.input.tabs);
+        let mut users: HashMap<Packed, Vec<Use>> = HashMap::default();
+        for &one in uses {
+            users.entry(dataset.argument(one.row, Operand::Step(one.port.step))).or_default().push(one);
+        }
+        let mut next = 0;
+        while let Some(Remark { row, finding, .. }) = found.get(next).cloned() {
+            next += 1;
+            if !self.verdicts.fates[row.tab][row.index].is_alive() {
+                continue;
+            }
+            self.verdicts.to_mut().reject(tabs, row, &finding);
+            for piece in row.pieces(tabs) {
+                for port in dataset.plan(piece.tab).ports.iter().filter(|port| port.is_listed) {
+                    let Some(unlisted) = self.unlist(piece, port) else { continue };
+                    for Use { row, port, parameter } in users.remove(&unlisted).unwrap_or_default() {
+                        let is_alive = self.verdicts.fates[row.tab][row.index].is_alive();
+                        if let Some(finding) = self.judge(row, port, false).filter(|_| is_alive) {
+                            found.push(Remark { row, parameter: Some(parameter), finding: Arc::new(finding) });
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    /// Returns the port, if nothing else lists it.
+    fn unlist(&mut self, row: RowId, port: &Port) -> Option<Packed> {
+        let (instance, part) = (self.dataset.argument(row, Operand::Step(port.step)), self.part(row, port)?);
+        let count = self.listed.get_mut(&instance)?;
+        *count -= 1;
+        if *count > 0 {
+            return None;
+        }
+        self.listed.remove(&instance);
+        self.rejected.insert(instance, row);
+        self.by_part.get_mut(&part)?.ports -= 1;
+        Some(instance)
     }
 
     /// Where a part has a pinout in the base, all its ports there count as listed. Only names such as `PUMP:Out` are a list's.
@@ -121,26 +194,20 @@ impl<'a> Pinouts<'a> {
             }
         }
         for (port, part) in ports.into_iter().filter(|(_, part)| with_pinout.contains(part)) {
-            if self.listed.insert(port) {
-                self.by_part
-                    .entry(part)
-                    .or_insert(Pinout { tab: None, names: Vec::new() })
-                    .names
-                    .extend(name_of(port, part));
-            }
+            self.list(port, part, None, name_of(port, part));
         }
     }
 
     fn judge(&self, row: RowId, port: &Port, suggests: bool) -> Option<Finding> {
         let input = self.dataset.input;
         let (instance, name) = (self.dataset.argument(row, Operand::Step(port.step)), self.name(row, port));
-        if instance.is_blank() || name == NULL || self.listed.contains(&instance) {
+        if instance.is_blank() || name == NULL || self.listed.contains_key(&instance) {
             return None;
         }
-        let pinout = self.by_part.get(&self.part(row, port)?)?;
+        let pinout = self.by_part.get(&self.part(row, port)?).filter(|pinout| pinout.ports > 0)?;
         // A mistake in the pinout's row is not blamed on the links too, but they must wait for it if they need a listed port.
         if let Some(&listing) = self.rejected.get(&instance) {
-            let waiting = self.ledger.verdicts.waiting_error(input.tabs, &self.places, name, listing).value(name);
+            let waiting = self.verdicts.waiting_error(input.tabs, &self.places, name, listing).value(name);
             return input.strictness.denies(Code::UnlistedPort).then_some(waiting);
         }
         let near = if suggests { closest(name, pinout.names.iter().copied()) } else { None };

@@ -96,7 +96,8 @@ pub fn merge_problems_of_one_cell(tabs: &ByTab<Tab>, problems: &mut Vec<Problem>
         problems.retain(|problem| {
             let Some(tab) = problem.table().map(|tab| &tabs[tab]) else { return true };
             // Two templates word one fault in two ways.
-            let heading = problem.column.as_ref().map(|column| column.heading.clone());
+            let heading =
+                problem.column.as_ref().filter(|column| column.index.is_none()).map(|column| column.heading.clone());
             let fault = (cell(problem), heading, problem.finding.code, problem.finding.value.clone());
             match (tab.also.is_empty(), tab.multiplies_rows()) {
                 (false, _) => faults.insert(fault),

@@ -1,6 +1,7 @@
 //! Refuses a rule that names no template or parameter, since it would silently do nothing.
 
 use super::{OWNER, OneOrMore, TabRule, Vocabulary, matches, plain_heading};
+use crate::library::template::attribute::Heading;
 use crate::library::template::{Library, Pattern, Template};
 use crate::support::phrases::quoted;
 use crate::support::problem::{Problem, bad_usage};
@@ -68,7 +69,7 @@ impl TabRule {
             }
         }
         for target in self.values.keys().filter(|target| self.has_named_facts && target.contains('{')) {
-            check_named_fact(target, library)?;
+            check_named_fact(target, self, library)?;
         }
         let patterns =
             self.values.iter().flat_map(|(target, own)| own.names().iter().map(move |pattern| (target, pattern)));
@@ -130,12 +131,22 @@ fn takes_constant(template: &Template, name: &str, library: &Library) -> bool {
     }
 }
 
-fn check_named_fact(target: &str, library: &Library) -> Result<(), Problem> {
+fn check_named_fact(target: &str, rule: &TabRule, library: &Library) -> Result<(), Problem> {
     let refusal = |reason: &str| bad_usage(format!("The job file cannot make {target}: {reason}."));
     let heading =
         library.attribute_heading(target).ok_or_else(|| refusal("only a fact's name and unit can come from cells"))?;
     for text in heading.unit.iter().chain([&heading.caption]).filter(|text| text.contains('{')) {
         Pattern::parse(text, |_| Ok(())).map_err(|reason| refusal(&reason))?;
+    }
+    // A row with no unit gives the fact as a text.
+    let as_text = Heading { unit: None, ..heading.clone() };
+    let fits =
+        |other: &&String| library.attribute_heading(other).is_some_and(|other| other == heading || other == as_text);
+    if let Some(other) = rule.values.keys().filter(|other| *other != target).chain(rule.constants.keys()).find(fits) {
+        return Err(refusal(&format!(
+            "{} gives the same fact. Keep one entry, with a list of patterns",
+            quoted(other)
+        )));
     }
     Ok(())
 }

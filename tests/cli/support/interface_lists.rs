@@ -6,7 +6,8 @@ use proptest::prelude::*;
 use super::Work;
 
 /// Each tab's name, header and keys. Every tab has a `Load`, by which any row can be spoilt.
-const TABS: [(&str, &str, &str); 7] = [
+const TABS: [(&str, &str, &str); 8] = [
+    ("Drops", "system,bus_id,tag,port", "template = 'lst_bus'"),
     ("Items", "system,tag,part_id,version,root,document: Manual", "template = 'lst_equip'\nexpand = ['tag']"),
     ("Pins", "part_id,connector,port,root,specification:", "template = 'lst_port'\nexpand = ['port']"),
     ("Specs", "spec_id,spec_org_id,spec_vn_id,spec_vn_org_id", "template = 'rep_interf_spec'"),
@@ -18,14 +19,14 @@ const TABS: [(&str, &str, &str); 7] = [
     ("Cores", "link_id,core,from,from_port,to,to_port,to.specification:", "template = 'lst_conx'\nexpand = ['core']"),
     (
         "Nodes",
-        "system,tag,Bus,Feed,document: Manual",
+        "system,tag,part_id,Bus,Feed,document: Manual",
         "template = 'lst_equip'
          [[tab.also]]\ntemplate = 'lst_bus'\ncolumns = { tag = 'tag', Bus = 'bus_id' }
          [[tab.also]]\ntemplate = 'lst_net'\nwhen = { Feed = '*' }\ncolumns = { Feed = 'from', tag = 'to' }",
     ),
     (
         "Data",
-        "system,tag,Name,Value,Unit",
+        "system,tag,part_id,Name,Value,Unit",
         "template = 'lst_equip'\nvalues = { 'property: {Name} [{Unit}]' = '{Value}' }",
     ),
 ];
@@ -92,6 +93,7 @@ pub fn sound_rows(dice: &mut Dice) -> Vec<Row> {
         let (part, version) = PARTS.into_iter().zip(versions).nth(dice.below(4)).unwrap_or_default();
         let listed: Vec<String> = (0..=dice.below(2)).map(|twin| format!("T{number}{twin}")).collect();
         rows.push(row("Items", &[&system, &listed.join(", "), part, version, "SHIP", dice.pick(&DOCUMENTS)]));
+        rows.extend(dice.one_in(4).then(|| row("Drops", &[&system, "LOOP", &listed[0], dice.pick(&PORTS)])));
         tags.extend(listed);
     }
     for part in PARTS {
@@ -107,9 +109,10 @@ pub fn sound_rows(dice: &mut Dice) -> Vec<Row> {
     }
     for number in 0..dice.below(4) {
         let (tag, feed) = (format!("N{number}"), dice.pick(&["", "PSU"]));
-        rows.push(row("Nodes", &["BRIDGE", &tag, dice.pick(&["BUS-1", "BUS-2"]), feed, dice.pick(&DOCUMENTS)]));
+        let part = dice.pick(&["", "SCREEN"]);
+        rows.push(row("Nodes", &["BRIDGE", &tag, part, dice.pick(&["BUS-1", "BUS-2"]), feed, dice.pick(&DOCUMENTS)]));
         let (name, value, unit) = dice.pick(&[("Supply", "9..36", "V"), ("Mass", "2", "kg"), ("Case", "Steel", "")]);
-        rows.push(row("Data", &["BRIDGE", &tag, name, value, unit]));
+        rows.push(row("Data", &["BRIDGE", &tag, part, name, value, unit]));
     }
     rows
 }

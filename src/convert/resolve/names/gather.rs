@@ -17,7 +17,7 @@
 //!
 //! **Why it ends.** Another template may follow a name of the last pass, so that pass is repeated, once for each template
 //! that follows any: no chain of templates is longer. Where a made-up name fits two things, [`clashes`] lengthens it and
-//! all passes run again in a new [`Round`], at most [`MOST_ROUNDS`] times.
+//! all passes run again in a new [`Attempt`], at most [`MAX_RENAMINGS`] times.
 
 use foldhash::HashSet;
 
@@ -32,8 +32,8 @@ use crate::library::template::{Case, Operand, ParameterId, Reading};
 use crate::support::problem::TabId;
 use crate::support::text::Sym;
 
-/// Each round lengthens the names of one kind of thing. A clash that outlasts them is left to be a conflict.
-const MOST_ROUNDS: usize = 8;
+/// Each lengthens the names of one kind of thing. A clash that outlasts them is left to be a conflict.
+const MAX_RENAMINGS: usize = 8;
 
 /// When a name is made. The table above has an example of each.
 #[derive(Clone, Copy, PartialEq)]
@@ -47,7 +47,7 @@ enum Pass {
 type Lengthened = HashSet<(TabId, ParameterId)>;
 
 /// One run of all the passes.
-struct Round {
+struct Attempt {
     /// The values that follow a reference, and so wait for [`Pass::Followed`].
     needs_names: Pending,
     /// The index of the names so far.
@@ -59,15 +59,15 @@ pub fn gather(workspace: &mut Workspace, fates: &Fates) -> Inference {
     let mut gatherer = Gatherer { workspace, fates, influential_tabs: HashSet::default() };
     let unneeded_tab = gatherer.settle_open_end();
     let mut lengthened = Lengthened::default();
-    let mut rounds_left = MOST_ROUNDS;
+    let mut renamings_left = MAX_RENAMINGS;
     let (names, mut problems) = loop {
         let names = gatherer.run_passes(&lengthened);
         let clashes = clashes::find(gatherer.input(), fates, &names);
         gatherer.influential_tabs.extend(clashes.tabs);
-        if clashes.renamed.is_empty() || rounds_left == 0 {
+        if clashes.renamed.is_empty() || renamings_left == 0 {
             break (names, clashes.problems);
         }
-        rounds_left -= 1;
+        renamings_left -= 1;
         lengthened.extend(clashes.renamed.keys());
         gatherer.rename(clashes.renamed);
     };
@@ -79,35 +79,35 @@ pub fn gather(workspace: &mut Workspace, fates: &Fates) -> Inference {
 
 impl Gatherer<'_, '_> {
     fn run_passes(&mut self, lengthened: &Lengthened) -> Names {
-        let mut round =
-            Round { needs_names: self.all_pending(lengthened), names: Names::new(naming::namings(self.input())) };
-        self.derive(&mut round.needs_names, None);
-        self.blank_out(&round.needs_names);
-        let mut made = self.make_names(Pass::Local, &round);
-        round.names.index(&made, self.workspace.texts.bound());
+        let mut attempt =
+            Attempt { needs_names: self.all_pending(lengthened), names: Names::new(naming::namings(self.input())) };
+        self.derive(&mut attempt.needs_names, None);
+        self.blank_out(&attempt.needs_names);
+        let mut made = self.make_names(Pass::Local, &attempt);
+        attempt.names.index(&made, self.workspace.texts.bound());
 
         // The base's further names and the rows' may follow only local names, so both are made before either is entered.
         let further_in_base = self.further_names_in_base();
-        let further = self.make_names(Pass::Further, &round);
+        let further = self.make_names(Pass::Further, &attempt);
         if !further.is_empty() || !further_in_base.is_empty() {
-            round.names.further_in_base = further_in_base;
+            attempt.names.further_in_base = further_in_base;
             made.extend(further);
-            round.names.index(&made, self.workspace.texts.bound());
+            attempt.names.index(&made, self.workspace.texts.bound());
         }
 
         let settled = made.len();
-        for _ in 0..self.count_following_templates(&round) {
-            self.derive(&mut round.needs_names.clone(), Some(&round.names));
-            let followed = self.make_names(Pass::Followed, &round);
+        for _ in 0..self.count_following_templates(&attempt) {
+            self.derive(&mut attempt.needs_names.clone(), Some(&attempt.names));
+            let followed = self.make_names(Pass::Followed, &attempt);
             if followed.is_empty() {
                 break;
             }
             // They replace those of the last time round, which could follow fewer references.
             made.truncate(settled);
             made.extend(followed);
-            round.names.index(&made, self.workspace.texts.bound());
+            attempt.names.index(&made, self.workspace.texts.bound());
         }
-        round.names
+        attempt.names
     }
 
     /// What an earlier gathering left in these columns must not be read through a reference.
@@ -120,22 +120,23 @@ impl Gatherer<'_, '_> {
     }
 
     /// How many templates have a text that follows a reference.
-    fn count_following_templates(&self, round: &Round) -> usize {
-        let following = self.workspace.tabs.iter().zip(&round.needs_names).filter(|(_, needs)| needs.contains(&true));
+    fn count_following_templates(&self, attempt: &Attempt) -> usize {
+        let following = self.workspace.tabs.iter().zip(&attempt.needs_names).filter(|(_, needs)| needs.contains(&true));
         following.filter_map(|(tab, _)| tab.template()).collect::<HashSet<_>>().len()
     }
 
     /// Writes the names that are due in the pass, for every row.
-    fn make_names(&mut self, pass: Pass, round: &Round) -> Vec<Piece> {
+    fn make_names(&mut self, pass: Pass, attempt: &Attempt) -> Vec<Piece> {
         let (mut recipes, mut first_ids) = (Vec::new(), Vec::new());
-        for (position, naming) in round.names.namings.iter().enumerate() {
-            let (tab, none_pending) = (&self.workspace.tabs[naming.tab], round.needs_names[naming.tab].map(|_| false));
-            let earlier = round.names.namings[..position].iter().rev();
-            if earlier.take_while(|other| other.tab == naming.tab).any(|other| self.are_twins(naming, other, round)) {
+        for (position, naming) in attempt.names.namings.iter().enumerate() {
+            let (tab, none_pending) =
+                (&self.workspace.tabs[naming.tab], attempt.needs_names[naming.tab].map(|_| false));
+            let earlier = attempt.names.namings[..position].iter().rev();
+            if earlier.take_while(|other| other.tab == naming.tab).any(|other| self.are_twins(naming, other, attempt)) {
                 continue;
             }
             for name in naming.cases(self.input()) {
-                if round.pass_of(naming, &name) == pass
+                if attempt.pass_of(naming, &name) == pass
                     && self.is_worth_making(naming, &name)
                     && let Some(name) = (Folder { tab, pending: &none_pending }).case(&name)
                 {
@@ -144,7 +145,7 @@ impl Gatherer<'_, '_> {
                 }
             }
         }
-        let names = (pass != Pass::Local).then_some(&round.names);
+        let names = (pass != Pass::Local).then_some(&attempt.names);
         let mut pieces = Vec::new();
         for Composed { recipe, first_row, texts, .. } in self.write_texts(&recipes, names, &Answers::default()) {
             pieces.push(Piece { first_id: NamedRowId::new(first_ids[recipe].index() + first_row), texts });
@@ -153,10 +154,10 @@ impl Gatherer<'_, '_> {
     }
 
     /// Whether two calls of one tab have the same texts in every row. One name then serves, and is quicker to look up.
-    fn are_twins(&self, one: &Naming, other: &Naming, round: &Round) -> bool {
+    fn are_twins(&self, one: &Naming, other: &Naming, attempt: &Attempt) -> bool {
         let tab = &self.workspace.tabs[one.tab];
         let (Some(plan), Some(one_call), Some(other_call)) = (&tab.plan, one.call, other.call) else { return false };
-        let folder = Folder { tab, pending: &round.needs_names[one.tab] };
+        let folder = Folder { tab, pending: &attempt.needs_names[one.tab] };
         let storage = |&argument: &Operand| folder.storage(&Reading::of(argument));
         let mut arguments = plan.calls[one_call].arguments.iter().zip(&plan.calls[other_call].arguments);
         (one.template, one.rank) == (other.template, other.rank)
@@ -185,7 +186,7 @@ impl Gatherer<'_, '_> {
     }
 }
 
-impl Round {
+impl Attempt {
     fn pass_of(&self, naming: &Naming, name: &Case) -> Pass {
         let needs_names = |parameter: ParameterId| self.needs_names[naming.tab][parameter];
         if name.readings().filter_map(|reading| reading.start.parameter()).any(needs_names) {

@@ -1,12 +1,13 @@
 //! A reference cell to the instance that it names.
 
 mod lookup;
+mod one_place;
 mod suggest;
 mod verdict;
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use prefetch_index::prefetch_index;
 use smallvec::SmallVec;
 
@@ -16,11 +17,11 @@ use super::groups::Source;
 use super::ledger::Ledger;
 use super::names::{Inference, Names, Rank};
 use super::singles::Singles;
-use super::{Remark, RowId};
+use super::{Fates, Remark, RowId};
 use crate::catalogue::packed::Packed;
 use crate::catalogue::recognize::Base;
 use crate::library::template::{Operand, Parameter, ParameterId, StepId, TemplateId};
-use crate::support::problem::{ByTab, Finding};
+use crate::support::problem::{ByTab, Finding, TabId};
 use crate::support::text::Sym;
 
 pub use lookup::{Candidate, Finder, Found, Holder};
@@ -29,6 +30,10 @@ pub use verdict::Wanted;
 pub struct Resolver<'a> {
     pub dataset: &'a Dataset<'a>,
     pub inference: &'a Inference,
+    /// The rows that are alive here had a say in it.
+    counted: &'a Fates,
+    /// The tabs on which it has mattered to a reference which rows those are.
+    pub contested_tabs: Mutex<HashSet<TabId>>,
     pub names: &'a Names,
     /// How messages speak of each table.
     places: ByTab<String>,
@@ -63,11 +68,13 @@ struct Shortcut {
 }
 
 impl<'a> Resolver<'a> {
-    pub fn new(dataset: &'a Dataset<'a>, inference: &'a Inference) -> Resolver<'a> {
+    pub fn new(dataset: &'a Dataset<'a>, inference: &'a Inference, counted: &'a Fates) -> Resolver<'a> {
         let names = &inference.names;
         Resolver {
             dataset,
             inference,
+            counted,
+            contested_tabs: Mutex::default(),
             names,
             places: places(dataset.input),
             finder: Finder::new(dataset.input, names),

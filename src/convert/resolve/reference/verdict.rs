@@ -1,5 +1,6 @@
 //! From a cell's candidates to its instance, or to a message that says why there is none.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::{Answer, Candidate, Found, Holder, Resolver};
@@ -131,11 +132,19 @@ impl<'a> Resolver<'a> {
         wanted: &Wanted,
         ledger: &Ledger,
     ) -> (Option<Packed>, Option<Finding>) {
+        let differ = |candidates: &[Candidate]| {
+            let instance = self.instance(candidates[0]);
+            candidates[1..].iter().any(|&other| self.instance(other) != instance)
+        };
+        let mut candidates = Cow::Borrowed(candidates);
+        if differ(&candidates) {
+            match self.at_one_place(&candidates, ledger).filter(|meant| !differ(meant)) {
+                Some(meant) => candidates = Cow::Owned(meant),
+                None => return (None, Some(self.ambiguous(name, &candidates))),
+            }
+        }
         let first = candidates[0];
         let instance = self.instance(first);
-        if candidates.iter().any(|&other| self.instance(other) != instance) {
-            return (None, Some(self.ambiguous(name, candidates)));
-        }
         let is_alive = |candidate: &Candidate| match candidate.holder {
             Holder::Row(named_row) => ledger.fate(named_row.row).is_alive(),
             Holder::Named(_) | Holder::Instance(_) => true,
@@ -162,7 +171,7 @@ impl<'a> Resolver<'a> {
         is_outside.then(|| Finding::warning(Code::OutsideSchema, message()))
     }
 
-    fn instance(&self, candidate: Candidate) -> Packed {
+    pub(super) fn instance(&self, candidate: Candidate) -> Packed {
         match candidate.holder {
             Holder::Row(named_row) => self.dataset.argument(named_row.row, Operand::Step(candidate.step)),
             _ => self.finder.existing(candidate).map_or(Packed::BLANK, |id| Unpacked::Existing(id).into()),

@@ -64,7 +64,7 @@ impl Compiler<'_> {
                 Err("this text is too long for Part 21".to_string())
             }
             Term::Literal(text) if text.is_empty() => Ok(Operand::Unset),
-            Term::Literal(text) if *text == LOCAL => {
+            Term::Literal(text) if *text == LOCAL && *self.file.mapping.format.get_ref() >= 4 => {
                 Ok(Operand::Literal(self.around.texts.intern(self.around.classes.local())))
             }
             Term::Literal(text) => Ok(Operand::Literal(self.around.texts.intern(text))),
