@@ -212,3 +212,15 @@ fn a_further_template_stays_in_the_systems_version() {
     work.convert(JOB).is_clean();
     assert_eq!(work.graph().count("NEXT_ASSEMBLY_USAGE"), 2);
 }
+
+#[test]
+fn rows_that_take_their_parts_from_each_other_stand_or_fall_together() {
+    let keys = "template = 'lst_equip'\n[[tab.also]]\ntemplate = 'lst_net'\ncolumns = { tag = 'from', Feeds = 'to' }";
+    let list = "tag,part_id,Feeds,property: Mass [kg]\nA,RELAY,B,1\nB,RELAY,C,1\nC,RELAY,A,MASS\nD,RELAY,LAMP,1\n";
+    Work::with_job(&list.replace("MASS", "1"), keys).convert(JOB).is_clean().counts([4, 0, 0]);
+    Work::with_job(&list.replace("MASS", "?"), keys).convert(JOB).finds(&[
+        "rejected-reference list C2",
+        "rejected-reference list C3",
+        "bad-value list D4",
+    ]);
+}

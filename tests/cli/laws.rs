@@ -81,8 +81,12 @@ fn the_rest_on_a_base_is_all_at_once_and_rows_add_nothing_to_their_own_output() 
         convert(&again, "--base base.p21").exits(0).counts([0, rows.len() as u64, 0]);
         assert_same_graph(&again, &whole);
 
-        let chosen: Vec<Row> =
+        let mut chosen: Vec<Row> =
             rows.iter().filter(|row| !dice.one_in(if row.tab == "Items" { 8 } else { 2 })).cloned().collect();
+        // Without a tag's own row, a bus would settle that the tag has no part.
+        if rows.iter().any(|row| row.tab == "Items" && !chosen.contains(row)) {
+            chosen.retain(|row| row.tab != "Drops");
+        }
         let part = work_of(&chosen);
         convert(&part, "");
         let first = accepted(&chosen, &part);
