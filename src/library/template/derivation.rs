@@ -76,6 +76,8 @@ pub enum Scope {
     All,
     /// The rows of the template alone.
     Own,
+    /// Those rows even if they are rejected or skipped. It is for askers that wait for them, and so are not accepted either.
+    Listed,
     /// No row.
     Base,
 }

@@ -14,7 +14,7 @@ use super::reading::Follower;
 use super::sieve::Sieve;
 use super::{Gatherer, Names};
 use crate::catalogue::recognize::Invocation;
-use crate::convert::bind::Value;
+use crate::convert::bind::{Fate, Value};
 use crate::library::template::{Answer, CaseText, Reading, Scope};
 use crate::support::problem::TabId;
 use crate::support::text::{Sym, Texts};
@@ -74,7 +74,8 @@ impl Gatherer<'_, '_> {
         });
         for (&Offer { tab, ref answer }, made_texts) in offers.iter().zip(made_texts) {
             for (row, fate) in self.fates[tab].iter().enumerate() {
-                if !fate.is_alive()
+                let is_listed = || *fate != Fate::NotData || self.workspace.tabs[tab].left_out.contains(row);
+                if !(fate.is_alive() || answer.scope == Scope::Listed && is_listed())
                     || answer.question.key.first().is_some_and(|first| !sieve.passes(follower.text(tab, row, first)))
                     || !follower.all_hold(tab, row, &answer.case.conditions)
                 {
