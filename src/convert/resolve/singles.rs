@@ -287,7 +287,7 @@ impl RuledStep {
         if plan
             .about
             .first()
-            .is_some_and(|&name| sources.contains(&name) || naming.iter().any(|&own| plan.is_made_from(own, name)))
+            .is_some_and(|&name| sources.contains(&name) || naming.iter().any(|&own| plan.is_spelled_from(own, name)))
         {
             sources.clone_from(&plan.about);
         }

@@ -311,6 +311,15 @@ impl Template {
         read.any(|read| read == other || self.is_made_from(read, other))
     }
 
+    /// Whether a hidden parameter's text holds the other's. A part that is only looked up by a tag does not hold the tag.
+    pub fn is_spelled_from(&self, index: ParameterId, other: ParameterId) -> bool {
+        let hidden = self.parameters.get(index).filter(|parameter| parameter.is_hidden);
+        let Some(derivation) = hidden.and_then(|parameter| parameter.derivation.as_ref()) else { return false };
+        let patterns = derivation.cases().iter().filter(|case| case.question().is_none());
+        let mut parts = patterns.flat_map(Case::text_readings).filter_map(|reading| reading.start.parameter());
+        parts.any(|part| part == other || self.is_spelled_from(part, other))
+    }
+
     /// Whether the parameter is a date whose day a row must give.
     pub fn needs_date(&self, index: ParameterId) -> bool {
         self.parameters[index].fills.iter().take(3).any(|&(_, filled)| self.parameters[filled].is_required())
