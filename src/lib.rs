@@ -6,6 +6,8 @@
 // Each uses only those below it.
 mod cli;
 
+mod workbench;
+
 mod job;
 
 mod convert;

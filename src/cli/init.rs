@@ -4,8 +4,8 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::{Ended, print, say};
-use crate::convert::init::{Given, Job, Settings};
-use crate::convert::options::Delimiter;
+use crate::convert::init::{Given, Job, settings};
+use crate::convert::options::{Delimiter, Options};
 use crate::convert::run::data_files;
 use crate::format::files;
 use crate::format::publish::write_failed;
@@ -69,7 +69,7 @@ impl Init {
         let mut texts = Texts::default();
         let library = Library::load(&self.sources, &mut texts)?;
         let tables = self.read(&mut texts)?;
-        let stem = self.stem();
+        let stem = files::stem_of(&self.inputs[0]);
         let given = Given {
             organization: &self.organization,
             system: self.system.as_ref().unwrap_or(&stem),
@@ -78,7 +78,11 @@ impl Init {
             columns: &self.column,
         };
         let job = Job::draft(&tables, &given, &library, &texts)?;
-        let (summary, text) = (job.summary(), job.text(&self.settings(&stem)));
+        let (inputs, sources) = (self.inputs.clone(), self.sources.clone());
+        let options =
+            Options { inputs, sources, encoding: self.encoding, delimiter: self.delimiter, ..Options::default() };
+        let settings = settings(&options, self.output.parent().unwrap_or(Path::new("")));
+        let (summary, text) = (job.summary(), job.text(&settings));
 
         if self.output == Path::new("-") {
             for line in &summary {
@@ -94,14 +98,14 @@ impl Init {
         }
         if job.is_empty() {
             let message = format!(
-                "No tab looks like an equipment list, a bill of materials, a pinout or a from-to list. Finish the rule at \
-                 the end of {}, or remove that file and run again with, say, --template lst_net --column 'HEADING=from' \
-                 --column 'HEADING=to'.",
+                "No tab looks like an equipment list, a bill of materials, a pinout or a from-to list. Say what they mean \
+                 with `sheet21 map --config {}`. A script can give --template and --column in its place.",
                 self.output.display()
             );
             return Err(Problem::from(Finding::error(Code::NoData, message)).into());
         } else if self.output != Path::new("-") {
-            say(format!("Wrote {0}. Next: sheet21 convert --config {0}", self.output.display()));
+            say(format!("Wrote {0}. To convert: sheet21 convert --config {0}", self.output.display()));
+            say(format!("To see and correct it in a browser: sheet21 map --config {}", self.output.display()));
         }
         Ok(0)
     }
@@ -131,34 +135,6 @@ impl Init {
             }
         }
         Ok(tables)
-    }
-
-    /// The first input's name, or its folder's for a pattern.
-    fn stem(&self) -> String {
-        let first = files::resolved(&self.inputs[0]);
-        let name = if files::is_pattern(&first) {
-            first.parent().and_then(Path::file_name)
-        } else if first.is_dir() {
-            first.file_name()
-        } else {
-            first.file_stem()
-        };
-        name.map_or("catalogue".to_string(), |name| name.to_string_lossy().into_owned())
-    }
-
-    fn settings(&self, stem: &str) -> Settings {
-        let folder = self.output.parent().unwrap_or(Path::new(""));
-        let paths = |paths: &[PathBuf]| paths.iter().map(|path| files::relative(path, folder)).collect();
-        vec![
-            ("inputs", paths(&self.inputs)),
-            ("output", vec![format!("{stem}.p21")]),
-            ("mappings", paths(&self.sources.mappings)),
-            ("rdl", paths(&self.sources.rdl)),
-            ("schema", paths(self.sources.schema.as_slice())),
-            ("library", self.sources.library.iter().cloned().collect()),
-            ("encoding", self.encoding.iter().map(|encoding| encoding.name().to_string()).collect()),
-            ("delimiter", self.delimiter.iter().map(|delimiter| char::from(delimiter.0).to_string()).collect()),
-        ]
     }
 }
 

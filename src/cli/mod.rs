@@ -5,6 +5,7 @@ mod diff;
 mod export;
 mod init;
 mod manual;
+mod map;
 mod new;
 mod progress;
 mod templates;
@@ -33,17 +34,19 @@ struct Cli {
 
 const EXAMPLES: &str = "\
 Examples:
-  sheet21 init exports/ --organization Acme  drafts sheet21.toml from your own lists
+  sheet21 map exports/                       say in a browser what your own lists mean
+  sheet21 init exports/ --organization Acme  or let it guess; both write sheet21.toml
   sheet21 convert --config sheet21.toml      converts them
   sheet21 new catalogue.xlsx                 a blank workbook to fill in
   sheet21 convert catalogue.xlsx             writes catalogue.p21 and catalogue.errors.xlsx
   sheet21 view catalogue.p21                 a page of block diagrams
   sheet21 diff yesterday.p21 today.p21       what changed
 
-Start with `sheet21 init` if you have lists already, or with `sheet21 new` if not.";
+Start with `sheet21 map` if you have lists already, or with `sheet21 new` if not.";
 
 #[derive(Subcommand)]
 enum Command {
+    Map(map::Map),
     Init(init::Init),
     Convert(Box<convert::Convert>),
     Check(Box<convert::Check>),
@@ -82,6 +85,7 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> 
         crate::support::panics::silence();
     }
     let ended = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| match command {
+        Command::Map(command) => command.run(),
         Command::Init(command) => command.run(),
         Command::Convert(command) => command.run(),
         Command::Check(command) => command.run(),

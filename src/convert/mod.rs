@@ -1,13 +1,13 @@
 //! Sheets to Part 21. `run` drives the stages, each of which has a folder, and `init` drafts a job for them.
 
-mod bind;
+pub mod bind;
 pub mod blank;
 mod corrections;
 pub mod init;
 pub mod options;
 pub mod report;
-mod reshape;
+pub mod reshape;
 mod resolve;
 pub mod run;
-mod vocabulary;
+pub mod vocabulary;
 mod write;

@@ -105,6 +105,19 @@ pub fn relative(path: &Path, folder: &Path) -> String {
     if steps.is_empty() { ".".to_string() } else { steps.join("/") }
 }
 
+/// Returns an input's name without its ending, or its folder's name if it is a pattern.
+pub fn stem_of(input: &Path) -> String {
+    let path = resolved(input);
+    let name = if is_pattern(&path) {
+        path.parent().and_then(Path::file_name)
+    } else if path.is_dir() {
+        path.file_name()
+    } else {
+        path.file_stem()
+    };
+    name.map_or("catalogue".to_string(), |name| name.to_string_lossy().into_owned())
+}
+
 /// Whether the two paths name one file, through links or otherwise.
 pub fn same(a: &Path, b: &Path) -> bool {
     // Opening a pipe to compare it would block.

@@ -2,6 +2,7 @@
 
 mod addresses;
 mod narrow;
+mod outline;
 
 use std::collections::BTreeSet;
 use std::io::{self, Write};
@@ -11,7 +12,7 @@ use foldhash::HashMap;
 use serde::Serialize;
 
 use crate::catalogue::checks::{self, Catalogue, Instances, Settings};
-use crate::catalogue::diff::things::{ByThing, Kind, Thing, ThingId, Things, since, told};
+use crate::catalogue::diff::things::{ByThing, Kind, Thing, Things, since, told};
 use crate::catalogue::diff::{ChangeKind, security};
 use crate::catalogue::packed::Sets;
 use crate::catalogue::recognize::{File, Scene};
@@ -20,11 +21,15 @@ use crate::support::phrases::{grouped, quoted};
 use crate::support::problem::{Code, Finding, Problem, bad_usage};
 use crate::support::text::Texts;
 
+pub use crate::catalogue::diff::things::ThingId;
+pub use outline::{Counts, Excerpt, Outline, TreeNode};
+
 /// Past these, a browser takes too long to open the page.
 const MOST_CONNECTIONS: usize = 200_000;
 const MOST_THINGS: usize = 1_500_000;
 
-const SCRIPTS: [&str; 15] = [
+/// The scripts that draw a catalogue's diagram. The workbench has them too.
+pub const DRAWING_SCRIPTS: [&str; 7] = [
     include_str!("page/catalogue.js"),
     include_str!("page/elements.js"),
     include_str!("page/filter.js"),
@@ -32,6 +37,9 @@ const SCRIPTS: [&str; 15] = [
     include_str!("page/layout.js"),
     include_str!("page/drawing.js"),
     include_str!("page/diagram.js"),
+];
+
+const OTHER_SCRIPTS: [&str; 8] = [
     include_str!("page/viewport.js"),
     include_str!("page/matrix.js"),
     include_str!("page/signal.js"),
@@ -157,7 +165,8 @@ impl Page {
         for (index, piece) in json.split(|&byte| byte == b'<').enumerate() {
             out.write_all(if index > 0 { b"\\u003c" } else { b"" }).and_then(|()| out.write_all(piece))?;
         }
-        write!(out, "</script>\n<script>\n\"use strict\";\n{}</script>\n", SCRIPTS.concat())
+        let script = DRAWING_SCRIPTS.concat() + &OTHER_SCRIPTS.concat();
+        write!(out, "</script>\n<script>\n\"use strict\";\n{script}</script>\n")
     }
 }
 

@@ -110,6 +110,22 @@ impl Binder<'_> {
         Ok((tabs, problems))
     }
 
+    /// Returns the rows under the header that are no data, and the plain table if the rules reshape it.
+    pub fn plain_table(
+        &self,
+        table: &Table,
+        location: &Location,
+        texts: &mut Texts,
+    ) -> (Vec<NotData>, Option<Reshaped>) {
+        let Some(template) = location.template() else { return (Vec::new(), None) };
+        let rules = self.vocabulary.rules_for(&location.ruled_as, self.library);
+        let also: Vec<Also> = rules.further_templates().cloned().collect();
+        let readings = also::readings(self.library, template, &rules, &also);
+        let not_data = self.not_data(table, location, &self.library.templates[template], &rules, texts);
+        let reshaped = self.reshape(table, location, (&readings, &also), &not_data, texts);
+        (not_data, reshaped)
+    }
+
     /// Returns nothing for a table with no template.
     fn make_ready(&self, table: &Table, location: &Location, plans: &mut Plans, texts: &mut Texts) -> Option<Ready> {
         let (template, rules) = (location.template()?, self.vocabulary.rules_for(&location.ruled_as, self.library));

@@ -3,6 +3,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::choice::Choice;
+use super::role::{BILL, CONNECTIONS, ENDS, ListKind, PARTS, Role};
 use super::survey::Column;
 use super::thresholds::{MOST, NEARLY_ALL, VERY_MANY, share};
 use crate::library::template::{ByParameter, Library, Operand, Parameter, Template, TemplateId};
@@ -81,44 +82,56 @@ impl<'a> Choice<'a> {
         let id = library.find(name).ok()?;
         let mut other =
             Choice { id, template: &library.templates[id], picks: Vec::new(), unique: None, ..self.clone() };
+        let same = |parameter| library.templates[id].parameter_named(&self.template.parameters[parameter].name);
         for pick in &self.picks {
-            let parameter = other.parameter(&self.template.parameters[pick.parameter].name);
+            let parameter = same(pick.parameter);
             other.picks.extend(parameter.map(|parameter| super::choice::Pick { parameter, ..pick.clone() }));
         }
-        other.constants = self.constants.iter().filter(|(name, _)| other.takes(name)).cloned().collect();
+        other.constants = self.constants.iter().filter_map(|(id, text)| Some((same(*id)?, text.clone()))).collect();
         Some(other)
     }
 
     /// A from-to list between the tags of other tabs makes no equipment of its own.
     pub fn between_tags(&self, names: &Names, library: &'a Library) -> Option<Choice<'a>> {
         let other = self
-            .as_template("listing_connections", library)
-            .filter(|other| other.id != self.id && self.takes("core"))?;
-        let is_named = |end: &&str| {
+            .as_template(CONNECTIONS, library)
+            .filter(|other| other.id != self.id && self.kind() == ListKind::Links)?;
+        let is_named = |&end: &Role| {
             let pick = other.named(end).filter(|pick| pick.patterns.is_empty());
             pick.is_some_and(|pick| {
                 names.share(&other.template.parameters[pick.parameter], &other.survey.columns[pick.columns[0]]) >= MOST
             })
         };
-        super::sides::ENDS.iter().all(is_named).then_some(other)
+        ENDS.iter().all(is_named).then_some(other)
     }
 
     /// A list of parts that no other tab uses goes into the system, like any other.
-    pub fn in_the_system(&self, used: &HashSet<&str>, system: &str, library: &'a Library) -> Option<Choice<'a>> {
-        let is_used = self.column("part_id")?.distinct().iter().any(|part| used.contains(part));
-        if self.template.name != "representing_part" || is_used || self.priority == 0 {
+    fn in_the_system(&self, used: &HashSet<&str>, system: &str, library: &'a Library) -> Option<Choice<'a>> {
+        let is_used = self.column(Role::Part)?.distinct().iter().any(|part| used.contains(part));
+        if is_used || self.priority == 0 {
             return None;
         }
-        let mut other = self.as_template("listing_bom", library)?;
-        if let Some(version) = self.position("part_vn_id") {
-            other.set("version", vec![version], Vec::new());
+        let mut other = self.as_template(BILL, library)?;
+        if let Some(version) = self.position(Role::PartVersion) {
+            other.set(Role::Version, vec![version], Vec::new());
         }
-        other.set_constant("level", "0");
-        other.set_constant("system", system);
-        other
-            .survey
-            .is_mostly_unique(&other.picks.iter().flat_map(|pick| pick.columns.clone()).collect::<Vec<_>>())
-            .then_some(other)
+        other.set_constant(Role::Level, "0");
+        other.set_constant(Role::System, system);
+        other.survey.is_mostly_unique(&other.picked_columns()).then_some(other)
+    }
+}
+
+/// Puts each list of parts that no other tab uses into the system.
+pub fn place_unused_parts<'a>(choices: &mut [Option<Choice<'a>>], system: &str, library: &'a Library) {
+    for index in 0..choices.len() {
+        let Some(parts) = choices[index].as_ref().filter(|choice| choice.template.name == PARTS) else { continue };
+        let mut used = HashSet::default();
+        for other in choices.iter().flatten().filter(|other| !std::ptr::eq(*other, parts)) {
+            used.extend(other.picked_columns().into_iter().flat_map(|at| other.survey.columns[at].distinct()));
+        }
+        if let Some(bill) = parts.in_the_system(&used, system, library) {
+            choices[index] = Some(bill);
+        }
     }
 }
 
@@ -137,16 +150,16 @@ fn is_aside(own: &Choice, sure: &[Choice]) -> bool {
     let is_beside_a_list = sure.iter().any(|other| other.survey.table.origin.file == own.survey.table.origin.file);
     let is_empty_list = own.survey.rows() == 0 && own.priority >= LEAST_PRIORITY_WITHOUT_ROWS;
     let has_doubts = own.picks.iter().any(|pick| pick.doubt.is_some());
-    let is_a_list = (own.has("quantity") || own.takes("from") || is_empty_list) && !has_doubts;
+    let is_a_list = (own.has(Role::Quantity) || own.kind() == ListKind::Links || is_empty_list) && !has_doubts;
     if own.is_sure || is_a_list || !is_beside_a_list {
         return false;
     }
     let names = own.column(own.child()).map(Column::distinct).unwrap_or_default();
     let names_its_rows = |other: &Choice| {
-        let mut columns = other.picks.iter().flat_map(|pick| &pick.columns).map(|&at| &other.survey.columns[at]);
+        let mut columns = other.picked_columns().into_iter().map(|at| &other.survey.columns[at]);
         columns.any(|column| column.content().numbers < MOST && column.share(|_, text| names.contains(text)) >= MOST)
     };
-    !sure.iter().any(|other| other.takes("from") && names_its_rows(other) || is_headed_alike(other, own))
+    !sure.iter().any(|other| other.kind() == ListKind::Links && names_its_rows(other) || is_headed_alike(other, own))
 }
 
 fn is_headed_alike(one: &Choice, other: &Choice) -> bool {
@@ -159,7 +172,7 @@ fn is_headed_alike(one: &Choice, other: &Choice) -> bool {
 pub fn keep_apart(choices: &mut [&mut Choice], system: &str) {
     let mut uses: HashMap<(TemplateId, String), usize> = HashMap::default();
     let mut tabs_of_file: HashMap<String, usize> = HashMap::default();
-    let key = |choice: &Choice<'_>| ["link_id", "tag"].into_iter().find_map(|name| choice.position(name));
+    let key = |choice: &Choice<'_>| choice.position(Role::Link).or(choice.position(Role::Tag));
     for choice in choices.iter() {
         *tabs_of_file.entry(choice.survey.table.origin.file.clone()).or_default() += 1;
         for name in key(choice).iter().flat_map(|&key| choice.survey.columns[key].distinct()) {
@@ -167,9 +180,10 @@ pub fn keep_apart(choices: &mut [&mut Choice], system: &str) {
         }
     }
     let is_loose = |choice: &Choice| {
-        let has_own_place = ["system", "level", "connector"].iter().any(|name| choice.has(name));
-        let is_pinout = choice.takes("port") && !choice.has("part_id");
-        let is_flat_bill = choice.template.level.is_some() && (choice.has("quantity") || choice.has("find_number"));
+        let has_own_place = [Role::System, Role::Level, Role::Connector].iter().any(|&role| choice.has(role));
+        let is_pinout = choice.kind() == ListKind::Ports && !choice.has(Role::Part);
+        let is_flat_bill =
+            choice.template.level.is_some() && (choice.has(Role::Quantity) || choice.has(Role::FindNumber));
         (is_pinout || is_flat_bill) && !has_own_place && choice.survey.keys.range.is_none()
     };
     let loose: Vec<TemplateId> = choices.iter().filter(|choice| is_loose(choice)).map(|choice| choice.id).collect();
@@ -181,36 +195,37 @@ pub fn keep_apart(choices: &mut [&mut Choice], system: &str) {
                 >= VERY_MANY
         });
         let is_one_of_several = is_loose(choice) && loose.iter().filter(|&&id| id == choice.id).count() > 1;
-        let has_numbers_for_tags = choice.column("tag").is_some_and(|tag| tag.content().numbers >= MOST);
-        let plain_link = choice.named("link_id").filter(|pick| pick.patterns.is_empty());
+        let has_numbers_for_tags = choice.column(Role::Tag).is_some_and(|tag| tag.content().numbers >= MOST);
+        let plain_link = choice.named(Role::Link).filter(|pick| pick.patterns.is_empty());
         if clashes
-            && !choice.has("core")
+            && !choice.has(Role::Core)
             && let Some(link) = plain_link
         {
             let (columns, number) = (link.columns.clone(), choice.survey.columns[link.columns[0]].braced());
             if choice.survey.columns[columns[0]].content().numbers >= MOST {
-                choice.set("link_id", columns, vec![format!("{name}-{number}")]);
+                choice.set(Role::Link, columns, vec![format!("{name}-{number}")]);
             }
-        } else if is_one_of_several && choice.takes("port") {
-            choice.set("connector", Vec::new(), vec![name.to_string()]);
-        } else if is_one_of_several || clashes && has_numbers_for_tags && !choice.has("system") {
-            choice.set("system", Vec::new(), vec![name.to_string()]);
-            choice.constants.retain(|(name, _)| name != "system");
-            choice.set_constant("root", system);
+        } else if is_one_of_several && choice.kind() == ListKind::Ports {
+            choice.set(Role::Connector, Vec::new(), vec![name.to_string()]);
+        } else if is_one_of_several || clashes && has_numbers_for_tags && !choice.has(Role::System) {
+            choice.set(Role::System, Vec::new(), vec![name.to_string()]);
+            choice.remove_constant(Role::System);
+            choice.set_constant(Role::Root, system);
         }
     }
 }
 
 /// A bill whose top assemblies stand at tags in another tab is in the system already, and would else be there once more.
 pub fn leave_placed_tops(choices: &mut [&mut Choice]) {
-    let tagged = choices.iter().filter(|choice| choice.has("tag"));
+    let tagged = choices.iter().filter(|choice| choice.has(Role::Tag));
     let placed: HashSet<&str> =
-        tagged.filter_map(|choice| choice.column("part_id")).flat_map(Column::distinct).collect();
-    for choice in choices.iter_mut().filter(|choice| choice.has("level")) {
+        tagged.filter_map(|choice| choice.column(Role::Part)).flat_map(Column::distinct).collect();
+    for choice in choices.iter_mut().filter(|choice| choice.has(Role::Level)) {
         if choice.tops().all(|top| placed.contains(top)) {
-            choice.constants.retain(|(name, _)| name != "system");
+            choice.remove_constant(Role::System);
         } else if choice.tops().any(|top| placed.contains(top)) {
-            choice.doubt("level", "some top rows stand at a tag in another tab too, and so are in the system twice");
+            choice
+                .doubt(Role::Level, "some top rows stand at a tag in another tab too, and so are in the system twice");
         }
     }
 }

@@ -1,6 +1,8 @@
 //! One reading of a tab: a template, and the columns that give its parameters.
 
-use super::survey::{Column, Survey};
+use super::role::{ListKind, Role};
+use super::survey::{Column, Survey, is_blank};
+use super::thresholds::{MANY, VERY_MANY, share};
 use crate::library::template::{ParameterId, Template, TemplateId};
 
 #[derive(Clone)]
@@ -9,8 +11,7 @@ pub struct Choice<'a> {
     pub id: TemplateId,
     pub template: &'a Template,
     pub picks: Vec<Pick>,
-    /// By the name of a parameter.
-    pub constants: Vec<(String, String)>,
+    pub constants: Vec<(ParameterId, String)>,
     /// That of its draft.
     pub priority: u32,
     /// The parameter that tells one row from another.
@@ -32,6 +33,12 @@ pub struct Pick {
     pub doubt: Option<String>,
 }
 
+impl Pick {
+    pub fn new(parameter: ParameterId, column: usize, fit: Fit) -> Pick {
+        Pick { parameter, columns: vec![column], patterns: Vec::new(), fit, doubt: None }
+    }
+}
+
 /// How well a heading says what its column is, from the best down.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Fit {
@@ -43,59 +50,59 @@ pub enum Fit {
 
 impl<'a> Choice<'a> {
     pub fn new(survey: &Survey<'a>, id: TemplateId, template: &'a Template) -> Choice<'a> {
-        let (picks, constants, misfits) = Default::default();
-        Choice {
-            survey: survey.clone(),
-            id,
-            template,
-            picks,
-            constants,
-            priority: 0,
-            unique: None,
-            is_sure: true,
-            misfits,
-        }
+        let (survey, (picks, constants, misfits)) = (survey.clone(), Default::default());
+        Choice { survey, id, template, picks, constants, priority: 0, unique: None, is_sure: true, misfits }
     }
 
-    pub fn parameter(&self, name: &str) -> Option<ParameterId> {
-        self.template.typed_parameters().find(|(_, parameter)| parameter.name == name).map(|(index, _)| index)
+    pub fn kind(&self) -> ListKind {
+        let by_role = [
+            (Role::Core, ListKind::Links),
+            (Role::Level, ListKind::Bill),
+            (Role::Port, ListKind::Ports),
+            (Role::Tag, ListKind::Equipment),
+        ];
+        by_role.into_iter().find(|&(role, _)| self.takes(role)).map_or(ListKind::Other, |(_, kind)| kind)
+    }
+
+    pub fn parameter(&self, role: Role) -> Option<ParameterId> {
+        role.of(self.template)
     }
 
     pub fn pick(&self, parameter: ParameterId) -> Option<&Pick> {
         self.picks.iter().find(|pick| pick.parameter == parameter)
     }
 
-    pub fn named(&self, name: &str) -> Option<&Pick> {
-        self.pick(self.parameter(name)?)
+    pub fn named(&self, role: Role) -> Option<&Pick> {
+        self.pick(self.parameter(role)?)
     }
 
     /// Whether the template has the parameter.
-    pub fn takes(&self, name: &str) -> bool {
-        self.parameter(name).is_some()
+    pub fn takes(&self, role: Role) -> bool {
+        self.parameter(role).is_some()
     }
 
     /// Whether the reading has a column or a pattern for the parameter.
-    pub fn has(&self, name: &str) -> bool {
-        self.named(name).is_some()
+    pub fn has(&self, role: Role) -> bool {
+        self.named(role).is_some()
     }
 
     /// Whether the command line has settled the parameter's column.
-    pub fn is_given(&self, name: &str) -> bool {
-        self.named(name).is_some_and(|pick| pick.fit == Fit::Given)
+    pub fn is_given(&self, role: Role) -> bool {
+        self.named(role).is_some_and(|pick| pick.fit == Fit::Given)
     }
 
     /// The positions of the columns of a link's two ends.
     pub fn ends(&self) -> Option<[usize; 2]> {
-        Some([self.position("from")?, self.position("to")?])
+        Some([self.position(Role::From)?, self.position(Role::To)?])
     }
 
     /// The position of the parameter's last column, which is the main one where several are joined.
-    pub fn position(&self, name: &str) -> Option<usize> {
-        self.named(name)?.columns.last().copied()
+    pub fn position(&self, role: Role) -> Option<usize> {
+        self.named(role)?.columns.last().copied()
     }
 
-    pub fn column(&self, name: &str) -> Option<&Column<'a>> {
-        Some(&self.survey.columns[self.position(name)?])
+    pub fn column(&self, role: Role) -> Option<&Column<'a>> {
+        Some(&self.survey.columns[self.position(role)?])
     }
 
     pub fn uses(&self, column: usize) -> bool {
@@ -108,29 +115,39 @@ impl<'a> Choice<'a> {
     }
 
     /// Nothing happens where the template has no such parameter.
-    pub fn set(&mut self, name: &str, columns: Vec<usize>, patterns: Vec<String>) {
-        let Some(parameter) = self.parameter(name) else { return };
-        let earlier = self.remove(name);
+    pub fn set(&mut self, role: Role, columns: Vec<usize>, patterns: Vec<String>) {
+        let Some(parameter) = self.parameter(role) else { return };
+        let earlier = self.remove(role);
         let (fit, doubt) = earlier.map_or((Fit::Sure, None), |pick| (pick.fit, pick.doubt));
         self.picks.push(Pick { parameter, columns, patterns, fit, doubt });
     }
 
-    pub fn remove(&mut self, name: &str) -> Option<Pick> {
-        let parameter = self.parameter(name)?;
+    pub fn remove(&mut self, role: Role) -> Option<Pick> {
+        let parameter = self.parameter(role)?;
         let at = self.picks.iter().position(|pick| pick.parameter == parameter)?;
         Some(self.picks.remove(at))
     }
 
-    pub fn doubt(&mut self, name: &str, reason: &str) {
-        let parameter = self.parameter(name);
+    pub fn doubt(&mut self, role: Role, reason: &str) {
+        let parameter = self.parameter(role);
         for pick in self.picks.iter_mut().filter(|pick| Some(pick.parameter) == parameter) {
             pick.doubt = Some(reason.to_string());
         }
     }
 
-    pub fn set_constant(&mut self, name: &str, text: &str) {
-        self.constants.retain(|(own, _)| own != name);
-        self.constants.extend(self.parameter(name).map(|_| (name.to_string(), text.to_string())));
+    pub fn set_constant(&mut self, role: Role, text: &str) {
+        self.remove_constant(role);
+        self.constants.extend(self.parameter(role).map(|parameter| (parameter, text.to_string())));
+    }
+
+    pub fn remove_constant(&mut self, role: Role) {
+        let removed = self.parameter(role);
+        self.constants.retain(|&(parameter, _)| Some(parameter) != removed);
+    }
+
+    /// Returns the positions of all the columns that give parameters.
+    pub fn picked_columns(&self) -> Vec<usize> {
+        self.picks.iter().flat_map(|pick| pick.columns.clone()).collect()
     }
 
     /// `{Conn}-{Pin}`, and after it each column alone where the other is blank.
@@ -138,10 +155,7 @@ impl<'a> Choice<'a> {
         let all = &self.survey.columns;
         let mut patterns: Vec<Vec<usize>> = vec![columns.to_vec()];
         for row in 0..self.survey.rows() {
-            let is_filled = |&column: &usize| {
-                !all[column].cells[row].is_empty() && !super::survey::is_placeholder(all[column].cells[row])
-            };
-            let filled: Vec<usize> = columns.iter().copied().filter(is_filled).collect();
+            let filled: Vec<usize> = columns.iter().copied().filter(|&at| !is_blank(all[at].cells[row])).collect();
             if !filled.is_empty() && !patterns.contains(&filled) {
                 patterns.push(filled);
             }
@@ -178,7 +192,7 @@ impl Column<'_> {
         let is_retyped = self.cells.windows(2).filter(|pair| !pair[0].is_empty() && pair[0] == pair[1]).count();
         let blanks = self.cells.iter().filter(|text| text.is_empty()).count();
         self.cells.first().is_some_and(|text| !text.is_empty())
-            && super::thresholds::share(blanks, self.cells.len()) >= super::thresholds::VERY_MANY
-            && super::thresholds::share(is_retyped, self.cells.len() - blanks) < super::thresholds::MANY
+            && share(blanks, self.cells.len()) >= VERY_MANY
+            && share(is_retyped, self.cells.len() - blanks) < MANY
     }
 }

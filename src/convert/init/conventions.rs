@@ -5,17 +5,23 @@ use super::values::{self, DATE_ORDERS, DECIMALS};
 use crate::format::sheet_reader::{Kind, Table};
 use crate::library::values::{Conventions, DateOrder, Decimal};
 
-/// The only order in which all the dates can be read, where some need one.
+/// Returns the order that some dates need, if no date needs the other. A stray `03/04/2026` needs neither.
 pub fn date_order<'a>(surveys: impl Iterator<Item = &'a Survey<'a>>) -> Option<DateOrder> {
-    let is_dates = |column: &&Column| DATE_ORDERS.iter().any(|&order| column.is_dates(Some(order)));
-    let columns: Vec<&Column> = surveys.flat_map(|survey| &survey.columns).filter(is_dates).collect();
+    let columns: Vec<&Column> = surveys.flat_map(|survey| &survey.columns).collect();
+    let [day_first, month_first] =
+        DATE_ORDERS.map(|order| columns.iter().map(|column| column.days(Some(order))).collect::<Vec<_>>());
+    let is_needed = columns
+        .iter()
+        .zip(day_first.iter().zip(&month_first))
+        .any(|(column, (one, other))| column.days(None) < one.max(*other));
+    let is_better = |ours: &[f64], theirs: &[f64]| ours.iter().zip(theirs).any(|(one, other)| one > other);
     // With points the day comes first, whatever other columns do.
-    let has_points = columns.iter().any(|column| column.values().any(|(_, text)| text.contains('.')));
-    let mut fitting =
-        DATE_ORDERS.into_iter().filter(|&order| columns.iter().all(|column| column.is_dates(Some(order))));
-    let (Some(only), None) = (fitting.next(), fitting.next()) else { return None };
-    let is_needed = columns.iter().any(|column| !column.is_dates(None));
-    (is_needed && (only == DateOrder::Dmy || !has_points)).then_some(only)
+    let has_points = |column: &&Column| column.days(None) > 0.0 && column.values().any(|(_, text)| text.contains('.'));
+    match (is_better(&day_first, &month_first), is_better(&month_first, &day_first)) {
+        (true, false) if is_needed => Some(DateOrder::Dmy),
+        (false, true) if is_needed && !columns.iter().any(has_points) => Some(DateOrder::Mdy),
+        _ => None,
+    }
 }
 
 /// The only mark with which all the amounts can be read, where some need one.

@@ -10,19 +10,10 @@ const FEWEST_SHARED: usize = 3;
 
 /// Two columns of names that share many, though seldom in one row: what one link ends at, another starts at.
 pub fn ends_by_cells(survey: &Survey) -> Option<[usize; 2]> {
-    let is_of_names = |(_, column): &(usize, &Column)| {
-        column.content().numbers < MOST
-            && column.content().dates < MOST
-            && column.blank_share() < MOST
-            && !column.is_private()
-            && !column.has_word_of("about")
-    };
-    let columns: Vec<_> = survey
+    let names = survey
         .open_columns()
-        .filter(is_of_names)
-        .take(MOST_COMPARED)
-        .map(|(at, column)| (at, column, column.distinct()))
-        .collect();
+        .filter(|(_, column)| column.is_of_names() && column.content().dates < MOST && column.blank_share() < MOST);
+    let columns: Vec<_> = names.take(MOST_COMPARED).map(|(at, column)| (at, column, column.distinct())).collect();
     let mut best = None;
     for (index, (first, one, ours)) in columns.iter().enumerate() {
         for (second, other, theirs) in &columns[index + 1..] {
@@ -67,7 +58,7 @@ pub fn devices_in_headings(survey: &Survey) -> Option<[(usize, String); 2]> {
                 .iter()
                 .any(|group| is_in_group(group, word))
         });
-        let has_port = column.has_word_of("pin") || column.words().iter().any(|word| word == "port");
+        let has_port = column.has_word_of("pin") || column.has_any(&["port"]);
         (has_port && (1..=3).contains(&name.len()) && !is_about).then(|| (position, name.join(" ")))
     };
     let found: [_; 2] = survey.open_columns().filter_map(device).collect::<Vec<_>>().try_into().ok()?;

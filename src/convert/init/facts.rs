@@ -1,8 +1,8 @@
 //! The attribute column that each of a tab's other columns becomes.
 
-use super::amounts;
 use super::choice::Choice;
 use super::heading::{caption_of, heading};
+use super::role::{ListKind, Role};
 use super::subjects::{Fact, Placer, words_without_side};
 use super::survey::Column;
 use super::thresholds::{MOST, NEARLY_ALL};
@@ -26,9 +26,9 @@ pub struct Drafter<'a> {
 }
 
 impl Drafter<'_> {
-    pub fn facts(&self) -> Vec<Fact> {
+    /// `joined` are the facts that are made of several columns.
+    pub fn facts(&self, mut joined: Vec<Fact>) -> Vec<Fact> {
         let (choice, mut facts) = (self.choice, Vec::<Fact>::new());
-        let mut joined = amounts::joined(choice);
         let taken: Vec<usize> = joined.iter().flat_map(|fact| fact.columns.clone()).collect();
         let placer = Placer::new(self.library, choice);
         for (position, column) in choice.survey.open_columns() {
@@ -36,20 +36,15 @@ impl Drafter<'_> {
             let is_free = self.is_free(position, column);
             let as_headed = || if is_free { self.library.attribute_heading(&column.heading) } else { None };
             let mut fact = match given.or_else(as_headed) {
-                Some(heading) => Fact { columns: vec![position], patterns: Vec::new(), heading, doubt: None },
+                Some(heading) => Fact::new(position, heading),
                 None if let Some(at) = joined.iter().position(|fact| fact.columns[0] == position) => {
                     placer.placed(joined.remove(at))
                 }
                 None if is_free && !taken.contains(&position) => placer.placed(self.fact(position, column)),
                 None => continue,
             };
-            fact.doubt = choice
-                .misfits
-                .iter()
-                .find(|(own, _)| *own == position)
-                .map(|(_, why)| why.clone())
-                .or(fact.doubt)
-                .or_else(|| self.lost_role(column));
+            let misfit = choice.misfits.iter().find(|misfit| misfit.0 == position).map(|(_, why)| why.clone());
+            fact.doubt = misfit.or(fact.doubt).or_else(|| self.lost_role(column));
             self.make_distinct(&mut fact.heading, column, &facts);
             if self.library.only_serves(&fact.heading) || self.library.place(choice.template, &fact.heading).is_ok() {
                 facts.push(fact);
@@ -63,11 +58,11 @@ impl Drafter<'_> {
     fn is_free(&self, position: usize, column: &Column) -> bool {
         let choice = self.choice;
         // A name that stands in for a missing part number is still said of the parts that have one.
-        let stands_in = choice.named("part_id").is_some_and(|pick| {
+        let stands_in = choice.named(Role::Part).is_some_and(|pick| {
             pick.patterns.last() == Some(&column.braced()) && pick.columns[0] == position && pick.columns.len() > 1
         });
         let is_makers_number =
-            choice.position("part_id") == Some(position) && is_makers(column) && self.maker().is_some();
+            choice.position(Role::Part) == Some(position) && is_makers(column) && self.maker().is_some();
         // Beside designators, `Comment` is what circuit tools call a part's value.
         let is_value = column.key == "Comment" && !choice.survey.keys.expand.is_empty();
         let is_private = column.is_private() && !is_value;
@@ -107,9 +102,7 @@ impl Drafter<'_> {
         let (heading, doubt) = match (by_words, &content.unit) {
             (Some(heading), _) => (heading, None),
             (None, Some(unit)) => (heading("property", &column.caption, Some(unit)), None),
-            _ if column.is_dates(None) || column.is_dates(self.date_order) => {
-                (heading("date", &column.heading, None), None)
-            }
+            _ if column.days(self.date_order) >= NEARLY_ALL => (heading("date", &column.heading, None), None),
             _ => {
                 let has_times = column.share(|_, text| text.contains(':')) >= MOST;
                 let is_in_doubt = content.dates >= NEARLY_ALL && !has_times;
@@ -124,7 +117,7 @@ impl Drafter<'_> {
             && heading.unit.is_some()
             && column.values().any(|(_, text)| amount(text, "") == Some(None));
         let heading = Heading { unit: heading.unit.map(|unit| if has_bare { String::new() } else { unit }), ..heading };
-        Fact { columns: vec![position], patterns: Vec::new(), heading, doubt: doubt.map(str::to_string) }
+        Fact { doubt: doubt.map(str::to_string), ..Fact::new(position, heading) }
     }
 
     /// Why a column whose heading names a role has not got it.
@@ -133,12 +126,14 @@ impl Drafter<'_> {
         let only = if let [only] = words { only.as_str() } else { "" };
         let says_parent =
             words.first().is_some_and(|word| word == "parent") && column.heading.to_lowercase().starts_with("parent");
-        let has_a_parent = choice.has("system") || choice.has("level") || choice.has("parent");
-        let has_ends = choice.takes("from") || choice.takes("port");
+        let has_a_parent = choice.has(Role::System) || choice.has(Role::Level) || choice.has(Role::Parent);
+        let has_ends = [ListKind::Links, ListKind::Ports].contains(&choice.kind());
         let role = match only {
             _ if column.values().next().is_none() => return None,
-            _ if is_in_group("quantity", only) && choice.takes("quantity") && !choice.has("quantity") => "a quantity",
-            _ if LEVELS.contains(&only) && choice.has("quantity") && !choice.has("level") => "a level",
+            _ if is_in_group("quantity", only) && choice.takes(Role::Quantity) && !choice.has(Role::Quantity) => {
+                "a quantity"
+            }
+            _ if LEVELS.contains(&only) && choice.has(Role::Quantity) && !choice.has(Role::Level) => "a level",
             _ if says_parent && !has_a_parent => "a parent",
             "from" | "to" if !has_ends && column.content().dates < MOST => "an end",
             _ => return None,
@@ -153,12 +148,7 @@ impl Drafter<'_> {
             facts.iter().find(|fact| fact.heading.form == "identifier" && is_makers(&columns[fact.columns[0]]))?;
         let maker = self.maker()?;
         let heading = heading("issuer", &number.heading.caption, None);
-        self.library.only_serves(&heading).then(|| Fact {
-            columns: vec![maker],
-            patterns: Vec::new(),
-            heading,
-            doubt: None,
-        })
+        self.library.only_serves(&heading).then(|| Fact::new(maker, heading))
     }
 
     fn maker(&self) -> Option<usize> {
@@ -194,5 +184,5 @@ impl Drafter<'_> {
 }
 
 fn is_makers(column: &Column) -> bool {
-    column.has_word_of("maker") || column.words().iter().any(|word| word == "mpn")
+    column.has_word_of("maker") || column.has_any(&["mpn"])
 }

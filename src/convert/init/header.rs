@@ -70,16 +70,8 @@ fn is_like_the_rows_below(table: &Table, index: usize, texts: &Texts) -> bool {
 
 /// `A-9` for both `P-101` and `TK-7`.
 pub fn outline(text: &str) -> String {
-    let class = |c: char| {
-        if c.is_numeric() {
-            '9'
-        } else if c.is_alphabetic() {
-            'A'
-        } else {
-            c
-        }
-    };
-    let mut outline: Vec<char> = text.chars().map(class).collect();
+    let letters = text.chars().map(|c| if c.is_alphabetic() && !c.is_numeric() { 'A' } else { c });
+    let mut outline: Vec<char> = letters.map(|c| if c.is_numeric() { '9' } else { c }).collect();
     outline.dedup();
     outline.into_iter().collect()
 }

@@ -65,7 +65,10 @@ fn is_unit_of(name: &str, unit: &str, is_apart: bool) -> bool {
         let is_initial = name.to_lowercase().starts_with(&unit.to_lowercase());
         named.is_empty() && !is_initial && PLAIN_SYMBOLS.contains(&unit) || unit == "%"
     } else {
-        true
+        // The `Meter` of `Primary Meter` is a word, and the `kW` of `Motor kW` a symbol.
+        is_apart
+            || unit.chars().count() <= known.symbol.chars().count().max(3)
+            || unit.contains(|c: char| !c.is_alphabetic())
     }
 }
 
@@ -128,7 +131,7 @@ mod tests {
         }
         let symbols = ["Height (h)", "Width (W)", "Mass (m)", "Current (In)", "Coefficient (Kv)", "Side (A)"];
         let others = ["Side A", "Pressure min", "Length (max)", "(m)", "Plug in", "N/A", "Price per metre", "Cost/m"];
-        for heading in symbols.into_iter().chain(others).chain(["Weight per m"]) {
+        for heading in symbols.into_iter().chain(others).chain(["Weight per m", "Primary Meter"]) {
             assert_eq!(split_unit(heading), (heading.to_string(), None));
         }
     }

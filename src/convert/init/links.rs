@@ -4,7 +4,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::choice::{Choice, Fit};
-use super::sides::ENDS;
+use super::role::{ENDS, PORTS, Role};
 use super::survey::{Column, is_blank, is_placeholder};
 use super::thresholds::{MANY, MOST, NEARLY_ALL, SEVERAL, VERY_MANY, share};
 use super::values::is_designator;
@@ -17,7 +17,7 @@ const LONGEST_PORT: usize = 4;
 
 impl<'a> Choice<'a> {
     pub fn refine_links(&mut self, tags: &HashSet<&str>) {
-        if ENDS.iter().all(|end| self.has(end)) {
+        if self.ends().is_some() {
             self.split_ports(tags);
             self.tell_namesakes_apart();
             self.open_ends();
@@ -28,8 +28,8 @@ impl<'a> Choice<'a> {
 
     /// Links between the same ends need numbers, and a column with another text in each row has them.
     fn number_parallel_links(&mut self) {
-        let ends: Vec<usize> = self.picks.iter().flat_map(|pick| pick.columns.clone()).collect();
-        if self.has("link_id") || ends.is_empty() {
+        let ends: Vec<usize> = self.picked_columns();
+        if self.has(Role::Link) || ends.is_empty() {
             return;
         }
         let has_parallels = self.survey.repeats(&ends) > 0;
@@ -43,31 +43,30 @@ impl<'a> Choice<'a> {
         };
         let key = self.free_columns().filter(is_key).min_by_key(|&(position, _)| self.survey.repeats(&[position]));
         if let Some((position, _)) = key {
-            self.set("link_id", vec![position], Vec::new());
+            self.set(Role::Link, vec![position], Vec::new());
         }
     }
 
     /// `X1:3` in a column of ends becomes the device `X1` and its port `3`.
     fn split_ports(&mut self, tags: &HashSet<&str>) {
-        let portless: Vec<&str> = ENDS.into_iter().filter(|end| !self.has(&format!("{end}_port"))).collect();
-        let columns = portless.iter().filter_map(|end| self.column(end));
+        let portless: Vec<_> = ENDS.into_iter().zip(PORTS).filter(|&(_, port)| !self.has(port)).collect();
+        let columns = portless.iter().filter_map(|&(end, _)| self.column(end));
         let cells: Vec<&str> = columns.flat_map(|column| column.values().map(|(_, text)| text)).collect();
-        let Some(mark) = PORT_MARKS.into_iter().find(|mark| parts_off_ports(mark, &cells, tags)) else { return };
-        for end in portless {
+        let Some(mark) = PORT_MARKS.into_iter().find(|mark| parts_off_ports(mark, &cells, portless.len() == 2, tags))
+        else {
+            return;
+        };
+        for (end, port_role) in portless {
             let Some(position) = self.position(end) else { continue };
             let column = self.survey.columns[position].clone();
-            let (devices, ports): (Vec<&str>, Vec<&str>) = column
-                .cells
-                .iter()
-                .map(|text| {
-                    device_and_port(text, mark).map_or((*text, ""), |(device, port)| (device.trim(), port.trim()))
-                })
-                .unzip();
+            let pieces = column.cells.iter().map(|text| device_and_port(text, mark).unwrap_or((text, "")));
+            let (devices, ports): (Vec<&str>, Vec<&str>) =
+                pieces.map(|(device, port)| (device.trim(), port.trim())).unzip();
             if ports.iter().all(|port| port.is_empty()) {
                 continue;
             }
             let has_bare_devices = column.values().any(|(row, _)| ports[row].is_empty());
-            let name = crate::support::spelling::as_words(end);
+            let name = crate::support::spelling::as_words(end.name());
             let (device, port) =
                 (self.survey.add(&format!("{name} device"), devices), self.survey.add(&format!("{name} port"), ports));
             let [device_piece, port_piece] = [device, port].map(|new| self.survey.columns[new].braced());
@@ -87,38 +86,35 @@ impl<'a> Choice<'a> {
             self.survey.keys.split.push((column.key, patterns));
             self.survey.columns[position].is_spent = true;
             self.set(end, vec![device], Vec::new());
-            self.set(&format!("{end}_port"), vec![port], Vec::new());
+            self.set(port_role, vec![port], Vec::new());
             if ["-", " ", "/"].contains(&mark) {
                 self.doubt(end, &format!("what follows \"{mark}\" is taken for a port, and may be part of the tag"));
             }
         }
     }
 
-    /// `core1` at two sites is two devices. One that is given two places now and then is a slip.
+    /// `core1` at two sites is two devices, if a row would otherwise join a port to itself.
     fn tell_namesakes_apart(&mut self) {
-        let Some(ends) = self.ends() else { return };
+        let (Some(ends), columns) = (self.ends(), &self.survey.columns) else { return };
         let places = |side: usize| {
             self.free_columns().filter(move |(_, column)| column.side == Some(side) && column.has_word_of("place"))
         };
-        let pairs: Vec<[usize; 2]> =
-            places(0).zip(places(1)).map(|((first, _), (second, _))| [first, second]).collect();
-        let columns = &self.survey.columns;
-        let has_namesakes = |pair: &[usize; 2]| {
-            let mut places: HashMap<&str, HashSet<&str>> = HashMap::default();
-            for side in 0..2 {
-                for (row, place) in columns[pair[side]].values() {
-                    places.entry(columns[ends[side]].cells[row]).or_default().insert(place);
-                }
-            }
-            let namesakes = places.values().filter(|own| own.len() > 1).count();
-            share(namesakes, places.len()) >= VERY_MANY
+        let ports = PORTS.map(|port| self.column(port));
+        let is_loop = |row: usize| {
+            let [near, far] =
+                [0, 1].map(|side| (columns[ends[side]].cells[row], ports[side].map(|port| port.cells[row])));
+            near == far && !is_blank(near.0)
         };
-        let Some(pair) = pairs.into_iter().find(has_namesakes) else { return };
-        for (side, end) in ENDS.into_iter().enumerate() {
-            let joined = vec![pair[side], ends[side]];
-            let mut patterns = self.joined(&joined, "/");
-            patterns.retain(|pattern| pattern.contains(&self.survey.columns[ends[side]].braced()));
-            self.set(end, joined, patterns);
+        let mut pairs = places(0).zip(places(1));
+        let parts_a_loop = pairs.find(|((_, near), (_, far))| {
+            near.values().any(|(row, place)| is_loop(row) && !is_blank(far.cells[row]) && place != far.cells[row])
+        });
+        drop(pairs);
+        let Some(((near, _), (far, _))) = parts_a_loop else { return };
+        for ((role, place), end) in ENDS.into_iter().zip([near, far]).zip(ends) {
+            let mut patterns = self.joined(&[place, end], "/");
+            patterns.retain(|pattern| pattern.contains(&self.survey.columns[end].braced()));
+            self.set(role, vec![place, end], patterns);
         }
     }
 
@@ -144,12 +140,12 @@ impl<'a> Choice<'a> {
     /// A number that stands again is that of a cable with cores, or else no number at all.
     fn take_cores(&mut self) {
         // With no other number, what is headed as a core is the link's own.
-        if !self.has("link_id") {
-            let Some(core) = self.remove("core").filter(|pick| pick.fit <= Fit::Sure) else { return };
-            self.set("link_id", core.columns, Vec::new());
+        if !self.has(Role::Link) {
+            let Some(core) = self.remove(Role::Core).filter(|pick| pick.fit <= Fit::Sure) else { return };
+            self.set(Role::Link, core.columns, Vec::new());
         }
-        let (Some(link), false) = (self.position("link_id"), self.is_given("link_id")) else { return };
-        let core = self.named("core").map(|pick| (pick.columns[0], pick.fit));
+        let (Some(link), false) = (self.position(Role::Link), self.is_given(Role::Link)) else { return };
+        let core = self.named(Role::Core).map(|pick| (pick.columns[0], pick.fit));
         if core.is_some_and(|(_, fit)| fit <= Fit::Sure) && self.survey.columns[link].shows_groups() {
             self.fill_down(link);
         }
@@ -158,12 +154,12 @@ impl<'a> Choice<'a> {
         match core.filter(tells_apart) {
             Some(_) if self.cables_keep_their_ends(link) => {}
             Some((core, Fit::Sure | Fit::Given)) => {
-                self.remove("core");
-                self.set("link_id", vec![link, core], self.joined(&[link, core], "-"));
+                self.remove(Role::Core);
+                self.set(Role::Link, vec![link, core], self.joined(&[link, core], "-"));
             }
             _ => {
                 if core.is_some_and(|(_, fit)| fit != Fit::Given) {
-                    self.remove("core");
+                    self.remove(Role::Core);
                 }
                 if !self.survey.is_mostly_unique(&[link]) {
                     self.qualify_number(link);
@@ -174,7 +170,7 @@ impl<'a> Choice<'a> {
 
     /// Line numbers often start again for each fluid or area, whose code stands before them.
     fn qualify_number(&mut self, link: usize) {
-        let is_sure = self.remove("link_id").is_some_and(|pick| pick.fit <= Fit::Sure);
+        let is_sure = self.remove(Role::Link).is_some_and(|pick| pick.fit <= Fit::Sure);
         let is_code = |&(position, column): &(usize, &Column)| {
             position < link
                 && column.blank_share() < MANY
@@ -188,12 +184,12 @@ impl<'a> Choice<'a> {
             && is_number
             && let Some((code, _)) = code
         {
-            self.set("link_id", vec![code, link], self.joined(&[code, link], "-"));
+            self.set(Role::Link, vec![code, link], self.joined(&[code, link], "-"));
         }
     }
 
     fn cables_keep_their_ends(&self, link: usize) -> bool {
-        let (Some(from), Some(to)) = (self.column("from"), self.column("to")) else { return true };
+        let (Some(from), Some(to)) = (self.column(Role::From), self.column(Role::To)) else { return true };
         let mut ends: HashMap<&str, [&str; 2]> = HashMap::default();
         let mut strays = 0;
         for (row, number) in self.survey.columns[link].values() {
@@ -210,13 +206,17 @@ fn device_and_port<'t>(text: &'t str, mark: &str) -> Option<(&'t str, &'t str)> 
 
 /// A colon always parts a device from its port. Other marks stand inside tags too, so there the cells must show it:
 /// each has the mark once, and the devices are other tabs' `tags`, or stand again while whole ends do not.
-fn parts_off_ports(mark: &str, cells: &[&str], tags: &HashSet<&str>) -> bool {
+fn parts_off_ports(mark: &str, cells: &[&str], are_both_ends: bool, tags: &HashSet<&str>) -> bool {
     let whole_tags = cells.iter().filter(|text| tags.contains(*text)).count();
     if share(whole_tags, cells.len()) >= MOST {
         return false;
     }
     let cut: Vec<(&str, &str)> = cells.iter().filter_map(|text| device_and_port(text, mark)).collect();
-    if [":", " pin ", " port "].contains(&mark) {
+    let devices: HashSet<&str> = cut.iter().map(|(device, _)| *device).collect();
+    // What starts every cell is a prefix, and no device.
+    if are_both_ends && devices.len() == 1 && share(cut.len(), cells.len()) >= NEARLY_ALL {
+        return false;
+    } else if [":", " pin ", " port "].contains(&mark) {
         return share(cut.len(), cells.len()) >= VERY_MANY;
     }
     let is_port_like = |&&(device, port): &&(&str, &str)| {
@@ -225,7 +225,6 @@ fn parts_off_ports(mark: &str, cells: &[&str], tags: &HashSet<&str>) -> bool {
         let is_port = port.len() <= LONGEST_PORT || mark == "." && !device.contains(' ');
         is_device && is_port && !port.contains(mark)
     };
-    let devices: HashSet<&str> = cut.iter().map(|(device, _)| *device).collect();
     let are_tags = devices.intersection(tags).count() > whole_tags;
     let devices_repeat = share(devices.len(), cut.len()) <= MOST;
     let ends_differ = share(cells.iter().collect::<HashSet<_>>().len(), cells.len()) >= NEARLY_ALL;

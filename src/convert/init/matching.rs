@@ -9,6 +9,7 @@
 
 use super::across::Names;
 use super::choice::{Choice, Fit, Pick};
+use super::role::Role;
 use super::survey::{Column, Survey};
 use super::thresholds::{MOST, MOST_FURTHER_WORDS, NEARLY_ALL};
 use super::values::is_designator;
@@ -45,7 +46,7 @@ struct Match {
 
 /// The command line gives these, so they need no column.
 pub fn is_given_by_flag(parameter: &Parameter) -> bool {
-    parameter.name.ends_with("org_id") || parameter.name == "system"
+    parameter.name.ends_with("org_id") || parameter.name == Role::System.name()
 }
 
 /// A word for pieces, such as `ST` or `Nos`.
@@ -70,7 +71,7 @@ impl<'a> Matcher<'a, '_> {
                 };
                 let Some((mut fit, mut rank)) = found else { continue };
                 // 1, 2, 3 number the rows, and name a part or a tag only for want of anything else.
-                let is_name = ["part_id", "tag"].contains(&definition.name.as_str());
+                let is_name = [Role::Part, Role::Tag].iter().any(|role| definition.name == role.name());
                 if is_name && fit == Fit::Doubtful && column.counts_rows() {
                     (fit, rank) = (Fit::Loose, usize::MAX);
                 }
@@ -93,7 +94,7 @@ impl<'a> Matcher<'a, '_> {
         };
         for Match { fit, column, parameter, .. } in matches {
             if choice.pick(parameter).is_none() && (!choice.uses(column) || fit == Fit::Given) {
-                choice.picks.push(Pick { parameter, columns: vec![column], patterns: Vec::new(), fit, doubt: None });
+                choice.picks.push(Pick::new(parameter, column, fit));
             }
         }
         self.references_by_cells(&mut choice);
@@ -120,11 +121,10 @@ impl<'a> Matcher<'a, '_> {
             self.drop_misfits(&mut choice);
         }
         for (parameter, stand_in) in &draft.absent {
-            let name = &self.template.parameters[*parameter].name;
             match stand_in {
-                _ if choice.pick(*parameter).is_some() => {}
-                StandIn::Constant(text) => choice.set_constant(name, text),
-                StandIn::System => choice.set_constant(name, self.system),
+                _ if choice.pick(*parameter).is_some() || choice.constants.iter().any(|(id, _)| id == parameter) => {}
+                StandIn::Constant(text) => choice.constants.push((*parameter, text.clone())),
+                StandIn::System => choice.constants.push((*parameter, self.system.to_string())),
                 StandIn::ColumnOf(other) => {
                     choice.picks.extend(choice.pick(*other).cloned().map(|pick| Pick { parameter: *parameter, ..pick }))
                 }
@@ -132,8 +132,8 @@ impl<'a> Matcher<'a, '_> {
         }
         let required =
             || self.template.typed_parameters().filter(|(_, own)| own.is_required() && !is_given_by_flag(own));
-        let has_constant = |own: &Parameter| choice.constants.iter().any(|(name, _)| *name == own.name);
-        let is_whole = required().all(|(index, own)| choice.pick(index).is_some() || has_constant(own));
+        let is_whole =
+            required().all(|(id, _)| choice.pick(id).is_some() || choice.constants.iter().any(|pair| pair.0 == id));
         let are_sure = required().all(|(index, _)| choice.pick(index).is_none_or(|pick| pick.fit <= Fit::Sure));
         choice.is_sure = are_sure || !draft.sure.is_empty() || !draft.tabs.is_empty();
         (self.is_known || fits && is_whole).then_some(choice)
@@ -166,7 +166,9 @@ impl<'a> Matcher<'a, '_> {
                 Some((Fit::Loose, rank)).filter(|_| parameter.is_required() && self.draft.beside.len() == 1)
             }
             Some((rank, wording)) => Some((if wording.is_doubtful { Fit::Doubtful } else { Fit::Sure }, rank + 1)),
-            None if is_exact && !["root", "within"].contains(&parameter.name.as_str()) => Some((Fit::Sure, usize::MAX)),
+            None if is_exact && ![Role::Root, Role::Within].iter().any(|role| parameter.name == role.name()) => {
+                Some((Fit::Sure, usize::MAX))
+            }
             None if self.draft.loose.contains(&index) && !column.is_private() => {
                 let is_taken = |(_, wording): &(usize, &Wording)| !wording.is_doubtful || parameter.is_required();
                 wordings().filter(is_taken).find(nearly).map(|(rank, _)| (Fit::Loose, rank))
@@ -197,7 +199,17 @@ impl<'a> Matcher<'a, '_> {
                 is_sure && column.content().numbers < MOST || column.share(|_, text| is_unit(text)) >= MOST
             }
             _ if parameter.is_end && !is_sure && column.content().numbers >= MOST => false,
-            _ if parameter.name == "part_id" && column.has_word_of("designator") && column.lists_designators() => false,
+            _ if parameter.name == Role::System.name() && column.never_repeats() && !self.is_known => {
+                column.has_word_of("parent")
+                    || column.words() == ["system"]
+                    || fit == Fit::Sure && column.shows_groups()
+            }
+            _ if parameter.name == Role::Part.name()
+                && column.has_word_of("designator")
+                && column.lists_designators() =>
+            {
+                false
+            }
             _ => {
                 column.unit.is_none()
                     && column.content().dates < MOST
@@ -225,13 +237,7 @@ impl<'a> Matcher<'a, '_> {
             let found = choice.free_columns().find(is_end).map(|(position, _)| position);
             let (None, Some(column)) = (choice.pick(index), found) else { continue };
             let doubt = Some("its cells are another tab's names; check which end is which".to_string());
-            choice.picks.push(Pick {
-                parameter: index,
-                columns: vec![column],
-                patterns: Vec::new(),
-                fit: Fit::Doubtful,
-                doubt,
-            });
+            choice.picks.push(Pick { doubt, ..Pick::new(index, column, Fit::Doubtful) });
         }
     }
 

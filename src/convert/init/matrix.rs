@@ -5,6 +5,8 @@ use super::survey::{Column, Survey, is_blank, is_known, is_placeholder};
 use super::thresholds::{MOST, NEARLY_ALL, share};
 use crate::library::template::Library;
 
+const NOTHING: [&str; 4] = ["0", "no", "n", "false"];
+
 /// A survey after unpivoting, with the positions of its two new columns.
 pub struct Unpivoted<'a> {
     pub survey: Survey<'a>,
@@ -77,12 +79,8 @@ fn unpivot<'a>(source: &Survey<'a>, columns: &[usize], headings: &[&'a str], nam
     let [heading_key, value_key] = [heading, value].map(|new| survey.columns[new].key.clone());
     survey.keys.unpivot = Some(Unpivot { keep, heading: heading_key, value: value_key });
     let mut unpivoted = Unpivoted { survey, heading, value };
-    let nothing: Vec<&str> = unpivoted.survey.columns[value]
-        .cells
-        .iter()
-        .copied()
-        .filter(|text| *text == "0" || is_placeholder(text))
-        .collect();
+    let mut nothing = unpivoted.survey.columns[value].cells.to_vec();
+    nothing.retain(|text| is_placeholder(text) || NOTHING.iter().any(|word| word.eq_ignore_ascii_case(text)));
     unpivoted.skip(&nothing);
     unpivoted
 }

@@ -18,6 +18,7 @@ mod matching;
 mod matrix;
 mod parts;
 mod readings;
+mod role;
 mod rows;
 mod rule;
 mod sides;
@@ -32,23 +33,30 @@ mod write;
 
 use std::cell::RefCell;
 
+use crate::catalogue::view::Counts;
+use crate::convert::run::Rehearsal;
 use crate::format::sheet_reader::Table;
-use crate::library::template::Library;
-use crate::library::values::Conventions;
-use crate::support::problem::{Problem, TabId};
+use crate::library::template::attribute::Heading;
+use crate::library::template::{Kind, Library, ParameterId, TemplateId};
+use crate::library::values::{Conventions, DateOrder};
+use crate::support::problem::Problem;
 use crate::support::spelling::loose;
 use crate::support::text::Texts;
 use across::Names;
-use choice::Choice;
+use choice::{Choice, Fit, Pick};
 use facts::Drafter;
 use readings::Reader;
+use role::{ASSEMBLIES, CONNECTIONS, ListKind, Role};
 use rule::Rule;
+use survey::Survey;
 use tabs::Surveyed;
 use thresholds::{ROUNDS, SAMPLE_ROWS, TRIAL_ROWS};
 use trial::{Told, Trial};
-use write::{Unplaced, rules_text};
+use write::rules_text;
 
-pub use write::Settings;
+pub use header::find as find_header;
+pub use heading::caption_of;
+pub use write::settings;
 
 /// What the user says that no list does.
 pub struct Given<'a> {
@@ -61,13 +69,16 @@ pub struct Given<'a> {
     pub columns: &'a [(String, String)],
 }
 
+#[derive(Default)]
 pub struct Job {
     organization: String,
     conventions: Conventions,
     rules: Vec<Rule>,
     /// By rule.
     told: Vec<Told>,
-    unplaced: Vec<Unplaced>,
+    counts: Counts,
+    /// The tabs that are like no list, each with its headings.
+    unplaced: Vec<(String, Vec<String>)>,
 }
 
 struct Init<'a> {
@@ -82,35 +93,48 @@ impl Job {
     pub fn draft(tables: &[Table], given: &Given, library: &Library, texts: &Texts) -> Result<Job, Vec<Problem>> {
         let blocks = tabs::side_by_side(tables, library, texts);
         let tabs = tabs::survey(tables, &blocks, given, library, texts)?;
-        let date_order = conventions::date_order(tabs.iter().map(|tab| &tab.survey));
-        let conventions = Conventions { date_order, ..Conventions::default() };
-        let trial = RefCell::new(Trial { library, texts: texts.clone(), conventions });
-        let init = Init { given, library, texts, tabs: &tabs, trial };
+        let init = Init::new(&tabs, given, library, texts);
         let choices = init.choose_all();
-
-        let mut job = Job {
-            organization: given.organization.to_string(),
-            conventions,
-            rules: Vec::new(),
-            told: Vec::new(),
-            unplaced: Vec::new(),
-        };
-        let mut amounts = Vec::new();
+        let mut job = Job::empty(given.organization);
+        let (mut placed, mut amounts) = (Vec::new(), Vec::new());
         for (tab, choice) in tabs.iter().zip(&choices) {
             let is_name_shared =
-                tables.iter().filter(|other| loose(other.name()) == loose(tab.survey.table.name())).count() > 1;
-            let Some(choice) = choice else {
-                job.unplaced.push(Unplaced::new(&tab.survey, is_name_shared));
+                tables.iter().filter(|other| loose(other.name()) == loose(tab.whole.name())).count() > 1;
+            // The longest of the tabs with these headings decides for all.
+            let twins = tabs.iter().zip(&choices).filter(|(other, _)| tab.is_headed_as(other));
+            let longest = twins
+                .filter_map(|(twin, choice)| Some((twin, choice.as_ref()?)))
+                .rev()
+                .max_by_key(|(twin, _)| twin.survey.rows());
+            let Some((leader, leaders_choice)) = longest else {
+                let headings = tab.headings().into_iter().map(str::to_string).collect();
+                job.unplaced.push((Rule::of_tab(&tab.survey, false).title, headings));
                 continue;
             };
-            let rule = init.rule(tab, choice, is_name_shared);
-            amounts.extend(rule.amounts.iter().map(|&column| (choice.survey.table, &choice.survey.columns[column])));
+            let mut rule = match choice {
+                Some(choice) => init.rule(tab, choice, is_name_shared),
+                None => Rule::of_tab(&tab.ranged(), is_name_shared),
+            };
+            if let Some(choice) = choice {
+                amounts.extend(rule.amounts.iter().map(|&column| (tab.whole, &choice.survey.columns[column])));
+            }
+            if !std::ptr::eq(leader, tab) {
+                rule.follow(&init.rule(leader, leaders_choice, false), &tab.headings());
+            }
             job.rules.push(rule);
+            placed.push((tab, leaders_choice));
         }
-        job.conventions.decimal = conventions::decimal(&amounts);
-        init.trial.borrow_mut().conventions = job.conventions;
-        job.told = init.try_whole(&job.rules, &choices)?;
+        init.trial.borrow_mut().conventions.decimal = conventions::decimal(&amounts);
+        init.try_whole(&mut job, &placed)?;
         Ok(job)
+    }
+
+    pub fn empty(organization: &str) -> Job {
+        Job { organization: organization.to_string(), ..Job::default() }
+    }
+
+    pub fn without_unplaced(self) -> Job {
+        Job { unplaced: Vec::new(), ..self }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -118,15 +142,50 @@ impl Job {
     }
 }
 
+/// Returns the `[[tab]]` for one table whose first row is its header. `given` may have its template.
+pub fn draft_table(table: &Table, given: &Given, library: &Library, texts: &Texts) -> Option<String> {
+    let template = given.template.and_then(|name| library.find(name).ok());
+    let tabs = [Surveyed::new(Survey::new(table, Some(0), texts).tidied(), table, template)];
+    let init = Init::new(&tabs, given, library, texts);
+    Some(init.rule(&tabs[0], &init.choose(&tabs[0], &Names::default())?, false).text())
+}
+
+/// Returns the fact that each other column of such a table would be, when these give the template's parameters.
+pub fn draft_facts(
+    table: &Table,
+    (template, parameters): (TemplateId, &[(ParameterId, u16)]),
+    date_order: Option<DateOrder>,
+    library: &Library,
+    texts: &Texts,
+) -> Vec<(u16, Heading)> {
+    let mut choice = Choice::new(&Survey::new(table, Some(0), texts), template, &library.templates[template]);
+    for &(parameter, place) in parameters {
+        let position = choice.survey.columns.iter().position(|column| column.place == Some(place));
+        choice.picks.extend(position.map(|position| Pick::new(parameter, position, Fit::Given)));
+    }
+    if let Some(ends) = choice.ends() {
+        choice.survey = sides::with_sides(&choice.survey, ends, None);
+    }
+    let facts = Drafter { library, choice: &choice, date_order, given: &[] }.facts(Vec::new());
+    facts.into_iter().filter_map(|fact| Some((choice.survey.columns[fact.columns[0]].place?, fact.heading))).collect()
+}
+
 impl<'a> Init<'a> {
+    fn new(tabs: &'a [Surveyed<'a>], given: &'a Given, library: &'a Library, texts: &'a Texts) -> Init<'a> {
+        let date_order = conventions::date_order(tabs.iter().map(|tab| &tab.survey));
+        let trial =
+            Trial { library, texts: texts.clone(), conventions: Conventions { date_order, ..Default::default() } };
+        Init { given, library, texts, tabs, trial: RefCell::new(trial) }
+    }
+
     fn rule(&self, tab: &Surveyed, choice: &Choice, is_name_shared: bool) -> Rule {
         let date_order = self.trial.borrow().conventions.date_order;
-        let facts = Drafter { library: self.library, choice, date_order, given: &tab.facts }.facts();
-        Rule::new(choice, &facts, self.given, is_name_shared)
+        let drafter = Drafter { library: self.library, choice, date_order, given: &tab.facts };
+        Rule::new(choice, &drafter.facts(amounts::joined(choice)), self.given, is_name_shared)
     }
 
     /// Converts the first rows of the tab by themselves.
-    fn rehearse(&self, tab: &Surveyed, choice: &Choice) -> Option<crate::convert::run::Rehearsal> {
+    fn rehearse(&self, tab: &Surveyed, choice: &Choice) -> Option<Rehearsal> {
         let text = rules_text(self.given.organization, &[self.rule(tab, choice, false)]);
         self.trial.borrow_mut().run(&text, &[(tab.whole, TRIAL_ROWS)]).ok()
     }
@@ -135,62 +194,44 @@ impl<'a> Init<'a> {
         let cost =
             |choice: &Choice<'a>| self.rehearse(tab, choice).map_or(f64::INFINITY, |done| trial::cost(choice, &done));
         let reader = Reader { library: self.library, texts: self.texts, given: self.given, names, cost: &cost };
-        let drafted = tab.template.is_none() || self.given.template.is_some();
-        let best = |survey| reader.best(survey, tab.template, &tab.parameters).filter(|_| drafted);
-        let known = |id| reader.known(&tab.survey, id, &tab.parameters_of(&self.library.templates[id]));
-        // Converting looks for the header by the rule's headings, and is told where it is only if it finds another.
-        let ranged = tab.ranged();
-        let header_of = |choice: &Choice| {
-            let done = self.rehearse(tab, choice)?;
-            done.tabs.first().and_then(|own| Some(own.table.row(own.location.header?).number))
-        };
-        let mut choice = best(ranged.as_ref().unwrap_or(&tab.survey)).or_else(|| known(tab.template?))?;
-        if ranged.is_some() {
-            let mut plain = choice.clone();
-            plain.survey.keys.range = None;
-            if header_of(&plain) == tab.survey.header.map(|header| tab.survey.table.row(header).number) {
-                choice = plain;
-            }
+        let is_drafted = tab.template.is_none() || self.given.template.is_some();
+        let best = if is_drafted { reader.best(&tab.ranged(), tab.template, &tab.parameters) } else { None };
+        // An empty column ends the table, unless it only parts the two ends of a link.
+        if let Some(narrow) = &tab.narrow
+            && best.as_ref().and_then(Choice::ends).is_none_or(|ends| ends.iter().all(|&at| at < narrow.columns.len()))
+            && let Some(choice) = reader.best(narrow, None, &[])
+            && (choice.is_sure || best.as_ref().is_none_or(|whole| !whole.is_sure))
+        {
+            return Some(choice);
         }
-        Some(choice)
+        let known = |id| reader.known(&tab.survey, id, &tab.parameters_of(&self.library.templates[id]));
+        let choice = best.or_else(|| known(tab.template?))?;
+        if choice.survey.keys.range == tab.survey.keys.range {
+            return Some(choice);
+        }
+        // Converting looks for the header by the rule's headings, and is told where it is only if it finds another.
+        let mut plain = choice.clone();
+        plain.survey.keys.range = None;
+        let found = self.rehearse(tab, &plain).and_then(|done| done.tabs.first()?.location.header);
+        Some(if found == tab.survey.header { plain } else { choice })
     }
 
     fn choose_all(&self) -> Vec<Option<Choice<'a>>> {
-        let mut own: Vec<Option<Choice>> = self.tabs.iter().map(|tab| self.choose(tab, &Names::default())).collect();
-        across::drop_asides(&mut own);
-        let mut choices = own.clone();
-        if self.tabs.len() > 1 {
-            for _ in 0..ROUNDS {
-                let next: Vec<_> =
-                    (0..self.tabs.len()).map(|index| self.among_the_others(index, &mut own[index], &choices)).collect();
-                let id = |choice: &Option<Choice>| choice.as_ref().map(|choice| choice.id);
-                let is_settled = next.iter().map(id).eq(choices.iter().map(id));
-                choices = next;
-                if is_settled {
-                    break;
-                }
+        let mut alone: Vec<Option<Choice>> = self.tabs.iter().map(|tab| self.choose(tab, &Names::default())).collect();
+        across::drop_asides(&mut alone);
+        let mut choices = alone.clone();
+        for _ in 0..if self.tabs.len() > 1 { ROUNDS } else { 0 } {
+            let next: Vec<_> =
+                (0..self.tabs.len()).map(|index| self.among_the_others(index, &mut alone[index], &choices)).collect();
+            let id = |choice: &Option<Choice>| choice.as_ref().map(|choice| choice.id);
+            let is_settled = next.iter().map(id).eq(choices.iter().map(id));
+            choices = next;
+            if is_settled {
+                break;
             }
         }
-        for index in 0..choices.len() {
-            let others = choices
-                .iter()
-                .enumerate()
-                .filter(|(other, _)| *other != index)
-                .filter_map(|(_, choice)| choice.as_ref());
-            let used = others.flat_map(|other| {
-                other
-                    .picks
-                    .iter()
-                    .flat_map(|pick| &pick.columns)
-                    .flat_map(|&column| other.survey.columns[column].distinct())
-            });
-            let moved = choices[index]
-                .as_ref()
-                .filter(|own| own.template.name == "representing_part")
-                .and_then(|own| own.in_the_system(&used.collect(), self.given.system, self.library));
-            if moved.is_some() && self.given.template.is_none() {
-                choices[index] = moved;
-            }
+        if self.given.template.is_none() {
+            across::place_unused_parts(&mut choices, self.given.system, self.library);
         }
         let mut chosen: Vec<_> = choices.iter_mut().flatten().collect();
         across::keep_apart(&mut chosen, self.given.system);
@@ -198,69 +239,54 @@ impl<'a> Init<'a> {
         choices
     }
 
-    /// The tab's reading once it is known what the others make. `own` is the one that it has by itself.
+    /// Returns the tab's reading once it is known what the others make. `alone` is the one that it has by itself.
     fn among_the_others(
         &self,
         index: usize,
-        own: &mut Option<Choice<'a>>,
+        alone: &mut Option<Choice<'a>>,
         choices: &[Option<Choice<'a>>],
     ) -> Option<Choice<'a>> {
         let tab = &self.tabs[index];
-        let others =
-            choices.iter().enumerate().filter(|(other, _)| *other != index).filter_map(|(_, choice)| choice.as_ref());
-        let names = Names::of(others, self.library);
         if tab.template.is_some() {
-            return own.clone();
+            return alone.clone();
         }
+        let names = Names::of(choices[..index].iter().chain(&choices[index + 1..]).flatten(), self.library);
         // Where a cell is cut into device and port may depend on the tags.
-        if own
-            .as_ref()
-            .is_some_and(|own| own.takes("core") && (!own.has("to_port") || !own.survey.keys.split.is_empty()))
+        let links = alone.as_ref().filter(|choice| choice.kind() == ListKind::Links);
+        if links.is_some_and(|links| !links.has(Role::ToPort) || !links.survey.keys.split.is_empty())
             && !names.tags().is_empty()
         {
-            *own = self.choose(tab, &names).or(own.take());
+            *alone = self.choose(tab, &names).or(alone.take());
         }
         let reader =
             Reader { library: self.library, texts: self.texts, given: self.given, names: &names, cost: &|_| 0.0 };
-        let is_of_links = own.as_ref().is_some_and(|own| own.takes("core") && own.is_sure);
-        let referring = reader.referring(&tab.survey, own.as_ref().map_or(0, |own| own.priority));
+        let referring = reader.referring(&tab.survey, alone.as_ref().map_or(0, |choice| choice.priority));
         let referring = referring.filter(|other| match other.template.name.as_str() {
-            "listing_connections" => !is_of_links && own.as_ref().is_none_or(|own| !own.is_sure),
+            CONNECTIONS => alone.as_ref().is_none_or(|choice| !choice.is_sure),
             // A list of parents and children says all itself, but for the versions of the parts.
-            "representing_assembly_structure" => {
-                own.is_none() || choices.iter().flatten().any(|parts| parts.has("part_vn_id"))
-            }
+            ASSEMBLIES => alone.is_none() || choices.iter().flatten().any(|parts| parts.has(Role::PartVersion)),
             _ => true,
         });
-        referring.or_else(|| own.as_ref()?.between_tags(&names, self.library)).or(own.clone())
+        referring.or_else(|| alone.as_ref()?.between_tags(&names, self.library)).or(alone.clone())
     }
 
     /// A tab that others may name is taken whole, so that a sample does not pass for a list with gaps.
-    fn try_whole(&self, rules: &[Rule], choices: &[Option<Choice>]) -> Result<Vec<Told>, Vec<Problem>> {
-        let placed: Vec<(&Surveyed, &Choice)> =
-            self.tabs.iter().zip(choices).filter_map(|(tab, choice)| Some((tab, choice.as_ref()?))).collect();
+    fn try_whole(&self, job: &mut Job, placed: &[(&Surveyed, &Choice)]) -> Result<(), Vec<Problem>> {
         let refers = |choice: &Choice| {
-            choice.picks.iter().any(|pick| {
-                choice.template.parameters[pick.parameter].kind == crate::library::template::Kind::Reference
-            })
+            choice.picks.iter().any(|pick| choice.template.parameters[pick.parameter].kind == Kind::Reference)
         };
         let is_named = placed.iter().any(|(_, choice)| refers(choice));
-        let rows = |(tab, choice): &(&Surveyed, &Choice)| {
-            if is_named && !refers(choice) {
-                usize::MAX
-            } else {
-                SAMPLE_ROWS + tab.survey.header.map_or(0, |header| header + 1)
-            }
-        };
-        let mut tables: Vec<(&Table, usize)> = placed.iter().map(|own| (own.0.whole, rows(own))).collect();
-        tables.dedup_by_key(|(table, _)| std::ptr::from_ref(*table));
-        if tables.is_empty() {
-            return Ok(Vec::new());
+        let mut tables: Vec<(&Table, usize)> = Vec::new();
+        for &(tab, choice) in placed {
+            let sample = SAMPLE_ROWS + tab.survey.header.map_or(0, |header| header + 1);
+            tables.push((tab.whole, if is_named && !refers(choice) { usize::MAX } else { sample }));
         }
+        let are_samples: Vec<bool> = tables.iter().map(|(table, rows)| table.len() > *rows).collect();
+        tables.dedup_by_key(|(table, _)| std::ptr::from_ref(*table));
         let mut trial = self.trial.borrow_mut();
-        let done = trial.run(&rules_text(self.given.organization, rules), &tables)?;
-        let told =
-            |(index, own): (TabId, &(&Surveyed, &Choice))| trial.told(&done, index, own.0.whole.len() > rows(own));
-        Ok(done.tabs.ids().zip(placed.iter()).map(told).collect())
+        let done = trial.run(&rules_text(self.given.organization, &job.rules), &tables)?;
+        job.told = done.tabs.ids().zip(are_samples).map(|(tab, is_sample)| trial.told(&done, tab, is_sample)).collect();
+        (job.counts, job.conventions) = (done.outline.counts(), trial.conventions);
+        Ok(())
     }
 }

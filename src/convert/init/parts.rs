@@ -3,37 +3,21 @@
 use foldhash::{HashMap, HashSet};
 
 use super::choice::{Choice, Fit};
+use super::role::Role;
 use super::survey::{Column, is_blank};
 use super::thresholds::{MOST, NEARLY_ALL, SEVERAL, share};
-use crate::library::template::wording::is_in_group;
 
-const DESCRIBING: [&str; 12] = [
-    "description",
-    "desc",
-    "descr",
-    "beschreibung",
-    "specification",
-    "spec",
-    "value",
-    "size",
-    "dn",
-    "type",
-    "model",
-    "dimensions",
-];
+const DESCRIBING: &str = "description desc descr beschreibung specification spec value size dn type model dimensions";
 
 impl<'a> Choice<'a> {
     /// A name such as `10k` needs its footprint to be a part. Parts with no number go by their name.
     pub fn name_parts(&mut self) {
-        let Some(pick) = self.named("part_id").filter(|pick| pick.fit != Fit::Given).cloned() else { return };
+        let Some(pick) = self.named(Role::Part).filter(|pick| pick.fit != Fit::Given).cloned() else { return };
         let own = pick.columns[0];
         self.blank_stand_ins(own);
         let is_name = |column: &Column| {
-            column
-                .words()
-                .iter()
-                .any(|word| ["item", "about"].iter().any(|group| is_in_group(group, word)) || word == "wert")
-                && column.content().numbers < MOST
+            let is_called_so = column.has_word_of("item") || column.has_word_of("about") || column.has_any(&["wert"]);
+            is_called_so && column.content().numbers < MOST
         };
         let names_a_kind = |column: &Column| {
             ["value", "val", "wert", "valor", "valeur", "footprint", "package", "size", "type"]
@@ -50,21 +34,19 @@ impl<'a> Choice<'a> {
                 .collect();
             if !further.is_empty() {
                 let columns = [vec![own], further].concat();
-                self.set("part_id", columns.iter().rev().copied().collect(), self.joined(&columns, " "));
+                self.set(Role::Part, columns.iter().rev().copied().collect(), self.joined(&columns, " "));
             }
         }
         self.tell_siblings_apart();
         let number = &self.survey.columns[own];
-        let covers = |column: &Column| {
-            (0..self.survey.rows()).filter(|&row| is_blank(number.cells[row]) && !is_blank(column.cells[row])).count()
-        };
-        let described = |column: &Column| {
-            ["description", "name", "value", "comment"]
-                .iter()
-                .position(|word| column.words().iter().any(|own| own == word))
-        };
+        // A footer has no part number either, but nor has it a quantity.
+        let quantities = self.column(Role::Quantity).unwrap_or(number);
+        let is_unnumbered =
+            |row: usize| is_blank(number.cells[row]) && (!self.has(Role::Quantity) || !is_blank(quantities.cells[row]));
+        let covers = |column: &Column| column.values().filter(|&(row, _)| is_unnumbered(row)).count();
         let names = self.survey.open_columns().filter(|&(at, column)| {
-            !self.uses(at) && is_name(column) && (described(column).is_some() || column.has_word_of("item"))
+            let describes = column.has_any(&["description", "name", "value", "comment"]) || column.has_word_of("item");
+            !self.uses(at) && is_name(column) && describes
         });
         let best = names.min_by_key(|(at, column)| {
             (std::cmp::Reverse(covers(column)), std::cmp::Reverse(column.distinct().len()), *at)
@@ -72,10 +54,10 @@ impl<'a> Choice<'a> {
         if let Some((name, column)) =
             best.filter(|(_, column)| covers(column) > 1 && share(covers(column), self.survey.rows()) >= SEVERAL)
         {
-            let current = self.named("part_id").cloned().unwrap_or(pick);
+            let current = self.named(Role::Part).cloned().unwrap_or(pick);
             let mut patterns = if current.patterns.is_empty() { vec![number.braced()] } else { current.patterns };
             patterns.push(column.braced());
-            self.set("part_id", [vec![name], current.columns].concat(), patterns);
+            self.set(Role::Part, [vec![name], current.columns].concat(), patterns);
         }
     }
 
@@ -104,15 +86,15 @@ impl<'a> Choice<'a> {
 
     /// `Bearing` twice in one assembly is two parts, if what describes them differs.
     fn tell_siblings_apart(&mut self) {
-        if self.has("find_number") || self.has("level") {
+        if self.has(Role::FindNumber) || self.has(Role::Level) {
             return;
         }
-        let Some(pick) = self.named("part_id").cloned() else { return };
+        let Some(pick) = self.named(Role::Part).cloned() else { return };
         let is_wordy = |text: &str| text.contains(' ') || !text.contains(char::is_numeric);
-        let key: Vec<usize> = pick.columns.iter().copied().chain(self.position("system")).collect();
+        let key: Vec<usize> = pick.columns.iter().copied().chain(self.position(Role::System)).collect();
         let repeats = self.survey.repeats(&key);
         if repeats == 0
-            || self.column("part_id").is_none_or(|column| column.share(|_, text| is_wordy(text)) < NEARLY_ALL)
+            || self.column(Role::Part).is_none_or(|column| column.share(|_, text| is_wordy(text)) < NEARLY_ALL)
         {
             return;
         }
@@ -120,11 +102,11 @@ impl<'a> Choice<'a> {
         let best = self.free_columns().filter(|(_, column)| describes(column)).map(left).min();
         if let Some((_, further)) = best.filter(|&(left, _)| left * 2 <= repeats) {
             let columns: Vec<usize> = pick.columns.iter().rev().copied().chain([further]).collect();
-            self.set("part_id", columns.iter().rev().copied().collect(), self.joined(&columns, " "));
+            self.set(Role::Part, columns.iter().rev().copied().collect(), self.joined(&columns, " "));
         }
     }
 }
 
 fn describes(column: &Column) -> bool {
-    column.words().iter().any(|word| DESCRIBING.contains(&word.as_str()))
+    column.words().iter().any(|word| DESCRIBING.split(' ').any(|known| known == word))
 }

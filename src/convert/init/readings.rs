@@ -11,15 +11,14 @@ use std::cmp::Reverse;
 use super::across::Names;
 use super::choice::{Choice, Fit};
 use super::matching::Matcher;
-use super::sides::{self, ENDS};
+use super::role::{BILL, ENDS, ListKind, NETWORK, Role};
+use super::sides;
 use super::survey::{Column, Survey};
 use super::thresholds::{GOOD_COST, MARGIN, MOST, NEARLY_ALL, OTHER_COLUMNS, WORST_COST};
 use super::{Given, ends, matrix};
-use crate::library::template::{Draft, Kind, Library, ParameterId, TemplateId};
+use crate::library::template::{Draft, Kind, Library, ParameterId, StandIn, TemplateId};
 use crate::support::text::Texts;
 
-const LINKS: &str = "listing_network";
-const PARTS: &str = "listing_bom";
 /// Among the drafts of the mapping files, where the readings stand that go by cells and not by headings.
 const CHART: u32 = 100;
 const TWO_DEVICES: u32 = 66;
@@ -124,9 +123,9 @@ impl<'a> Reader<'a, '_> {
                 || reading.named(reading.child()).is_some_and(|pick| pick.fit <= Fit::Sure)
                 || !matcher.draft.sure.is_empty();
             // A column that may be one of groups is so only if the parts clash without it.
-            if reading.named("system").is_some_and(|pick| pick.fit == Fit::Doubtful) {
+            if reading.named(Role::System).is_some_and(|pick| pick.fit == Fit::Doubtful) {
                 let mut flat = reading.clone();
-                flat.remove("system");
+                flat.remove(Role::System);
                 readings.push(flat);
             }
             readings.push(reading);
@@ -141,16 +140,16 @@ impl<'a> Reader<'a, '_> {
         let Some(ends) = choice.ends() else {
             return matcher.completed(choice);
         };
-        let to_port = choice.parameter("to_port").filter(|port| matcher.draft.sure.contains(port));
+        let to_port = choice.parameter(Role::ToPort).filter(|port| matcher.draft.sure.contains(port));
         let sided = sides::with_sides(survey, ends, to_port.map(|_| 1));
-        let settled: Vec<_> = ENDS.iter().filter_map(|end| choice.named(end)).cloned().collect();
+        let settled: Vec<_> = ENDS.iter().filter_map(|end| choice.named(*end)).cloned().collect();
         let given: Vec<_> =
             settled.iter().map(|pick| (pick.parameter, pick.columns[0])).chain(matcher.given.iter().copied()).collect();
         let mut choice = Matcher { given: &given, ..matcher }.columns(&sided);
         for mut pick in settled {
             if pick.fit > Fit::Sure
                 && pick.doubt.is_none()
-                && (pick.fit == Fit::Loose || choice.parameter("to") == Some(pick.parameter))
+                && (pick.fit == Fit::Loose || choice.parameter(Role::To) == Some(pick.parameter))
             {
                 pick.doubt = Some("the heading may mean something other than an end".to_string());
             }
@@ -160,29 +159,22 @@ impl<'a> Reader<'a, '_> {
         matcher.completed(choice)
     }
 
-    /// Under a template by its name, with some parameters settled.
+    /// Under a template by its name, with some parameters settled by their columns or by constants.
     fn settled(
         &self,
         survey: &Survey<'a>,
         name: &str,
-        given: &[(&str, usize)],
-        constants: &[(&str, &str)],
-        priority: u32,
+        given: &[(Role, usize)],
+        constants: &[(Role, &str)],
     ) -> Option<Choice<'a>> {
         let id = self.library.find(name).ok()?;
-        let parameter = |name: &str| self.library.templates[id].parameter_named(name);
-        let given: Vec<_> = given.iter().filter_map(|&(name, column)| Some((parameter(name)?, column))).collect();
-        let absent = constants.iter().filter_map(|&(name, text)| {
-            Some((parameter(name)?, crate::library::template::StandIn::Constant(text.to_string())))
-        });
-        let without = constants.iter().filter_map(|&(name, _)| parameter(name)).collect();
-        let draft = Draft {
-            priority,
-            absent: absent.collect(),
-            without,
-            loose: parameter("part_id").into_iter().collect(),
-            ..Draft::default()
-        };
+        let template = &self.library.templates[id];
+        let given: Vec<_> = given.iter().filter_map(|&(role, column)| Some((role.of(template)?, column))).collect();
+        let mut draft = Draft { loose: Role::Part.of(template).into_iter().collect(), ..Draft::default() };
+        for &(role, text) in constants {
+            draft.absent.push((role.of(template)?, StandIn::Constant(text.to_string())));
+            draft.without.push(role.of(template)?);
+        }
         let mut choice = self.matched(survey, self.matcher(id, &draft, &given))?;
         for pick in choice.picks.iter_mut().filter(|pick| pick.fit == Fit::Given) {
             pick.fit = Fit::Sure;
@@ -190,85 +182,75 @@ impl<'a> Reader<'a, '_> {
         Some(choice)
     }
 
+    /// Returns the readings that go by cells and not by headings.
     fn by_cells(&self, survey: &Survey<'a>) -> Vec<Choice<'a>> {
-        let heading = |column: &Column| {
-            let cell =
-                survey.header.zip(column.place).map(|(header, place)| survey.table.row(header).text_at(Some(place)));
-            self.texts.get(cell.unwrap_or_default())
-        };
+        let header = survey.header.map(|header| survey.table.row(header));
+        let heading = |column: &Column| self.texts.get(header.map(|row| row.text_at(column.place)).unwrap_or_default());
         let headings: Vec<&str> = survey.columns.iter().map(heading).collect();
-        let mut readings = Vec::new();
-        if let Some((labels, chart)) = matrix::chart(survey, &headings) {
-            let mut choice = self.settled(&chart.survey, LINKS, &[("from", labels), ("to", chart.heading)], &[], CHART);
-            if let Some(choice) = &mut choice {
-                choice.picks.retain(|pick| pick.columns == [labels] || pick.columns == [chart.heading]);
-            }
-            readings.extend(choice);
-        }
-        if let Some([[from, from_port], [to, to_port]]) = ends::things_with_ports(survey) {
-            let given = [("from", from), ("from_port", from_port), ("to", to), ("to_port", to_port)];
-            readings.extend(self.settled(survey, LINKS, &given, &[], TWO_DEVICES));
-        } else if let Some([(first, from), (second, to)]) = ends::devices_in_headings(survey) {
-            let ports = [("from_port", first), ("to_port", second)];
-            readings.extend(self.settled(survey, LINKS, &ports, &[("from", &from), ("to", &to)], TWO_DEVICES));
-        }
-        let flat = [("level", "0")];
-        let has_quantity =
+        let quantity =
             survey.open_columns().find(|(_, column)| column.has_word_of("quantity") && column.words().len() == 1);
-        if let Some(table) = matrix::quantities(survey, &headings, self.library).filter(|_| has_quantity.is_none()) {
-            let choice = self.settled(
-                &table.survey,
-                PARTS,
-                &[("system", table.heading), ("quantity", table.value)],
-                &flat,
-                VARIANTS,
-            );
-            readings.extend(choice.map(|mut choice| {
-                choice
-                    .doubt("system", "the columns of whole numbers are taken for the quantities in several assemblies");
-                Choice { is_sure: false, ..choice }
-            }));
+        let readings = [
+            (CHART, self.as_chart(survey, &headings)),
+            (TWO_DEVICES, self.as_two_devices(survey)),
+            (VARIANTS, if quantity.is_none() { self.as_variants(survey, &headings) } else { None }),
+            (SHARED_NAMES, self.by_shared_names(survey)),
+            (ANY_NAME, quantity.and_then(|(quantity, _)| self.by_any_name(survey, quantity))),
+        ];
+        readings.into_iter().filter_map(|(priority, reading)| Some(Choice { priority, ..reading? })).collect()
+    }
+
+    fn as_chart(&self, survey: &Survey<'a>, headings: &[&'a str]) -> Option<Choice<'a>> {
+        let (labels, chart) = matrix::chart(survey, headings)?;
+        let mut choice =
+            self.settled(&chart.survey, NETWORK, &[(Role::From, labels), (Role::To, chart.heading)], &[])?;
+        choice.picks.retain(|pick| pick.columns == [labels] || pick.columns == [chart.heading]);
+        Some(choice)
+    }
+
+    fn as_two_devices(&self, survey: &Survey<'a>) -> Option<Choice<'a>> {
+        if let Some([[from, from_port], [to, to_port]]) = ends::things_with_ports(survey) {
+            let given = [(Role::From, from), (Role::FromPort, from_port), (Role::To, to), (Role::ToPort, to_port)];
+            return self.settled(survey, NETWORK, &given, &[]);
         }
-        if let Some([from, to]) = ends::ends_by_cells(survey) {
-            readings.extend(self.settled(survey, LINKS, &[("from", from), ("to", to)], &[], SHARED_NAMES).map(
-                |mut choice| {
-                    if [(from, 0), (to, 1)]
-                        .iter()
-                        .any(|&(end, side)| sides::side_word(&survey.columns[end], side).is_none())
-                    {
-                        choice.doubt("to", "it is taken for an end because it shares names with the other");
-                    }
-                    Choice { is_sure: false, ..choice }
-                },
-            ));
+        let [(first, from), (second, to)] = ends::devices_in_headings(survey)?;
+        let ports = [(Role::FromPort, first), (Role::ToPort, second)];
+        self.settled(survey, NETWORK, &ports, &[(Role::From, &from), (Role::To, &to)])
+    }
+
+    fn as_variants(&self, survey: &Survey<'a>, headings: &[&'a str]) -> Option<Choice<'a>> {
+        let table = matrix::quantities(survey, headings, self.library)?;
+        let given = [(Role::System, table.heading), (Role::Quantity, table.value)];
+        let mut choice = self.settled(&table.survey, BILL, &given, &[(Role::Level, "0")])?;
+        choice.doubt(Role::System, "the columns of whole numbers are taken for the quantities in several assemblies");
+        Some(Choice { is_sure: false, ..choice })
+    }
+
+    fn by_shared_names(&self, survey: &Survey<'a>) -> Option<Choice<'a>> {
+        let ends = ends::ends_by_cells(survey)?;
+        let mut choice = self.settled(survey, NETWORK, &[(Role::From, ends[0]), (Role::To, ends[1])], &[])?;
+        if (0..2).any(|side| sides::side_word(&survey.columns[ends[side]], side).is_none()) {
+            choice.doubt(Role::To, "it is taken for an end because it shares names with the other");
         }
-        let is_of_names = |(_, column): &(usize, &Column)| {
-            column.content().numbers < MOST && !column.is_private() && !column.has_word_of("about")
-        };
-        let name = survey.open_columns().filter(is_of_names).min_by_key(|(_, column)| Reverse(column.distinct().len()));
-        if let Some(((name, _), (quantity, _))) =
-            name.zip(has_quantity.filter(|(_, column)| column.content().numbers >= MOST))
-        {
-            readings.extend(
-                self.settled(survey, PARTS, &[("part_id", name), ("quantity", quantity)], &flat, ANY_NAME).map(
-                    |mut choice| {
-                        choice.doubt("part_id", "no heading names the part, and this column has the most names");
-                        Choice { is_sure: false, ..choice }
-                    },
-                ),
-            );
-        }
-        readings
+        Some(Choice { is_sure: false, ..choice })
+    }
+
+    fn by_any_name(&self, survey: &Survey<'a>, quantity: usize) -> Option<Choice<'a>> {
+        let names = survey.open_columns().filter(|(_, column)| column.is_of_names());
+        let (name, _) = names.min_by_key(|(_, column)| Reverse(column.distinct().len()))?;
+        let given = [(Role::Part, name), (Role::Quantity, quantity)];
+        let mut choice = self.settled(survey, BILL, &given, &[(Role::Level, "0")])?;
+        choice.doubt(Role::Part, "no heading names the part, and this column has the most names");
+        (survey.columns[quantity].content().numbers >= MOST).then_some(Choice { is_sure: false, ..choice })
     }
 
     fn refined(&self, mut choice: Choice<'a>) -> Choice<'a> {
-        if choice.takes("core") {
+        if choice.kind() == ListKind::Links {
             choice.refine_links(&self.names.tags());
         } else {
             choice.refine_tree();
         }
         // One top assembly stands by itself where nobody has named anything above it.
-        let stands_alone = self.given.is_system_guessed && choice.has("level") && choice.tops().count() == 1;
+        let stands_alone = self.given.is_system_guessed && choice.has(Role::Level) && choice.tops().count() == 1;
         if !stands_alone {
             choice.place_under(self.given.system);
         }

@@ -5,21 +5,25 @@ use std::path::Path;
 use super::Given;
 use super::choice::{Choice, Pick};
 use super::keys::Keys;
+use super::role::Role;
 use super::subjects::Fact;
 use super::survey::{Column, Survey, is_placeholder};
 use crate::convert::reshape::DITTO_MARKS;
 use crate::library::template::Kind;
+use crate::library::template::attribute::Heading;
 use crate::support::phrases::{counted, with_article};
 use crate::support::spelling::loose;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Rule {
     pub name: String,
     /// Only where another tab has the same name.
     pub file: Option<String>,
     pub template: String,
-    /// Where it is, and what it holds.
+    /// Where it is, and how long.
     pub title: String,
+    /// What each row is.
+    pub noun: String,
     pub keys: Keys,
     /// From heading to targets, in the tab's order.
     pub columns: Vec<Entry<Vec<String>>>,
@@ -31,13 +35,36 @@ pub struct Rule {
     pub amounts: Vec<usize>,
 }
 
+#[derive(Clone)]
 pub struct Entry<T> {
     pub key: String,
     pub value: T,
     pub doubt: Option<String>,
 }
 
+impl<T> Entry<T> {
+    fn new(key: &str, value: T, doubt: Option<&String>) -> Entry<T> {
+        Entry { key: key.to_string(), value, doubt: doubt.cloned() }
+    }
+}
+
 impl Rule {
+    /// Reads its tab as the other does, which has the same `headings`. What only suits its own cells stays.
+    pub fn follow(&mut self, leader: &Rule, headings: &[&str]) {
+        let mut former = std::mem::replace(self, leader.clone());
+        former.keys.skip_rows.retain(|heading, _| headings.contains(&heading.as_str()));
+        former.keys.replace.retain(|heading, _| headings.contains(&heading.as_str()));
+        self.keys.skip_rows.extend(former.keys.skip_rows);
+        self.keys.replace.extend(former.keys.replace);
+        (self.name, self.file, self.title, self.keys.range) =
+            (former.name, former.file, former.title, former.keys.range);
+        if former.template == self.template
+            && former.columns.iter().map(|entry| &entry.value).eq(self.columns.iter().map(|entry| &entry.value))
+        {
+            self.constants = former.constants;
+        }
+    }
+
     /// With no template and no columns.
     pub fn of_tab(survey: &Survey, is_name_shared: bool) -> Rule {
         let (file, name) = (&survey.table.origin.file, survey.table.name());
@@ -53,9 +80,8 @@ impl Rule {
     }
 
     pub fn new(choice: &Choice, facts: &[Fact], given: &Given, is_name_shared: bool) -> Rule {
-        let mut rule =
-            Rule { template: choice.template.short_name.clone(), ..Rule::of_tab(&choice.survey, is_name_shared) };
-        rule.title += &format!(", each {}", with_article(&choice.template.noun));
+        let (template, noun) = (choice.template.short_name.clone(), with_article(&choice.template.noun));
+        let mut rule = Rule { template, noun, ..Rule::of_tab(&choice.survey, is_name_shared) };
         for (position, column) in choice.survey.open_columns() {
             let picks = || choice.picks.iter().filter(|pick| pick.columns.contains(&position));
             let own_facts = || facts.iter().filter(|fact| fact.columns.contains(&position));
@@ -66,11 +92,7 @@ impl Rule {
                 own_facts().filter(|fact| fact.patterns.is_empty()).map(|fact| (fact.heading.to_string(), &fact.doubt));
             let (targets, doubts): (Vec<String>, Vec<&Option<String>>) = of_picks.chain(of_facts).unzip();
             if !targets.is_empty() {
-                rule.columns.push(Entry {
-                    key: column.key.clone(),
-                    value: targets,
-                    doubt: doubts.into_iter().flatten().next().cloned(),
-                });
+                rule.columns.push(Entry::new(&column.key, targets, doubts.into_iter().flatten().next()));
             } else if picks().next().is_none() && own_facts().next().is_none() {
                 rule.private.push(column.key.clone());
                 continue;
@@ -79,34 +101,23 @@ impl Rule {
             }
             match picks().next() {
                 Some(pick) => rule.tidy_parameter(choice, pick, position),
-                None if own_facts().any(|fact| {
-                    fact.heading.form != "description"
-                        && (fact.heading.form != "property" || fact.heading.unit.is_some())
-                }) =>
-                {
-                    rule.blank_placeholders(column, |_| true)
-                }
+                None if own_facts().any(|fact| !is_text(&fact.heading)) => rule.blank_placeholders(column, |_| true),
                 None => {}
             }
             rule.amounts.extend(own_facts().find(|fact| fact.heading.unit.is_some()).map(|_| position));
             rule.note_dittos(column);
         }
         for pick in choice.picks.iter().filter(|pick| !pick.patterns.is_empty()) {
-            let key = choice.template.parameters[pick.parameter].name.clone();
-            rule.values.push(Entry { key, value: pick.patterns.clone(), doubt: pick.doubt.clone() });
+            let name = &choice.template.parameters[pick.parameter].name;
+            rule.values.push(Entry::new(name, pick.patterns.clone(), pick.doubt.as_ref()));
         }
         for fact in facts.iter().filter(|fact| !fact.patterns.is_empty()) {
-            rule.values.push(Entry {
-                key: fact.heading.to_string(),
-                value: fact.patterns.clone(),
-                doubt: fact.doubt.clone(),
-            });
+            rule.values.push(Entry::new(&fact.heading.to_string(), fact.patterns.clone(), fact.doubt.as_ref()));
         }
-        for (key, text) in &choice.constants {
-            let is_guessed =
-                given.is_system_guessed && text == given.system && rule.constants.iter().all(|own| own.doubt.is_none());
-            let doubt = is_guessed.then(|| "named after the input, as no --system was given".to_string());
-            rule.constants.push(Entry { key: key.clone(), value: text.clone(), doubt });
+        let mut guess = given.is_system_guessed.then(|| "named after the input, as no --system was given".to_string());
+        for (parameter, text) in &choice.constants {
+            let doubt = guess.take_if(|_| text == given.system);
+            rule.constants.push(Entry::new(&choice.template.parameters[*parameter].name, text.clone(), doubt.as_ref()));
         }
         rule
     }
@@ -118,7 +129,7 @@ impl Rule {
         let may_be_meant = |text: &str| {
             text.len() <= 2 && text != "–" && (!parameter.default.is_blank() || text.eq_ignore_ascii_case("na"))
         };
-        if parameter.name != "level" {
+        if parameter.name != Role::Level.name() {
             self.blank_placeholders(column, |text| {
                 !may_be_meant(text) || pick.columns.len() > 1 && pick.columns.last() != Some(&position)
             });
@@ -126,11 +137,7 @@ impl Rule {
         if parameter.kind == Kind::Real {
             self.amounts.push(position);
             let unit = parameter.unit.filter(|&unit| parameters[unit].is_in_own_words).zip(column.unit.clone());
-            self.constants.extend(unit.map(|(unit, value)| Entry {
-                key: parameters[unit].name.clone(),
-                value,
-                doubt: None,
-            }));
+            self.constants.extend(unit.map(|(unit, value)| Entry::new(&parameters[unit].name, value, None)));
         }
     }
 
@@ -149,6 +156,10 @@ impl Rule {
             entry.doubt = Some("it has ditto marks as well as blanks, so they are kept as text".to_string());
         }
     }
+}
+
+fn is_text(fact: &Heading) -> bool {
+    fact.form == "description" || fact.form == "property" && fact.unit.is_none()
 }
 
 /// A column that only goes into `values` would otherwise give that parameter too.

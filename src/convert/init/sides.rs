@@ -3,11 +3,11 @@
 //! In `Cable | From | Pin | To | Pin | To rack`, the two `Pin` columns go by their places, and `To rack` by its word.
 //! `Cable` stands before both ends, and is about the link.
 
+use super::role::ENDS;
 use super::survey::{Column, Survey};
 use crate::convert::vocabulary::plain_heading;
 use crate::library::template::wording::is_in_group;
 
-pub const ENDS: [&str; 2] = ["from", "to"];
 /// The groups of words for each end.
 const SIDES: [[&str; 2]; 2] = [["from", "first"], ["to", "second"]];
 /// A heading with one of these and no end's word is about the end beside it.
@@ -51,7 +51,7 @@ pub fn with_sides<'a>(survey: &Survey<'a>, ends: [usize; 2], lone_side: Option<u
         if said.is_none() || twins.len() == 2 {
             own.readings.truncate(1);
         }
-        own.readings.push([&[ENDS[side].to_string()], column.words()].concat());
+        own.readings.push([&[ENDS[side].name().to_string()], column.words()].concat());
     }
     sided
 }

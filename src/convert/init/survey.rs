@@ -15,6 +15,7 @@ use crate::format::sheet_reader::{Kind, Row, Table, heading_text};
 use crate::format::workbook_marks::is_private;
 use crate::library::template::Library;
 use crate::library::template::wording::{is_in_group, words_of};
+use crate::support::problem::column_letters;
 use crate::support::text::Texts;
 
 /// Texts that stand where a value is not known.
@@ -113,6 +114,19 @@ impl<'a> Survey<'a> {
         self.numbers.len()
     }
 
+    /// Returns the table that ends at the first empty column with no heading, if there is one with columns beyond it.
+    pub fn up_to_gap(&self) -> Option<Survey<'a>> {
+        let header = self.table.row(self.header?).number;
+        let is_used = |place: u16| self.table.rows().any(|row| row.number >= header && row.cell(place).is_some());
+        let places: Vec<u16> = self.columns.iter().filter_map(|column| column.place).collect();
+        let width = (2..places.len()).find(|&at| (places[at - 1] + 1..places[at]).any(|place| !is_used(place)))?;
+        let mut survey = Survey { columns: self.columns[..width].to_vec(), ..self.clone() };
+        survey.keys.range = Some(format!("A{header}:{}", column_letters(places[width - 1])));
+        let has_cells = |row: usize| survey.columns.iter().any(|column| !column.cells[row].is_empty());
+        survey.retain_rows(&(0..self.rows()).map(has_cells).collect::<Vec<_>>());
+        Some(survey)
+    }
+
     /// Gives each column its key, and the readings that it has from the headings around it.
     fn name_columns(&mut self, texts: &Texts) {
         let above = self.header.and_then(|header| header.checked_sub(1)).map(|above| self.table.row(above));
@@ -135,13 +149,8 @@ impl<'a> Survey<'a> {
                 let fallback = format!("Column {}", letters(place).trim_matches(['(', ')']));
                 let named = Column::headed(own.unwrap_or(&fallback));
                 let key = if column.heading.is_empty() { letters(place) } else { column.heading.clone() };
-                *column = Column {
-                    key,
-                    place: column.place,
-                    cells: column.cells.clone(),
-                    kinds: column.kinds.clone(),
-                    ..named
-                };
+                let (cells, kinds) = (column.cells.clone(), column.kinds.clone());
+                *column = Column { key, place: column.place, cells, kinds, ..named };
                 column.readings.retain(|_| own.is_some());
                 column.readings.extend((position == 0).then(|| vec!["leftmost".to_string()]));
             }
@@ -180,12 +189,8 @@ impl<'a> Survey<'a> {
         let key =
             std::iter::once(heading.to_string()).chain((2..).map(|count| format!("{heading} {count}"))).find(is_free);
         let kinds = vec![Kind::Text; cells.len()].into();
-        self.columns.push(Column {
-            key: key.unwrap_or_default(),
-            cells: cells.into(),
-            kinds,
-            ..Column::headed(heading)
-        });
+        let (key, cells) = (key.unwrap_or_default(), cells.into());
+        self.columns.push(Column { key, cells, kinds, ..Column::headed(heading) });
         self.columns.len() - 1
     }
 
@@ -268,6 +273,10 @@ impl<'a> Column<'a> {
 
     pub fn words(&self) -> &[String] {
         self.readings.first().map_or(&[], Vec::as_slice)
+    }
+
+    pub fn has_any(&self, words: &[&str]) -> bool {
+        self.words().iter().any(|word| words.contains(&word.as_str()))
     }
 
     pub fn has_word_of(&self, group: &str) -> bool {

@@ -2,16 +2,15 @@
 
 use super::survey::Survey;
 use super::{Given, header};
-use crate::convert::bind::Binder;
+use crate::convert::options::Options;
 use crate::convert::vocabulary::{RuledAs, TabRule, Vocabulary, is_letters, plain_heading};
-use crate::format::sheet_reader::Table;
+use crate::format::sheet_reader::{Area, Table};
 use crate::format::workbook_marks::OwnTab;
 use crate::library::template::attribute::Heading;
 use crate::library::template::wording::{is_in_group, words_of};
 use crate::library::template::{Library, ParameterId, Template, TemplateId};
-use crate::library::values::Conventions;
 use crate::support::phrases::{listed, quoted};
-use crate::support::problem::{Problem, Strictness, bad_usage, column_letters};
+use crate::support::problem::{Problem, bad_usage, column_letters};
 use crate::support::spelling::{closest, did_you_mean, loose};
 use crate::support::text::Texts;
 
@@ -19,6 +18,8 @@ pub struct Surveyed<'a> {
     pub survey: Survey<'a>,
     /// The tab that the survey is of, or of a part of.
     pub whole: &'a Table,
+    /// The survey up to its first empty column with no heading, if headings follow that.
+    pub narrow: Option<Survey<'a>>,
     pub template: Option<TemplateId>,
     /// What `--column` says: the names of parameters, and attribute columns, each with the position of its column.
     pub parameters: Vec<(String, usize)>,
@@ -32,17 +33,32 @@ pub struct Block {
 }
 
 impl<'a> Surveyed<'a> {
+    pub fn new(survey: Survey<'a>, whole: &'a Table, template: Option<TemplateId>) -> Surveyed<'a> {
+        Surveyed { survey, whole, narrow: None, template, parameters: Vec::new(), facts: Vec::new() }
+    }
+
+    pub fn headings(&self) -> Vec<&str> {
+        self.survey.columns.iter().filter(|column| column.place.is_some()).map(|column| column.key.as_str()).collect()
+    }
+
+    /// Letters are no headings, and a tab that is named after a template keeps it.
+    pub fn is_headed_as(&self, other: &Surveyed) -> bool {
+        let are_headed = self.survey.header.is_some() && self.template.is_none() && other.template.is_none();
+        std::ptr::eq(self, other) || are_headed && self.headings() == other.headings()
+    }
+
+    /// Returns the survey with a range that starts at its header, where rows stand above that.
+    pub fn ranged(&self) -> Survey<'a> {
+        let mut survey = self.survey.clone();
+        if let (Some(header @ 1..), None) = (survey.header, &survey.keys.range) {
+            survey.keys.range = Some(format!("A{}", survey.table.row(header).number));
+        }
+        survey
+    }
+
     pub fn parameters_of(&self, template: &Template) -> Vec<(ParameterId, usize)> {
         let index = |name: &str| template.parameter_named(name);
         self.parameters.iter().filter_map(|(name, column)| Some((index(name)?, *column))).collect()
-    }
-
-    /// The survey with a range that starts at its header, where rows stand above that.
-    pub fn ranged(&self) -> Option<Survey<'a>> {
-        let header = self.survey.header.filter(|&header| header > 0 && self.survey.keys.range.is_none())?;
-        let mut survey = self.survey.clone();
-        survey.keys.range = Some(format!("A{}", survey.table.row(header).number));
-        Some(survey)
     }
 }
 
@@ -73,14 +89,9 @@ pub fn side_by_side(tables: &[Table], library: &Library, texts: &Texts) -> Vec<V
         }
         let block = |cells: &[crate::format::sheet_reader::Cell]| {
             let columns = cells[0].column..=cells[cells.len() - 1].column;
-            let inside = table.rows().filter(|row| row.number >= header.number).map(|row| {
-                let (number, mut cells) = table.owned(row);
-                cells.retain(|(cell, _)| columns.contains(&cell.column));
-                (number, cells)
-            });
             let range =
                 format!("{}{}:{}", column_letters(*columns.start()), header.number, column_letters(*columns.end()));
-            Block { table: table.with_rows(inside), range }
+            Block { table: table.within(&Area { rows: header.number..=u32::MAX, columns }), range }
         };
         Some(header.cells.chunks(left.len()).map(block).collect())
     };
@@ -99,21 +110,23 @@ pub fn survey<'a>(
     for (whole, blocks) in
         tables.iter().zip(blocks).filter(|(table, _)| table.len() > 0 && OwnTab::of(table, texts).is_none())
     {
-        let surveyed =
-            |survey, template| Surveyed { survey, whole, template, parameters: Vec::new(), facts: Vec::new() };
         if !blocks.is_empty() && !is_told {
             for Block { table, range } in blocks {
                 let mut survey = Survey::new(table, Some(0), texts).tidied();
                 survey.keys.range = Some(range.clone());
-                tabs.push(surveyed(survey, None));
+                tabs.push(Surveyed::new(survey, whole, None));
             }
             continue;
         }
         match own_template(whole, library, texts) {
             (Some(id), header) if !is_told => {
-                tabs.push(surveyed(Survey::new(whole, header.or(Some(0)), texts), Some(id)))
+                tabs.push(Surveyed::new(Survey::new(whole, header.or(Some(0)), texts), whole, Some(id)))
             }
-            _ => tabs.push(surveyed(Survey::new(whole, header_of(whole, given, library, texts), texts).tidied(), None)),
+            _ => {
+                let survey = Survey::new(whole, header_of(whole, given, library, texts), texts);
+                let narrow = survey.up_to_gap().filter(|_| !is_told).map(Survey::tidied);
+                tabs.push(Surveyed { narrow, ..Surveyed::new(survey.tidied(), whole, None) })
+            }
         }
     }
     match &mut tabs[..] {
@@ -121,7 +134,7 @@ pub fn survey<'a>(
         [only] => tell(only, given, library)?,
         _ => {
             return Err(bad_usage(format!(
-                "--template and --column are for a lone table, but there are {}. Give one file with one tab, or draft without them and mend the job file.",
+                "--template and --column are for a lone table, but there are {}. Give one file with one tab, or use `sheet21 map`.",
                 tabs.len()
             )));
         }
@@ -187,21 +200,15 @@ fn tell(tab: &mut Surveyed, given: &Given, library: &Library) -> Result<(), Prob
 fn own_template(table: &Table, library: &Library, texts: &Texts) -> (Option<TemplateId>, Option<usize>) {
     let constants = [("*org_id".to_string(), String::new())].into();
     let vocabulary = Vocabulary { rules: vec![TabRule { constants, ..TabRule::default() }], format: 3 };
-    let binder = Binder {
-        library,
-        vocabulary: &vocabulary,
-        conventions: Conventions::default(),
-        strictness: Strictness::default(),
-    };
+    let options = Options { vocabulary, ..Options::default() };
+    let binder = options.binder(library);
     let location = binder.locate(table, &RuledAs::whole(&table.origin), None, texts);
     let Some(id) = location.template() else { return (None, None) };
     // A column or two of a list may happen to be called as parameters are, such as `parent` and `child`.
     let headings = location.header.map_or(&[][..], |header| table.row(header).cells);
     let is_own = |text: &str| {
-        library.templates[id]
-            .parameters
-            .iter()
-            .any(|parameter| parameter.name.contains('_') && parameter.name == text.trim_end_matches([' ', '*']))
+        let mut names = library.templates[id].parameters.iter().map(|parameter| &parameter.name);
+        names.any(|name| name.contains('_') && name == text.trim_end_matches([' ', '*']))
     };
     let own = headings.iter().filter(|cell| is_own(texts.get(cell.text))).count();
     if binder.named_template(table.name()).is_some() || own * 2 >= headings.len() {

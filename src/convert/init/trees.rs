@@ -5,6 +5,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::choice::{Choice, Fit};
 use super::matching::is_count;
+use super::role::{ListKind, Role};
 use super::survey::Column;
 use super::thresholds::{MANY, MOST, NEARLY_ALL, share};
 use super::values::is_designator;
@@ -16,36 +17,36 @@ const LONGEST_FIND_NUMBER: usize = 11;
 
 impl<'a> Choice<'a> {
     /// The parameter that names what a row puts into its system.
-    pub fn child(&self) -> &'static str {
-        if self.takes("tag") { "tag" } else { "part_id" }
+    pub fn child(&self) -> Role {
+        if self.kind() == ListKind::Equipment { Role::Tag } else { Role::Part }
     }
 
     pub fn refine_tree(&mut self) {
-        if self.template.level.is_some() {
+        if self.kind() == ListKind::Bill {
             self.take_designators();
             self.take_indents();
             self.name_parts();
             self.check_find_numbers();
         }
-        if self.takes("port") {
-            for name in ["part_id", "connector"] {
-                if let Some(position) = self.position(name).filter(|&own| self.survey.columns[own].shows_groups()) {
+        if self.kind() == ListKind::Ports {
+            for role in [Role::Part, Role::Connector] {
+                if let Some(position) = self.position(role).filter(|&own| self.survey.columns[own].shows_groups()) {
                     self.fill_down(position);
                 }
             }
             self.expand_pins();
         }
-        if self.named("tag").is_some_and(|pick| pick.fit == Fit::Loose)
-            && self.column("tag").is_some_and(Column::counts_rows)
+        if self.named(Role::Tag).is_some_and(|pick| pick.fit == Fit::Loose)
+            && self.column(Role::Tag).is_some_and(Column::counts_rows)
         {
-            self.doubt("tag", "1, 2, 3 may only number the rows, but no other column is like tags");
+            self.doubt(Role::Tag, "1, 2, 3 may only number the rows, but no other column is like tags");
         }
         self.count_in_pieces();
     }
 
     /// `7, 8, 20` are three pins. Where a pin has a dash in its name, a range could not be told from it.
     fn expand_pins(&mut self) {
-        let Some(column) = self.column("port").cloned() else { return };
+        let Some(column) = self.column(Role::Port).cloned() else { return };
         let is_pin = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit()) || is_designator(text);
         let count = |text: &str| {
             values_of(text, None).ok().filter(|pins| pins.iter().all(|pin| is_pin(pin))).map(|pins| pins.len())
@@ -59,14 +60,13 @@ impl<'a> Choice<'a> {
 
     /// Puts `system` above all that the tab makes. Rows with a parent or a group go into that, and it into `system`.
     pub fn place_under(&mut self, system: &str) {
-        let Some(position) = self.position("system") else {
-            let is_the_top = self.has("level") && self.tops().any(|top| top == system);
-            let name = if self.takes("system") { "system" } else { "root" };
-            if !is_the_top
-                && !self.has(name)
-                && self.constants.iter().all(|(own, text)| own != "part_id" || text != system)
-            {
-                self.set_constant(name, system);
+        let Some(position) = self.position(Role::System) else {
+            let is_the_top = self.has(Role::Level) && self.tops().any(|top| top == system);
+            let role = if self.takes(Role::System) { Role::System } else { Role::Root };
+            let is_the_part =
+                self.constants.iter().any(|(id, text)| self.parameter(Role::Part) == Some(*id) && text == system);
+            if !is_the_top && !is_the_part && !self.has(role) {
+                self.set_constant(role, system);
             }
             return;
         };
@@ -74,40 +74,39 @@ impl<'a> Choice<'a> {
             (self.survey.columns[position].clone(), self.column(self.child()).cloned().unwrap_or_default());
         let children = child.distinct();
         // A blank beside a row that is itself a parent marks the top, as it does in a register of assets.
-        let blanks_are_tops = self.takes("tag") && column.has_word_of("parent");
+        let blanks_are_tops = self.kind() == ListKind::Equipment && column.has_word_of("parent");
         if column.shows_groups() && !blanks_are_tops {
             self.fill_down(position);
         }
         let column = self.survey.columns[position].clone();
         if column.blank_share() > 0.0 {
-            self.set_constant("system", system);
+            self.set_constant(Role::System, system);
         }
         let holds_itself = column.values().any(|(row, text)| child.cells.get(row) == Some(&text));
         let is_tree = column.has_word_of("parent")
             || !holds_itself && column.distinct().iter().any(|name| children.contains(name));
         if holds_itself && !is_tree {
-            self.set("system", vec![position], vec![format!("{} group", column.braced())]);
+            self.set(Role::System, vec![position], vec![format!("{} group", column.braced())]);
         }
-        self.set_constant(if is_tree && self.takes("root") { "root" } else { "within" }, system);
-        if is_tree {
-            // A parent is known by its name alone, so a tag's part and a part's version would part it from its children.
-            if self.child() == "tag" && column.distinct().iter().any(|name| children.contains(name)) {
-                self.remove("part_id");
-            }
-            if !self.has("system_version") {
-                self.remove("version");
-            }
+        self.set_constant(if is_tree && self.takes(Role::Root) { Role::Root } else { Role::Within }, system);
+        // A parent is known by its name alone. A part number would make an assembly of it, and a version another part.
+        if self.child() == Role::Tag && column.distinct().iter().any(|name| children.contains(name)) && is_tree {
+            self.remove(Role::Part);
+        }
+        if is_tree && !self.has(Role::SystemVersion) {
+            self.remove(Role::Version);
         }
     }
 
     /// By row, where rows have levels.
     pub fn parents(&self) -> Vec<Option<usize>> {
-        let parents = self.column("level").and_then(|level| crate::convert::bind::parents_by_level(&level.cells, true));
+        let parents =
+            self.column(Role::Level).and_then(|level| crate::convert::bind::parents_by_level(&level.cells, true));
         parents.unwrap_or_else(|| vec![None; self.survey.rows()])
     }
 
     pub fn tops(&self) -> impl Iterator<Item = &'a str> {
-        let names = self.column("part_id").map(|column| column.cells.to_vec()).unwrap_or_default();
+        let names = self.column(Role::Part).map(|column| column.cells.to_vec()).unwrap_or_default();
         names.into_iter().zip(self.parents()).filter(|(_, parent)| parent.is_none()).map(|(name, _)| name)
     }
 
@@ -127,7 +126,7 @@ impl<'a> Choice<'a> {
         let is_guessed = |position: usize| {
             self.picks.iter().all(|pick| {
                 !pick.columns.contains(&position)
-                    || pick.fit > Fit::Sure && Some(pick.parameter) != self.parameter("part_id")
+                    || pick.fit > Fit::Sure && Some(pick.parameter) != self.parameter(Role::Part)
             })
         };
         let mut candidates: Vec<(usize, &Column)> = self
@@ -136,15 +135,15 @@ impl<'a> Choice<'a> {
             .filter(|&(position, column)| is_guessed(position) && are_designators(column))
             .collect();
         candidates.sort_by_key(|(_, column)| !column.has_word_of("designator"));
-        let (Some(&(position, column)), false) = (candidates.first(), self.is_given("find_number")) else { return };
+        let (Some(&(position, column)), false) = (candidates.first(), self.is_given(Role::FindNumber)) else { return };
         // In one assembly, a designator in several rows says where a thing is used, and is no position.
         let listed: Vec<String> =
             column.values().flat_map(|(_, text)| values_of(text, None).unwrap_or_default()).collect();
-        let is_one_assembly = !self.has("system") && !self.has("level");
+        let is_one_assembly = !self.has(Role::System) && !self.has(Role::Level);
         if is_one_assembly && share(listed.iter().collect::<HashSet<_>>().len(), listed.len()) < NEARLY_ALL {
             return;
         }
-        let quantities = self.column("quantity");
+        let quantities = self.column(Role::Quantity);
         let agrees = |row: usize, text: &str| {
             let count = quantities
                 .and_then(|own| own.cells[row].replace(',', ".").parse::<f64>().ok())
@@ -156,20 +155,18 @@ impl<'a> Choice<'a> {
             return;
         }
         self.picks.retain(|pick| !pick.columns.contains(&position));
-        self.set("find_number", vec![position], Vec::new());
+        self.set(Role::FindNumber, vec![position], Vec::new());
         self.survey.keys.expand.push(key);
-        let batch = if agreement < MOST { self.remove("quantity") } else { None };
+        let batch = if agreement < MOST { self.remove(Role::Quantity) } else { None };
         if let Some(quantity) = batch {
-            self.misfits.push((
-                quantity.columns[0],
-                "it is not the number of designators, so it is kept as a fact".to_string(),
-            ));
+            let reason = "it is not the number of designators, so it is kept as a fact";
+            self.misfits.push((quantity.columns[0], reason.to_string()));
         }
     }
 
     /// With no column of levels, Excel's row groups or the indent of the part's name may be one.
     fn take_indents(&mut self) {
-        if self.has("level") {
+        if self.has(Role::Level) {
             return;
         }
         let (structure, numbers) = (&self.survey.table.structure, self.survey.numbers.clone());
@@ -200,7 +197,7 @@ impl<'a> Choice<'a> {
             .map(|(_, column)| column)
             .filter(|column| column.content().numbers < MOST)
             .take(3);
-        let candidates = self.column("part_id").into_iter().chain(others).filter_map(indented);
+        let candidates = self.column(Role::Part).into_iter().chain(others).filter_map(indented);
         let is_tree = |(_, depths): &(String, Vec<Option<usize>>)| {
             let steps = depths
                 .windows(2)
@@ -215,9 +212,9 @@ impl<'a> Choice<'a> {
             depths.into_iter().map(|depth| depth.and_then(|depth| DEPTHS.get(depth)).copied().unwrap_or("?")).collect();
         let position = self.survey.add(&heading, cells);
         self.survey.columns[position].key = heading;
-        self.set("level", vec![position], Vec::new());
-        self.constants.retain(|(name, _)| name != "level");
-        self.remove("system");
+        self.set(Role::Level, vec![position], Vec::new());
+        self.remove_constant(Role::Level);
+        self.remove(Role::System);
     }
 
     /// How many rows differ in the column from an earlier row with the same identity.
@@ -231,21 +228,17 @@ impl<'a> Choice<'a> {
 
     /// An `Item` of words is a name, and no find number.
     fn check_find_numbers(&mut self) {
-        let is_guess =
-            self.named("find_number").is_some_and(|pick| pick.fit > Fit::Sure) && self.survey.keys.expand.is_empty();
-        if is_guess
-            && self.column("find_number").is_some_and(|column| {
-                column.share(|_, text| text.len() <= LONGEST_FIND_NUMBER && text.contains(char::is_numeric))
-                    < NEARLY_ALL
-            })
-        {
-            self.remove("find_number");
+        let is_guess = self.named(Role::FindNumber).is_some_and(|pick| pick.fit > Fit::Sure);
+        let Some(column) = self.column(Role::FindNumber) else { return };
+        let numbers = column.share(|_, text| text.len() <= LONGEST_FIND_NUMBER && text.contains(char::is_numeric));
+        if is_guess && self.survey.keys.expand.is_empty() && numbers < NEARLY_ALL {
+            self.remove(Role::FindNumber);
         }
     }
 
     /// `ST`, `Nos` and `Units` are pieces, and `KG` is what the table of units knows as `kg`.
     fn count_in_pieces(&mut self) {
-        let Some(column) = self.column("unit").cloned() else { return };
+        let Some(column) = self.column(Role::Unit).cloned() else { return };
         for text in column.distinct().into_iter().filter(|text| units::find(text).is_none()) {
             let known = units::find(&text.to_lowercase()).map(|unit| unit.symbol.as_str());
             if let Some(symbol) = is_count(text).then_some("pcs").or(known) {

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::heading::takes_symbol;
 use super::survey::{Column, Content};
-use super::thresholds::{NEARLY_ALL, share};
+use super::thresholds::{MOST, NEARLY_ALL, share};
 use crate::convert::reshape::values_of;
 use crate::format::sheet_reader::Kind;
 use crate::library::template::{DatePart, units};
@@ -102,6 +102,10 @@ impl Column<'_> {
         })
     }
 
+    pub fn is_of_names(&self) -> bool {
+        self.content().numbers < MOST && !self.is_private() && !self.has_word_of("about")
+    }
+
     pub fn counts_rows(&self) -> bool {
         self.cells.len() > 2 && self.share(|row, text| text.parse() == Ok(row + 1)) >= NEARLY_ALL
     }
@@ -112,13 +116,18 @@ impl Column<'_> {
         self.values().any(|(_, text)| text.contains([',', ';', ' ']) && values_of(text, None).is_ok_and(is_list))
     }
 
-    /// Whether nearly all cells are dates, and each of those is a sure day, with no time that a date would lose.
-    pub fn is_dates(&self, order: Option<DateOrder>) -> bool {
-        let is_day = |text: &str| {
-            parse_date(text, order)
-                .is_ok_and(|parts| parts.iter().skip(3).all(|(part, value)| *part == DatePart::Sense || value == "0"))
-        };
-        let dates = || self.distinct().into_iter().filter(|text| looks_like_a_date(text));
-        self.content().dates >= NEARLY_ALL && dates().next().is_some() && dates().all(is_day)
+    pub fn never_repeats(&self) -> bool {
+        self.values().count() > 2 && self.distinct().len() == self.values().count()
+    }
+
+    /// Returns the share of the cells that are a sure day in that order, with no time that a date would lose.
+    pub fn days(&self, order: Option<DateOrder>) -> f64 {
+        if self.content().dates < NEARLY_ALL {
+            return 0.0;
+        }
+        self.share(|_, text| {
+            let parts = parse_date(text, order);
+            parts.is_ok_and(|parts| parts.iter().skip(3).all(|(part, value)| *part == DatePart::Sense || value == "0"))
+        })
     }
 }

@@ -1,30 +1,40 @@
 //! A draft as a commented job file, and as lines for the terminal.
 
+use std::path::{Path, PathBuf};
+
 use super::Job;
 use super::rule::{Entry, Rule};
-use super::survey::Survey;
 use super::trial::Told;
+use crate::catalogue::view::Counts;
+use crate::convert::options::Options;
+use crate::format::files;
 use crate::library::values::{DateOrder, Decimal};
-use crate::support::distinct::distinct;
 use crate::support::harmless::printable;
-use crate::support::phrases::{counted, listed, shortened};
+use crate::support::phrases::{counted, grouped, listed};
 
 /// The job file's first keys, each with its texts. Only `inputs`, `mappings` and `rdl` are lists.
 pub type Settings = Vec<(&'static str, Vec<String>)>;
 
 const PREAMBLE: &str = "\
-# Drafted by `sheet21 init`. Read it through, and run it with `sheet21 convert --config`.
+# Drafted by sheet21. See and correct it with `sheet21 map --config`, and run it with `sheet21 convert --config`.
 # A heading gives a parameter of its tab's template, or a fact: \"description:\", \"property: Name [unit]\", \"date: Name\",
 # \"identifier: Name\" or \"class:\". To keep a column private, move its heading to ignore_columns = [...] above the table.
 format = 3
 ";
-const EXAMPLES: usize = 3;
 
-/// A tab that is like no list.
-pub struct Unplaced {
-    rule: Rule,
-    /// Each heading with some of its cells.
-    columns: Vec<(String, Vec<String>)>,
+/// Returns the keys that name a draft's files, for a job file in that folder.
+pub fn settings(options: &Options, folder: &Path) -> Settings {
+    let paths = |paths: &[PathBuf]| paths.iter().map(|path| files::relative(path, folder)).collect();
+    vec![
+        ("inputs", paths(&options.inputs)),
+        ("output", vec![format!("{}.p21", files::stem_of(&options.inputs[0]))]),
+        ("mappings", paths(&options.sources.mappings)),
+        ("rdl", paths(&options.sources.rdl)),
+        ("schema", paths(options.sources.schema.as_slice())),
+        ("library", options.sources.library.iter().cloned().collect()),
+        ("encoding", options.encoding.iter().map(|encoding| encoding.name().to_string()).collect()),
+        ("delimiter", options.delimiter.iter().map(|delimiter| char::from(delimiter.0).to_string()).collect()),
+    ]
 }
 
 /// A TOML string on one line.
@@ -82,14 +92,10 @@ impl Job {
             let order = if order == DateOrder::Dmy { "dmy" } else { "mdy" };
             file += &format!("date_order = \"{order}\"  # the only order in which all the dates can be read\n");
         }
-        if !self.unplaced.is_empty() {
-            file += &comment(
-                "These tabs are left out with a warning. Finish their rules at the end of this file, or uncomment:",
-            );
-            file += &comment(&format!("ignore_tabs = {}", list(self.unplaced.iter().map(|tab| &tab.rule.name))));
+        for (tab, headings) in &self.unplaced {
+            file += &comment(&format!("Not placed: {tab}, headed {}.", listed(headings, "and")));
         }
-        file += &rules_text(&self.organization, &self.rules);
-        self.unplaced.iter().fold(file, |file, tab| file + &tab.text())
+        file + &rules_text(&self.organization, &self.rules)
     }
 
     pub fn summary(&self) -> Vec<String> {
@@ -98,11 +104,8 @@ impl Job {
             lines.extend(rule.summary());
             lines.extend(told.lines());
         }
-        for tab in &self.unplaced {
-            lines.push(format!(
-                "{}: left out, since no column is a tag, a part number, a pin or an end of a link.",
-                tab.rule.title
-            ));
+        for (tab, _) in &self.unplaced {
+            lines.push(format!("{tab}: left out, since no column is a tag, a part number, a pin or an end of a link."));
         }
         if let Some(mark) = self.conventions.decimal {
             let (mark, example) = if mark == Decimal::Comma { ("comma", "1.250") } else { ("point", "1,250") };
@@ -115,6 +118,12 @@ impl Job {
         if doubts > 0 {
             lines.push(format!("Check the {} marked UNSURE.", counted(doubts, "line")));
         }
+        let Counts { tags, parts, ports, links } = self.counts;
+        let counts =
+            [(tags, "tag"), (parts, "part"), (ports, "port"), (links, "link")].map(|(n, noun)| counted(n, noun));
+        let rows =
+            if self.told.iter().any(|told| told.is_sample) { "The rows that were tried make" } else { "That makes" };
+        lines.push(format!("{rows} {}.", listed(counts, "and")));
         lines
     }
 }
@@ -126,7 +135,7 @@ pub fn rules_text(organization: &str, rules: &[Rule]) -> String {
 }
 
 impl Rule {
-    fn text(&self) -> String {
+    pub fn text(&self) -> String {
         let mut rule = format!("\n{}[[tab]]\nname = {}\n", comment(&self.title), text(&self.name));
         rule.extend(self.file.iter().map(|file| format!("file = {}\n", text(file))));
         rule += &format!("template = \"{}\"\n", self.template);
@@ -175,12 +184,14 @@ impl Rule {
         pairs.extend(
             self.columns.iter().map(|entry| (entry.key.clone(), listed(&entry.value, "and"), entry.doubt.as_ref())),
         );
-        pairs.extend(self.values.iter().map(|entry| (entry.value[0].clone(), entry.key.clone(), entry.doubt.as_ref())));
+        pairs.extend(
+            self.values.iter().map(|entry| (entry.value.join(", else "), entry.key.clone(), entry.doubt.as_ref())),
+        );
         pairs.extend(self.constants.iter().map(|entry| (text(&entry.value), entry.key.clone(), entry.doubt.as_ref())));
         pairs.extend(self.private.iter().map(|key| (key.clone(), "(stays private)".to_string(), None)));
         let width = pairs.iter().map(|(key, ..)| key.chars().count().min(32)).max().unwrap_or(0);
 
-        let mut lines = vec![format!("{} ({})", self.title, self.template)];
+        let mut lines = vec![format!("{}, each {} ({})", self.title, self.noun, self.template)];
         lines.extend(self.key_lines().into_iter().map(|line| format!("  {line}")));
         for (key, target, doubt) in pairs {
             lines.push(format!(
@@ -201,36 +212,12 @@ impl Rule {
 impl Told {
     fn lines(&self) -> Vec<String> {
         let sample = if self.is_sample { "the first " } else { "" };
-        let mut lines = vec![format!(
-            "  {} of {sample}{} would convert.",
-            crate::support::phrases::grouped(self.accepted),
-            counted(self.read, "row")
-        )];
+        let mut lines =
+            vec![format!("  {} of {sample}{} would convert.", grouped(self.accepted), counted(self.read, "row"))];
         if let Some((count, problem)) = &self.commonest {
             lines.push(format!("  The commonest cause of the rest, in {}: {problem}", counted(*count, "row")));
         }
         lines.extend(self.sentences.iter().map(|sentence| format!("    {sentence}")));
         lines
-    }
-}
-
-impl Unplaced {
-    pub fn new(survey: &Survey, is_name_shared: bool) -> Unplaced {
-        let examples = |column: &super::survey::Column| {
-            distinct(column.values().map(|(_, text)| text)).into_iter().take(EXAMPLES).map(shortened).collect()
-        };
-        let columns = survey.open_columns().map(|(_, column)| (column.key.clone(), examples(column))).collect();
-        Unplaced { rule: Rule { template: "lst_net".to_string(), ..Rule::of_tab(survey, is_name_shared) }, columns }
-    }
-
-    /// A rule that is whole once its template and the columns that it needs are named.
-    fn text(&self) -> String {
-        let mut rule = self.rule.text().replace("\"lst_net\"\n", "\"lst_net\"  # needs from and to; or lst_equip (tag), lst_bom (part_id, level), lst_port (part_id, port)\n");
-        rule += "constants = { system = \"SYSTEM\" }\n[tab.columns]\n";
-        for (key, examples) in &self.columns {
-            let fact = format!("property: {}", super::heading::caption_of(key));
-            rule += &format!("{} = {}  {}", text(key), text(&fact), comment(&examples.join(" | ")));
-        }
-        rule.lines().map(|line| if line.is_empty() { "\n".to_string() } else { format!("# {line}\n") }).collect()
     }
 }

@@ -11,14 +11,12 @@ use super::{Age, Annotate, Delimiter, Message, Options, Publishing, Threshold};
 use crate::convert::vocabulary::{CellRule, OneOrMore, TabRule, Vocabulary};
 use crate::format::sheet_reader::{TextEncoding, read_text};
 use crate::library::values::{DateOrder, Decimal};
-use crate::support::problem::{Code, Codes, Finding, Problem, bad_usage, line_of};
+use crate::support::problem::{Code, Codes, Finding, Problem, line_of};
 
-const FORMATS: std::ops::RangeInclusive<u32> = 1..=4;
+pub const NEWEST_FORMAT: u32 = 4;
 
-/// The format that `init` writes.
-const DRAFT_FORMAT: u32 = 3;
-
-const PATH_KEYS: [&str; 16] = [
+/// The keys at the top of a job file that name what a run reads or writes.
+pub const PATH_KEYS: [&str; 15] = [
     "page",
     "since",
     "inputs",
@@ -34,7 +32,6 @@ const PATH_KEYS: [&str; 16] = [
     "schema",
     "archive",
     "changes",
-    "file",
 ];
 
 #[derive(Default, Deserialize)]
@@ -123,13 +120,24 @@ impl Options {
     /// Takes from the job file, if there is one, all that the flags leave open.
     pub fn read_job(&mut self, publishing: &mut Publishing) {
         let Some(file) = self.config.clone() else { return };
-        let mut job = parse(&file).unwrap_or_else(|problem| {
+        let job = read(&file).unwrap_or_else(|problem| {
             self.job_fault = Some(problem);
             Job { report: report_named_in(&file), ..Job::default() }
         });
+        self.take_job(job, publishing);
+    }
+
+    /// The same for a job that is not on disk. Its paths start from the folder of `config`.
+    pub fn read_job_text(&mut self, text: &str, publishing: &mut Publishing) -> Result<(), Problem> {
+        let job = parse(text, self.config.as_deref().unwrap_or(Path::new("")))?;
+        self.take_job(job, publishing);
+        Ok(())
+    }
+
+    fn take_job(&mut self, mut job: Job, publishing: &mut Publishing) {
         self.vocabulary = job.take_vocabulary();
         self.message = job.message;
-        let folder = file.parent().unwrap_or(Path::new(""));
+        let folder = self.config.as_deref().and_then(Path::parent).unwrap_or(Path::new("")).to_path_buf();
         let place = |path: &Path| if path == Path::new("-") { path.to_path_buf() } else { folder.join(path) };
         let paths = [
             (&mut publishing.output, job.output),
@@ -217,13 +225,6 @@ impl Job {
     }
 }
 
-/// Of the rules of a job file that `init` drafts.
-pub fn vocabulary_of(rules: &str) -> Result<Vocabulary, Problem> {
-    let job: Job =
-        toml::from_str(rules).map_err(|error| bad_usage(format!("The draft cannot be read: {}.", error.message())))?;
-    Ok(Job { format: Some(DRAFT_FORMAT), ..job }.take_vocabulary())
-}
-
 /// The report of a job that cannot be used, so that yesterday's does not pass for today's.
 fn report_named_in(file: &Path) -> Option<PathBuf> {
     let text = read_text(file).ok()?;
@@ -231,16 +232,19 @@ fn report_named_in(file: &Path) -> Option<PathBuf> {
     text.lines().take_while(|line| !line.starts_with('[')).find_map(report)
 }
 
-fn parse(file: &Path) -> Result<Job, Problem> {
-    let fault = |reason: &str| {
-        Finding::error(Code::BadUsage, format!("The job file cannot be used: {reason}.")).in_file(file.display())
-    };
+fn read(file: &Path) -> Result<Job, Problem> {
     if !file.exists() {
         let message = "There is no such file. Check the path, or draft a job file with `sheet21 init`.";
         return Err(Finding::error(Code::UnreadableFile, message).in_file(file.display()));
     }
-    let text = read_text(file)?;
-    if let Some(line) = windows_path_in_double_quotes(&text) {
+    parse(&read_text(file)?, file)
+}
+
+fn parse(text: &str, file: &Path) -> Result<Job, Problem> {
+    let fault = |reason: &str| {
+        Finding::error(Code::BadUsage, format!("The job file cannot be used: {reason}.")).in_file(file.display())
+    };
+    if let Some(line) = windows_path_in_double_quotes(text) {
         let mend = "in double quotes a backslash starts an escape. Put a Windows path in single quotes, as in 'D:\\Catalogue\\ship.p21'";
         return Err(fault(mend).on_row(line));
     }
@@ -248,7 +252,7 @@ fn parse(file: &Path) -> Result<Job, Problem> {
     let unreadable =
         |error: toml::de::Error| fault(error.message()).on_row(line(error.span().map_or(0, |span| span.start)));
     let (mut job, order): (Job, Order) =
-        (toml::from_str(&text).map_err(unreadable)?, toml::from_str(&text).map_err(unreadable)?);
+        (toml::from_str(text).map_err(unreadable)?, toml::from_str(text).map_err(unreadable)?);
     for (rule, order) in job.tab.iter_mut().zip(order.tab) {
         let mut headings: Vec<_> = order.columns.into_keys().collect();
         headings.extend(order.also.into_iter().flat_map(|also| also.columns.into_keys()));
@@ -262,8 +266,8 @@ fn parse(file: &Path) -> Result<Job, Problem> {
             rule.cell_rules.extend(CellRule::all(heading.get_ref(), line, written).map_err(unfit)?);
         }
     }
-    if job.format.is_some_and(|format| !FORMATS.contains(&format)) {
-        Err(fault(&format!("this release reads job formats up to {}", FORMATS.end())))
+    if job.format.is_some_and(|format| !(1..=NEWEST_FORMAT).contains(&format)) {
+        Err(fault(&format!("this release reads job formats up to {NEWEST_FORMAT}")))
     } else if job.format < Some(4)
         && (job.constants.contains_key("owner") || job.tab.iter().any(TabRule::needs_format_4))
     {
@@ -292,7 +296,7 @@ fn windows_path_in_double_quotes(text: &str) -> Option<u32> {
     let has_control = |path: &toml::Value| path.as_str().is_some_and(|path| path.contains(char::is_control));
     let is_misread = |line: &str| match line.trim_end().trim_end_matches(',').parse::<toml::Table>() {
         Ok(keys) => keys.iter().any(|(key, value)| {
-            PATH_KEYS.contains(&key.replace('-', "_").as_str())
+            (key == "file" || PATH_KEYS.contains(&key.replace('-', "_").as_str()))
                 && value.as_array().into_iter().flatten().chain([value]).any(has_control)
         }),
         Err(_) => false,

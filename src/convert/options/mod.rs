@@ -8,13 +8,14 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use crate::convert::bind::Binder;
 use crate::convert::vocabulary::Vocabulary;
 use crate::format::sheet_reader::TextEncoding;
-use crate::library::template::Sources;
-use crate::library::values::{DateOrder, Decimal};
+use crate::library::template::{Library, Sources};
+use crate::library::values::{Conventions, DateOrder, Decimal};
 use crate::support::problem::{Codes, Problem, Strictness};
 
-pub use job::vocabulary_of;
+pub use job::{NEWEST_FORMAT, PATH_KEYS};
 pub use message::Message;
 pub use values::{Age, Annotate, Delimiter, Threshold, time_stamp};
 
@@ -119,6 +120,11 @@ pub struct Options {
 impl Options {
     pub fn security(&self) -> Option<&str> {
         self.message.as_ref()?.security.as_deref()
+    }
+
+    pub fn binder<'a>(&'a self, library: &'a Library) -> Binder<'a> {
+        let conventions = Conventions { decimal: self.decimal, date_order: self.date_order, point_is_doubtful: false };
+        Binder { library, vocabulary: &self.vocabulary, conventions, strictness: self.strictness() }
     }
 
     pub fn strictness(&self) -> Strictness {

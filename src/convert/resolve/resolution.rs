@@ -8,6 +8,7 @@ use super::identities::Identity;
 use super::ledger::Ledger;
 use super::made::Made;
 use crate::catalogue::checks::Instances;
+use crate::catalogue::packed::Packed;
 use crate::convert::bind::Fate;
 use crate::format::part21::InstanceNumber;
 use crate::library::template::{Operand, StepId};
@@ -78,6 +79,18 @@ impl Resolution<'_> {
 
     pub fn as_instances(&self) -> impl Instances {
         Made::new(&self.dataset, &self.ledger)
+    }
+
+    /// Returns, for each row of the tab that is accepted, what `find` makes of the instances that are its subjects.
+    pub fn map_subjects<T: Clone>(&self, tab: TabId, find: impl Fn(&[Packed]) -> Option<T>) -> Vec<Option<T>> {
+        let Resolution { dataset, ledger } = self;
+        let (mut found, mut subjects) = (vec![None; ledger.verdicts.fates[tab].len()], Vec::new());
+        for row in ledger.accepted_rows(tab) {
+            subjects.clear();
+            subjects.extend(dataset.plan(tab).subjects.iter().map(|&step| dataset.argument(row, Operand::Step(step))));
+            found[row.index] = find(&subjects);
+        }
+        found
     }
 
     /// For each row of the tab that is accepted: the number of its first subject, or else of its first step.

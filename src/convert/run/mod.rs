@@ -4,11 +4,13 @@ mod base;
 mod filled_cells;
 mod gates;
 mod inputs;
+mod loaded;
 mod newest;
 mod outputs;
 mod proof;
 mod read;
 mod rehearsal;
+mod sentences;
 mod shrink;
 mod size;
 mod stages;
@@ -18,27 +20,35 @@ mod targets;
 use crate::catalogue::diff;
 use crate::catalogue::packed::Sets;
 use crate::catalogue::recognize::{File, Scene};
-use crate::convert::bind::{Binder, Tab, open_end_row};
+use crate::convert::bind::{Binder, Location, Tab, open_end_row};
 use crate::convert::options::{Options, Publishing, time_stamp};
 use crate::convert::report::{Account, Input, Status, news};
 use crate::convert::resolve::{self, Resolution, Workspace};
+use crate::convert::vocabulary::Vocabulary;
 use crate::convert::{corrections, write};
 use crate::format::sheet_reader::Table;
 use crate::library::template::Library;
-use crate::library::values::Conventions;
 use crate::support::parallel;
 use crate::support::problem::{ByTab, Code, Finding, Problem, TabId, bad_usage};
 use inputs::Inputs;
 use outputs::Outputs;
 use stages::Stages;
-use targets::Targets;
 
 pub use inputs::data_files;
-pub use rehearsal::{Rehearsal, rehearse};
+pub use loaded::{input_files, load};
+pub use rehearsal::{Rehearsal, Sheets, rehearse};
 pub use stages::Progress;
+pub use targets::Targets;
 
 type Stopped = Vec<Problem>;
 type ByFile = Vec<Vec<Table>>;
+
+/// The tables with their headers found, and the rules with those marked that are never used.
+struct Located {
+    vocabulary: Vocabulary,
+    tables: ByTab<Table>,
+    locations: ByTab<Location>,
+}
 
 struct Run<'a> {
     options: &'a Options,
@@ -104,47 +114,63 @@ impl Run<'_> {
     }
 
     fn convert_with(&mut self, library: &Library, inputs: &Inputs, outputs: &mut Outputs) -> Result<Status, Stopped> {
-        let options = self.options;
-        options.vocabulary.check(library)?;
-        let conventions =
-            Conventions { decimal: options.decimal, date_order: options.date_order, point_is_doubtful: false };
-        let binder = Binder { library, vocabulary: &options.vocabulary, conventions, strictness: options.strictness() };
-
+        self.options.vocabulary.check(library)?;
         self.stages.begin("read", Some(inputs.bytes()));
-        let (data, mended) = self.read(inputs, &binder)?;
-        let cut = tables::cut(data.into_iter().flatten(), &options.vocabulary, &self.account.texts);
-        self.account.skipped.extend(cut.skipped);
+        let (data, corrections) = self.read(inputs, &self.options.binder(library))?;
+        let (located, unmet) = self.locate(library, data.into_iter().flatten(), &corrections)?;
+        if unmet.iter().any(|problem| problem.finding.is_error()) {
+            return Err(unmet);
+        }
+        self.account.problems.extend(unmet);
+        let base = self.read_base(library)?;
+        let tabs = self.bind(library, located)?;
+        Ok(self.resolve_and_write(library, tabs, base, outputs)?)
+    }
+
+    /// Cuts out the tables, finds their headers and applies the corrections. Also returns what the job file's rules lack.
+    fn locate(
+        &mut self,
+        library: &Library,
+        data: impl Iterator<Item = Table>,
+        corrections: &ByFile,
+    ) -> Result<(Located, Vec<Problem>), Stopped> {
+        let (options, account) = (self.options, &mut self.account);
+        let cut = tables::cut(data, &options.vocabulary, &account.texts);
+        account.skipped.extend(cut.skipped);
         let mut vocabulary = options.vocabulary.clone();
         let hidden_rules = vocabulary.mark_hidden(&cut.ruled_as, library);
-        let binder = Binder { vocabulary: &vocabulary, ..binder };
+        let binder = Binder { vocabulary: &vocabulary, ..options.binder(library) };
         let mut tables = cut.tables;
         let (mut locations, unfilled) =
-            tables::locate(&binder, &mut tables, &cut.ruled_as, options.template.as_deref(), &mut self.account.texts)?;
-        let account = &mut self.account;
+            tables::locate(&binder, &mut tables, &cut.ruled_as, options.template.as_deref(), &mut account.texts)?;
         let sources = corrections::Sources { tables: &mut tables, locations: &mut locations, unfilled };
-        account.corrections = corrections::apply(&binder, &mended, sources, &mut account.texts, &mut account.problems)?;
+        account.corrections =
+            corrections::apply(&binder, corrections, sources, &mut account.texts, &mut account.problems)?;
         account.skipped.extend(tables::passed_over(&binder, &tables, &locations)?);
 
-        let mut of_rules = vocabulary.absences(&tables, &locations, library, &self.account.texts);
-        of_rules.extend(hidden_rules.into_iter().map(Problem::from));
-        self.account.problems.extend(tables::judge_rules(of_rules, options)?);
-        let base = self.read_base(library)?;
+        let mut unmet = vocabulary.absences(&tables, &locations, library, &account.texts);
+        unmet.extend(hidden_rules.into_iter().map(Problem::from));
+        Ok((Located { vocabulary, tables, locations }, tables::judge_rules(unmet, options)))
+    }
 
+    fn bind(&mut self, library: &Library, located: Located) -> Result<ByTab<Tab>, Stopped> {
         self.stages.begin("bind", None);
+        let (options, account) = (self.options, &mut self.account);
+        let binder = Binder { vocabulary: &located.vocabulary, ..options.binder(library) };
         let in_job_file = |problem: Problem| Problem {
             row: problem.row,
             ..Finding::clone(&problem.finding).in_file(options.config.clone().unwrap_or_default().display())
         };
-        let (mut tabs, problems) = binder.bind(tables, &locations, &mut self.account.texts).map_err(in_job_file)?;
-        append(&mut self.account.problems, problems);
+        let (mut tabs, problems) =
+            binder.bind(located.tables, &located.locations, &mut account.texts).map_err(in_job_file)?;
+        append(&mut account.problems, problems);
         tables::check_size(&tabs)?;
-        self.account.skipped.extend(tables::rows_passed_over(&tabs));
-        let message = options.message.as_ref().map(|message| message.row(self.account.time));
-        for row in open_end_row(&tabs, &self.account.texts).into_iter().chain(message) {
-            tabs.push(binder.bind_own_row(&row, tabs.next_id(), &mut self.account.texts)?);
+        account.skipped.extend(tables::rows_passed_over(&tabs));
+        let message = options.message.as_ref().map(|message| message.row(account.time));
+        for row in open_end_row(&tabs, &account.texts).into_iter().chain(message) {
+            tabs.push(binder.bind_own_row(&row, tabs.next_id(), &mut account.texts)?);
         }
-
-        Ok(self.resolve_and_write(library, tabs, base, outputs)?)
+        Ok(tabs)
     }
 
     /// The tables of each file of data, and of each mended workbook.

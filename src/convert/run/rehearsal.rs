@@ -1,52 +1,82 @@
-//! A conversion that only decides its rows, for `init` to try a draft.
+//! A conversion that only decides its rows, for `init` to try a draft and for the workbench to show a job's result.
 
-use super::tables;
+use super::stages::Stages;
+use super::{Run, Stopped, base, tables};
+use crate::catalogue::checks::Catalogue;
 use crate::catalogue::packed::Sets;
-use crate::convert::bind::{Binder, Fate, Tab, open_end_row};
-use crate::convert::resolve::{self, Workspace};
-use crate::convert::vocabulary::Vocabulary;
+use crate::catalogue::view::{Outline, ThingId};
+use crate::convert::bind::{Fate, Tab};
+use crate::convert::options::Options;
+use crate::convert::report::Account;
+use crate::convert::resolve::{self, Resolution, Workspace};
 use crate::format::sheet_reader::Table;
 use crate::library::template::Library;
-use crate::library::values::Conventions;
-use crate::support::problem::{ByTab, Problem, Strictness};
+use crate::support::parallel;
+use crate::support::problem::{ByTab, Problem};
 use crate::support::text::Texts;
 
+#[derive(Clone, Default)]
+pub struct Sheets {
+    pub data: Vec<Table>,
+    /// By error workbook.
+    pub corrections: Vec<Vec<Table>>,
+}
+
 pub struct Rehearsal {
-    /// With their plain rows and their values.
+    /// With their plain rows and their values. Those of the inputs come first.
     pub tabs: ByTab<Tab>,
     /// By tab and plain row.
     pub fates: ByTab<Vec<Fate>>,
+    /// By tab of the inputs, and by the owner's row.
+    pub source_fates: ByTab<Vec<Fate>>,
     pub problems: Vec<Problem>,
+    /// The tabs and headings that the job file names and the inputs lack. They would stop a run.
+    pub unmet: Vec<Problem>,
+    pub outline: Outline,
+    /// By tab and plain row: the thing that an accepted row is about.
+    pub things: ByTab<Vec<Option<ThingId>>>,
 }
 
-/// The errors are those that would stop a run.
-pub fn rehearse(
-    tables: Vec<Table>,
-    vocabulary: &Vocabulary,
-    conventions: Conventions,
-    library: &Library,
-    texts: &mut Texts,
-) -> Result<Rehearsal, Vec<Problem>> {
-    vocabulary.check(library)?;
-    let (strictness, sets) = (Strictness::default(), &Sets::default());
-    let binder = Binder { library, vocabulary, conventions, strictness };
-    let tables::Cut { mut tables, ruled_as, .. } = tables::cut(tables.into_iter(), vocabulary, texts);
-    let (locations, _) = tables::locate(&binder, &mut tables, &ruled_as, None, texts)?;
-    let absences = vocabulary.absences(&tables, &locations, library, texts);
-    if !absences.is_empty() {
-        return Err(absences);
+/// Runs the stages up to `resolve`, and writes nothing. The errors are those that leave no row to decide.
+pub fn rehearse(sheets: Sheets, options: &Options, library: &Library, texts: &mut Texts) -> Result<Rehearsal, Stopped> {
+    options.vocabulary.check(library)?;
+    let account = Account { texts: std::mem::take(texts), ..Account::default() };
+    let mut run = Run { options, publishing: None, stages: Stages::new(&()), account };
+    let rehearsal = run.rehearse(sheets, library);
+    *texts = run.account.texts;
+    rehearsal
+}
+
+impl Run<'_> {
+    fn rehearse(&mut self, sheets: Sheets, library: &Library) -> Result<Rehearsal, Stopped> {
+        let (located, of_rules) = self.locate(library, sheets.data.into_iter(), &sheets.corrections)?;
+        let (unmet, warnings): (Vec<_>, Vec<_>) = of_rules.into_iter().partition(|problem| problem.finding.is_error());
+        self.account.problems.extend(warnings);
+        let base = self.read_base(library)?;
+        let mut tabs = self.bind(library, located)?;
+
+        let (mut problems, texts) = (std::mem::take(&mut self.account.problems), &mut self.account.texts);
+        let (sets, strictness, must_match) = (&Sets::default(), self.options.strictness(), &self.options.must_match);
+        let base = base.map(|file| base::prepare(file, &tabs, library, texts, sets).0);
+        let workspace =
+            Workspace { library, texts, tabs: &mut tabs, base: base.as_ref(), sets, strictness, must_match };
+        let (resolution, of_rows) = resolve::resolve(workspace, &problems, super::proof::problems)?;
+        let ((outline, things), warnings) = parallel::join(|| outline(&resolution), || resolution.remaining_warnings());
+        problems.extend(of_rows.into_iter().chain(warnings));
+        problems.retain(|problem| !strictness.silences(&problem.finding));
+
+        let source_fates = resolution.source_fates().into();
+        let fates = resolution.ledger.verdicts.fates;
+        let input_count = tabs.iter().filter(|tab| tab.is_of_inputs()).count();
+        tables::merge_problems_of_one_cell(tabs.split_at(input_count).0, &mut problems);
+        Ok(Rehearsal { tabs, fates, source_fates, problems, unmet, outline, things })
     }
-    let (mut tabs, mut problems) = binder.bind(tables, &locations, texts)?;
-    tables::check_size(&tabs)?;
-    if let Some(row) = open_end_row(&tabs, texts) {
-        tabs.push(binder.bind_own_row(&row, tabs.next_id(), texts)?);
-    }
-    let workspace = Workspace { library, texts, tabs: &mut tabs, base: None, sets, strictness, must_match: &[] };
-    let (resolution, of_rows) = resolve::resolve(workspace, &problems, |_| Ok(Vec::new()))?;
-    problems.extend(of_rows);
-    problems.extend(resolution.remaining_warnings());
-    let fates = resolution.ledger.verdicts.fates;
-    tabs.retain(Tab::is_of_inputs);
-    tables::merge_problems_of_one_cell(&tabs, &mut problems);
-    Ok(Rehearsal { tabs, fates, problems })
+}
+
+fn outline(resolution: &Resolution) -> (Outline, ByTab<Vec<Option<ThingId>>>) {
+    let (input, instances) = (resolution.dataset.input, resolution.as_instances());
+    let outline = Outline::of(&Catalogue::new(&instances, &input.library.schema, input.texts, input.sets));
+    let things = input.tabs.ids().map(|tab| resolution.map_subjects(tab, |subjects| outline.chief_of(subjects)));
+    let things = things.collect();
+    (outline, things)
 }

@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use super::Stopped;
 use crate::convert::bind::{Binder, Location, Purpose, Tab};
 use crate::convert::options::Options;
 use crate::convert::report::Skipped;
@@ -82,8 +81,8 @@ pub fn passed_over(binder: &Binder, tables: &[Table], locations: &[Location]) ->
 }
 
 /// The pieces of one source row may all have the same problem. One of a row that no input has is the run's.
-pub fn merge_problems_of_one_cell(tabs: &ByTab<Tab>, problems: &mut Vec<Problem>) {
-    for problem in problems.iter_mut().filter(|problem| problem.table().is_some_and(|tab| tab >= tabs.next_id())) {
+pub fn merge_problems_of_one_cell(tabs: &[Tab], problems: &mut Vec<Problem>) {
+    for problem in problems.iter_mut().filter(|problem| problem.table().is_some_and(|tab| tab.index() >= tabs.len())) {
         *problem = Problem { origin: None, row: None, column: None, ..problem.clone() };
     }
     // A rule against repeats and the template's own key find the same mistake.
@@ -94,7 +93,7 @@ pub fn merge_problems_of_one_cell(tabs: &ByTab<Tab>, problems: &mut Vec<Problem>
     if tabs.iter().any(|tab| tab.multiplies_rows() || !tab.also.is_empty()) {
         let (mut messages, mut faults) = (foldhash::HashSet::default(), foldhash::HashSet::default());
         problems.retain(|problem| {
-            let Some(tab) = problem.table().map(|tab| &tabs[tab]) else { return true };
+            let Some(tab) = problem.table().map(|tab| &tabs[tab.index()]) else { return true };
             // Two templates word one fault in two ways.
             let heading =
                 problem.column.as_ref().filter(|column| column.index.is_none()).map(|column| column.heading.clone());
@@ -127,8 +126,8 @@ fn skipped(table: &Table, reason: &'static str) -> Skipped {
     Skipped::new(table.origin.file.clone(), table.origin.sheet.clone(), reason)
 }
 
-/// What the job file's rules lack or hide is a warning, or else stops the run.
-pub fn judge_rules(mut problems: Vec<Problem>, options: &Options) -> Result<Vec<Problem>, Stopped> {
+/// Returns what the job file's rules lack or hide as warnings, or as the errors that stop a run.
+pub fn judge_rules(mut problems: Vec<Problem>, options: &Options) -> Vec<Problem> {
     let job = options.config.as_deref().map(|path| path.display().to_string()).unwrap_or_default();
     for problem in &mut problems {
         let finding = Finding::clone(&problem.finding).judged(options.strictness());
@@ -137,7 +136,7 @@ pub fn judge_rules(mut problems: Vec<Problem>, options: &Options) -> Result<Vec<
             None => finding.in_file(&job),
         };
     }
-    if problems.iter().any(|problem| problem.finding.is_error()) { Err(problems) } else { Ok(problems) }
+    problems
 }
 
 /// The table that `--template` is about.

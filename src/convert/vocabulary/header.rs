@@ -19,7 +19,8 @@ impl<'a> Rules<'a> {
     /// A header's columns and headings. A heading that stands again goes by `Pin (2)`, and a column that has none by
     /// `(B)`, where a rule calls it so.
     pub fn header<'t>(&self, row: Row, texts: &'t Texts) -> Vec<(u16, Cow<'t, str>)> {
-        let bracketed: Vec<&str> = self.named_headings().filter(|name| name.ends_with(')')).collect();
+        let ignored = self.all().iter().flat_map(|rule| &rule.ignore_columns).map(String::as_str);
+        let bracketed: Vec<&str> = self.named_headings().chain(ignored).filter(|name| name.ends_with(')')).collect();
         let numbered: Vec<String> = bracketed.iter().map(|name| loose(name)).collect();
         let mut counts: HashMap<String, usize> = HashMap::default();
         let mut header = Vec::with_capacity(row.cells.len());

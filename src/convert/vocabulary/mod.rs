@@ -152,6 +152,20 @@ impl TabRule {
         !(self.also.is_empty() && self.lenient_columns.is_empty()) || self.constants.contains_key(OWNER)
     }
 
+    /// Returns the oldest job format in which it means what it does in the newest, but for how `fill_down` groups rows.
+    pub fn least_format(&self) -> u32 {
+        let headings = || self.named_headings().chain(self.ignore_columns.iter().map(String::as_str));
+        let is_only_used = self.used_headings().any(|used| self.ignore_columns.iter().any(|ignored| ignored == used));
+        let by_keys = if self.needs_format_4() || self.values.keys().any(|target| target.contains('{')) {
+            4
+        } else if self.needs_format_3() || is_only_used || headings().any(is_letters) {
+            3
+        } else {
+            1 + u32::from(self.needs_format_2())
+        };
+        headings().filter_map(Context::of).map(Context::since).fold(by_keys, u32::max)
+    }
+
     /// The headings that its made values, its skipped rows and its further templates go by.
     fn used_headings(&self) -> impl Iterator<Item = &str> {
         let made = self

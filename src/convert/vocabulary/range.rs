@@ -97,11 +97,6 @@ impl Vocabulary {
         };
         let mut cuts = Vec::new();
         for &(index, range) in &ranges {
-            let inside = table.rows().filter(|row| range.rows.contains(&row.number)).map(|row| {
-                let (number, mut cells) = table.owned(row);
-                cells.retain(|(cell, _)| range.columns.contains(&cell.column));
-                (number, cells)
-            });
             let is_left_out = |row: &Row| {
                 row.cells.iter().any(|cell| range.columns.contains(&cell.column) && !is_in_any(row.number, cell.column))
             };
@@ -109,7 +104,7 @@ impl Vocabulary {
                 table.rows().filter(|row| row.number > *range.rows.end()).any(|row| is_left_out(&row));
             let above = table.rows().take_while(|row| row.number < *range.rows.start());
             let rows_above = above.filter(is_left_out).map(|row| row.number).collect();
-            cuts.push(Cut { table: table.with_rows(inside), range_rule: Some(index), leaves_rows_out, rows_above });
+            cuts.push(Cut { table: table.within(range), range_rule: Some(index), leaves_rows_out, rows_above });
         }
         cuts
     }

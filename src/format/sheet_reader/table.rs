@@ -10,7 +10,7 @@ use crate::support::problem::{Origin, TabId};
 use crate::support::text::Sym;
 
 /// Neighbouring rows, as one thread read them.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Block {
     /// Each row's number, and where its cells end.
     pub(super) rows: Vec<(u32, u32)>,
@@ -104,6 +104,7 @@ impl Structure {
     }
 }
 
+#[derive(Clone)]
 pub struct Table {
     pub structure: Arc<Structure>,
     pub origin: Arc<Origin>,
@@ -151,6 +152,18 @@ impl Table {
             }
         }
         self.with_block(block)
+    }
+
+    pub fn within(&self, area: &Area) -> Table {
+        self.with_rows(self.rows().filter(|row| area.rows.contains(&row.number)).map(|row| {
+            let (number, mut cells) = self.owned(row);
+            cells.retain(|(cell, _)| area.columns.contains(&cell.column));
+            (number, cells)
+        }))
+    }
+
+    pub fn first_rows(&self, count: usize) -> Table {
+        self.with_rows(self.rows().take(count).map(|row| self.owned(row)))
     }
 
     /// A copy with the same rows, even those that `edit` leaves with no cell. It is given each row's index and number.

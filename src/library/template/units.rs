@@ -76,6 +76,11 @@ pub fn find(text: &str) -> Option<&'static UnitOfMeasure> {
     Some(&TABLE.units[*index])
 }
 
+/// Returns the symbol that each unit is written with.
+pub fn symbols() -> Vec<&'static str> {
+    TABLE.units.iter().map(|unit| unit.symbol.as_str()).collect()
+}
+
 /// What a unit measures. The table need not have it, if it is a symbol with an SI prefix, such as `Mohm`.
 pub fn measured_by(text: &str) -> Option<&'static str> {
     let unprefixed = || text.strip_prefix(SI_PREFIXES).filter(|symbol| PREFIXED.contains(symbol)).and_then(find);

@@ -186,6 +186,12 @@ impl Things {
         self.things.push(Thing { kind, ..Thing::default() })
     }
 
+    /// Gives each thing its name and its ties, which is far quicker than to describe it.
+    pub fn name<I: Instances>(&mut self, catalogue: &Catalogue<I>) {
+        naming::give_names(self, catalogue);
+        ties::tie(self, catalogue);
+    }
+
     /// Gives each thing its name, its ties and its facts.
     pub fn describe<I: Instances>(&mut self, catalogue: &Catalogue<I>) {
         for (index, &instance) in self.instances.with_ids() {
@@ -196,8 +202,7 @@ impl Things {
                 }
             }
         }
-        naming::give_names(self, catalogue);
-        ties::tie(self, catalogue);
+        self.name(catalogue);
         facts::gather(self, catalogue);
         ties::lift_specifications(&mut self.things);
         let named: Vec<ThingId> = self

@@ -33,8 +33,20 @@
  */
 
 /** @type {Catalogue} */
-const catalogue = JSON.parse(document.getElementById("catalogue")?.textContent ?? "");
-const things = catalogue.things;
+let catalogue;
+/** @type {Thing[]} */
+let things;
+/** @type {Record<"on" | "of" | "within", (number[] | undefined)[]>} */
+let referrers;
+
+/** Makes it the catalogue that every question is about. @param {Catalogue} opened */
+function openCatalogue(opened) {
+  catalogue = opened;
+  things = opened.things;
+  referrers = { on: referrersBy("on"), of: referrersBy("of"), within: referrersBy("within") };
+  onlyUses.clear();
+  citable = undefined;
+}
 
 /** @param {"on" | "of" | "within"} field */
 function referrersBy(field) {
@@ -45,7 +57,6 @@ function referrersBy(field) {
   });
   return referrers;
 }
-const referrers = { on: referrersBy("on"), of: referrersBy("of"), within: referrersBy("within") };
 
 /**
  * The things of a kind that name this one in a field.

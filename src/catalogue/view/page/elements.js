@@ -83,6 +83,16 @@ function factList(facts) {
   return filled(html("dl"), facts.map(entry));
 }
 
+/** A fold whose content is made when it is opened. @param {Content} summary @param {() => Node} content @param {boolean} isOpen */
+function branch(summary, content, isOpen) {
+  const details = /** @type {HTMLDetailsElement} */ (html("details", {}, html("summary", {}, ...summary)));
+  const fill = () => details.children.length === 1 && details.append(content());
+  details.addEventListener("toggle", fill);
+  if (isOpen) fill();
+  details.open = isOpen;
+  return details;
+}
+
 /**
  * A list that grows on demand.
  * @template T @param {T[]} entries @param {(entry: T) => Content} show

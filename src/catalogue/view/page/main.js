@@ -131,6 +131,7 @@ function showHeader() {
 }
 
 function start() {
+  openCatalogue(JSON.parse(byId("catalogue").textContent ?? ""));
   shown.tops = topAssemblies();
   groupBy();
   showHeader();

@@ -23,16 +23,6 @@ function topAssemblies() {
   return tops.sort((a, b) => (sizes.get(b) ?? 0) - (sizes.get(a) ?? 0));
 }
 
-/** @param {Content} summary @param {() => Node} content @param {boolean} isOpen */
-function branch(summary, content, isOpen) {
-  const details = /** @type {HTMLDetailsElement} */ (html("details", {}, html("summary", {}, ...summary)));
-  const fill = () => details.children.length === 1 && details.append(content());
-  details.addEventListener("toggle", fill);
-  if (isOpen) fill();
-  details.open = isOpen;
-  return details;
-}
-
 /** A position, or a part at the top. One that holds others leads to their diagram. @param {number} index @returns {Content} */
 function treeEntry(index, isOpen = false) {
   const { kind, name, of } = things[index];

@@ -1,0 +1,71 @@
+//! What some rows or some values are: captions, rows to skip, and values that stand for others.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Editor, Refusal};
+use crate::convert::reshape::FIRST_NEW_COLUMN;
+use crate::format::part21::NULL;
+
+#[derive(Clone, PartialEq, Deserialize, Serialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum Treatment {
+    Keep,
+    Means { text: String },
+    Blank,
+    OpenEnd,
+    Skip,
+}
+
+impl Editor<'_> {
+    pub(super) fn take_captions(&mut self, number: u32) -> Result<(), Refusal> {
+        let sheet = self.context.inputs.sheets.data[self.table.sheet].within(&self.layout.area);
+        let row = sheet.rows().find(|row| row.number == number && Some(number) > self.layout.header);
+        let count = row.map_or(0, |row| row.cells.iter().filter(|cell| cell.column < FIRST_NEW_COLUMN).count());
+        if count != 1 {
+            return Err(
+                "A caption is a row of the table with just one filled cell. If this one has more, fill its column \
+                down, and skip rows like it."
+                    .to_string(),
+            );
+        }
+        if !self.mapping().has(&["captions"]) {
+            let heading = self.free_heading("Group");
+            self.mapping().set(&["captions"], heading.into());
+        }
+        Ok(())
+    }
+
+    pub(super) fn skip_rows(&mut self, key: &str, pattern: &str) -> Result<(), Refusal> {
+        let column = self.headed_column(key)?;
+        self.mapping().add_text(&["skip_rows", &column.key], pattern);
+        Ok(())
+    }
+
+    pub(super) fn treat(&mut self, key: &str, value: &str, treatment: Treatment) -> Result<(), Refusal> {
+        let column = self.headed_column(key)?;
+        let mut mapping = self.mapping();
+        let new = match &treatment {
+            Treatment::Means { text } => Some(text.trim()),
+            Treatment::Blank => Some(""),
+            Treatment::OpenEnd => Some(NULL),
+            Treatment::Keep | Treatment::Skip => None,
+        };
+        match new.filter(|new| *new != value) {
+            Some(new) => mapping.set(&["replace", &column.key, value], new.into()),
+            None => mapping.remove(&["replace", &column.key, value]),
+        }
+        if treatment == Treatment::Skip {
+            mapping.add_text(&["skip_rows", &column.key], &Treatment::pattern_for(value));
+        } else {
+            mapping.remove_text(&["skip_rows", &column.key], &Treatment::pattern_for(value));
+        }
+        Ok(())
+    }
+}
+
+impl Treatment {
+    /// Returns the pattern of `skip_rows` that fits the text and little else. There is no escape for `*`, so it becomes `?`.
+    pub fn pattern_for(text: &str) -> String {
+        text.replace('*', "?")
+    }
+}
