@@ -12,7 +12,7 @@ from typing import Any
 PROJECT = Path(__file__).resolve().parent.parent
 EVERY_TEMPLATE = PROJECT / "tests/fixtures/every-template"
 GROUPS = ("core", "input", "lists", "field", "checks")
-SCENARIOS = "values shapes interfaces mends agreement init reading nightly foreign review laws format4".split()
+SCENARIOS = "values shapes interfaces mends agreement init reading nightly foreign review laws format4 drafts workbench"
 
 
 def require(holds: bool, fault: str) -> None:
@@ -65,7 +65,7 @@ class Conformance:
         print(self.tool("run_cases.py", self.binary, *(self.shared / "cases" / group for group in GROUPS)), end="")
 
     def scenarios(self) -> None:
-        files = [self.shared / "scenarios" / f"test_{name}.py" for name in SCENARIOS]
+        files = [self.shared / "scenarios" / f"test_{name}.py" for name in SCENARIOS.split()]
         os.environ["SHEET21"] = str(self.binary)
         print(run(sys.executable, "-B", "-m", "pytest", "-q", "-p", "no:cacheprovider", *files), end="")
 

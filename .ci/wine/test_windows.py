@@ -1,6 +1,7 @@
 """What the Windows executable does with files, locks, paths and its standard streams."""
 
 import contextlib
+import http.client
 import json
 import os
 import pty
@@ -55,6 +56,26 @@ class Windows(unittest.TestCase):
                 self.assertIsNone(run.poll())
                 time.sleep(0.05)
             yield run
+
+    def test_the_workbench_serves_saves_and_quits(self):
+        flags = ["in", "--organization", "Acme", "--system", "SHIP", "--no-open"]
+        with subprocess.Popen([*SHEET21, "map", *flags], cwd=self.folder, **PIPES) as server:
+            host, token = server.stdout.readline().decode().strip().removeprefix("http://").split("/#")
+
+            def post(path, token, body=""):
+                with contextlib.closing(http.client.HTTPConnection(host, timeout=300)) as connection:
+                    connection.request("POST", path, body, {"X-Sheet21-Token": token})
+                    return connection.getresponse().read().decode()
+
+            try:
+                token = post("/session", token)
+                screen = json.loads(post("/ask", token, json.dumps({"command": {"kind": "convert"}, "view": {}})))
+                post("/quit", token)
+                self.assertEqual(server.wait(timeout=60), 0)
+            finally:
+                server.kill()
+        self.assertEqual(screen["status"], "Saved sheet21.toml.")
+        self.assertEqual(self.parts_in("in.p21"), 1)
 
     def test_the_sample_converts_and_verifies(self):
         shutil.copy(SAMPLES / "cooling-water.xlsx", self.folder)

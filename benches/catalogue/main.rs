@@ -3,6 +3,7 @@
 mod floors;
 mod measure;
 mod shapes;
+mod workbench;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -71,6 +72,7 @@ enum Part {
     Sample,
     BadNights,
     ReadingBack,
+    Workbench,
 }
 
 /// Each runs in a process of its own, since a child's peak memory starts from its parent's.
@@ -111,6 +113,7 @@ fn main() -> Fallible {
             Part::Sample => bench.sample(),
             Part::BadNights => bench.bad_nights(),
             Part::ReadingBack => bench.reading_back(),
+            Part::Workbench => workbench::time_edits(bench.folder, options.runs.into()),
         }?;
     }
     Ok(())

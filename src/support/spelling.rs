@@ -22,6 +22,13 @@ pub fn loose(name: &str) -> String {
     words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_").to_lowercase()
 }
 
+/// Whether two ASCII names differ in a letter or a digit. It allocates nothing, so it spares most calls of [`loose`].
+pub fn surely_differ(one: &str, other: &str) -> bool {
+    let [ours, theirs] =
+        [one, other].map(|name| name.bytes().filter(u8::is_ascii_alphanumeric).map(|byte| byte.to_ascii_lowercase()));
+    !ours.eq(theirs) && one.is_ascii() && other.is_ascii()
+}
+
 /// `Life cycle stage` for `life_cycle_stage`, which is the same name when read loosely.
 pub fn as_words(name: &str) -> String {
     let (first, rest) = first_letter(name);

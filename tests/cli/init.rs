@@ -106,7 +106,7 @@ fn the_job_file_is_never_overwritten_and_runs_from_where_it_is() {
     work.run("convert --config jobs/new.toml").exits(0).says("unknown-sheet");
     assert!(work.has("jobs/in.p21"));
     work.run("init in/Log.csv --organization Acme").exits(2).says("No tab looks like");
-    assert_holds(&work.read("sheet21.toml"), "# name = \"Log\"");
+    assert_holds(&work.read("sheet21.toml"), "# Not placed: in/Log.csv");
 }
 
 #[test]
@@ -299,18 +299,63 @@ fn what_stands_above_the_header_is_named_and_is_no_warning() {
 }
 
 #[test]
-fn a_tab_that_is_like_no_list_gets_a_rule_to_finish() {
+fn a_tab_that_is_like_no_list_is_named_with_its_headings_and_leads_to_the_workbench() {
     let work = Work::with(&[("List", UNKNOWN_HEADINGS)]);
-    work.run(INIT).exits(2).says("--template");
-    let job = work.read("sheet21.toml");
-    assert_holds(&job, "# \"Vlim\" = \"property: Vlim\"  # GPS | LOG");
+    work.run(INIT).exits(2).says("sheet21 map --config sheet21.toml").says("--template");
+    assert_holds(&work.read("sheet21.toml"), "headed Zorp, Qxa, Vlim and Wug (m).");
+}
 
-    let (start, rule) = job.split_at(job.find("# [[tab]]").unwrap());
-    let rule: String = rule.lines().map(|line| format!("{}\n", line.trim_start_matches("# "))).collect();
-    let rule = rule.replace("property: Qxa", "from").replace("property: Vlim", "to");
-    work.write("sheet21.toml", format!("{start}{rule}"));
-    work.convert("--config sheet21.toml").is_clean();
-    assert_eq!(work.graph().count("INTERFACE_CONNECTION"), 2);
+/// Eight rows, in which `{n}` counts from 1 and `{m}` from 101.
+fn numbered(header: &str, row: &str) -> String {
+    let rows = (1..=8).map(|n| row.replace("{n}", &n.to_string()).replace("{m}", &(n + 100).to_string()) + "\n");
+    format!("{header}\n{}", rows.collect::<String>())
+}
+
+#[test]
+fn the_plain_reading_stands_unless_it_fails() {
+    let sites = "Site A,Device A,Port A,Site B,Device B,Port B\nNorth,core,1,South,edge,1\nSouth,core,2,North,edge,2\n";
+    let table = [
+        (sites.to_string(), "\"Device A\" = \"from\"", "{Site A}"),
+        (format!("{sites}North,core,9,South,core,9\n"), "{Site A}/{Device A}", "\"Device A\" = \"from\""),
+        (numbered("Tag,Section", "V-{n},S-{m}"), "property: Section", "\"Section\" = \"system\""),
+        (numbered("Tag,Flow Meter,Motor kW", "V-{n},{m},{n}"), "Motor [kW]", "[m]"),
+        (numbered("From,To", "LAB:A{n},LAB:B{m}"), "\"From\" = \"from\"", "split"),
+        (
+            numbered("Designator,Description,Part number,Qty", "C{n},Capacitor,K{m},1")
+                + "Tool:,Layout 8,,\nSheet:,main,,\n",
+            "\"Part number\" = \"part_id\"",
+            "{Description}",
+        ),
+        (
+            "Tag,Service,,Legend,Meaning\nV-1,Inlet,,NO,Open\nV-2,Outlet,,NC,Shut\n".to_string(),
+            "range = \"A1:B\"",
+            "Legend",
+        ),
+        ("From,From pin,,To,To pin\nA,1,,B,2\n".to_string(), "\"To pin\" = \"to_port\"", "range"),
+        (",A,B,C\nA,,Y,N\nB,N,,Y\nC,N,N,\n".to_string(), "[\"N\"]", "\"Y\""),
+        (
+            numbered("Tag,Fitted", "V-{n},2026-03-0{n}") + "V-9,03/04/2026\nV-10,2026-03-14\n",
+            "date: Fitted",
+            "date_order",
+        ),
+    ];
+    for (rows, wanted, unwanted) in table {
+        let work = Work::with(&[("List", &rows)]);
+        work.run(INIT).exits(0);
+        let job = work.read("sheet21.toml");
+        assert!(job.contains(wanted) && !job.contains(unwanted), "{rows}{job}");
+    }
+}
+
+#[test]
+fn tabs_with_the_same_headings_get_the_same_reading_and_the_summary_counts_their_things() {
+    let header = "Cable no.,From,To,Length";
+    let work = Work::with(&[
+        ("A", &numbered(header, "A{n},MSB:Q{n},P{n}:L,{n} m")),
+        ("B", &format!("{header}\nB1,MSB:Q9,FAN:L,TBD\n")),
+    ]);
+    work.run(INIT).exits(0).says("That makes 10 tags, 11 parts, 18 ports and 9 links.").says("sheet21 map");
+    assert_eq!(work.read("sheet21.toml").matches("property: Length [m]").count(), 2);
 }
 
 #[test]

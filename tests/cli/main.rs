@@ -61,3 +61,4 @@ mod unreadable;
 mod verify;
 mod view;
 mod whole_rows;
+mod workbench;

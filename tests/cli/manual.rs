@@ -78,7 +78,7 @@ fn completions_and_the_man_page_know_the_flags() {
 fn a_newcomer_is_told_what_to_do_next() {
     let work = crate::support::Work::with(&[("Cables", "From,To\nA,B\n")]);
     for (arguments, advice) in [
-        ("", "Start with `sheet21 init`"),
+        ("", "Start with `sheet21 map`"),
         ("in", "sheet21 convert in"),
         ("convert", "sheet21 convert catalogue.xlsx"),
         ("convert --config sheet21.toml", "sheet21 init"),

@@ -1,6 +1,9 @@
 //! The commands of the README and the tutorial run as they are printed.
 
+use serde_json::json;
+
 use crate::support::manual::{Block, blocks};
+use crate::support::workbench::Workbench;
 use crate::support::{Run, Work, assert_holds, project};
 
 /// Runs a line such as `sheet21 check "a b.csv"  # exits with 1`.
@@ -16,12 +19,25 @@ fn run(work: &Work, line: &str) -> Run {
     run
 }
 
+/// Does in the workbench what the tutorial says, and returns all that it shows.
+fn follow_the_page(work: &Work) -> String {
+    let mut workbench = Workbench::start(work.command("map cables.csv"));
+    let mut shown =
+        workbench.ask(json!({ "kind": "begin", "organization": "Acme Ltd", "system": "SHIP" }), json!({})).to_string();
+    shown += &workbench.act(json!({ "kind": "meaning", "column": "From", "template": 0, "target": "to" })).to_string();
+    for kind in ["undo", "save"] {
+        workbench.ask(json!({ "kind": kind }), json!({}));
+    }
+    shown
+}
+
 #[test]
 fn the_tutorial_prints_what_it_shows() {
     let (work, mut printed) = (Work::new(), String::new());
     for Block { language, text } in blocks("docs/tutorial.md") {
         match language.as_str() {
             "csv" => work.write("cables.csv", text),
+            "sh" if text.starts_with("sheet21 map") => printed = follow_the_page(&work),
             "sh" => {
                 let run = run(&work, text.trim_end());
                 printed = run.stdout + &run.stderr;

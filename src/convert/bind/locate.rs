@@ -285,7 +285,7 @@ impl Binder<'_> {
                 Code::UnknownSheet,
                 format!(
                     "The tab {} is left out: neither its name nor its header is a template's. If \
-                     it holds data, name it after one, such as rep_part, or map it in a job file, which `sheet21 init` drafts.",
+                     it holds data, name it after one, such as rep_part, or map it in a job file, which `sheet21 map` writes.",
                     quoted(name)
                 ),
             ),

@@ -7,11 +7,11 @@ use super::subjects::{Fact, Placer, words_without_side};
 use super::survey::Column;
 use super::thresholds::{MOST, NEARLY_ALL};
 use super::values::amount;
+use crate::convert::vocabulary::is_same_heading;
 use crate::library::template::Library;
 use crate::library::template::attribute::Heading;
 use crate::library::template::wording::is_in_group;
 use crate::library::values::DateOrder;
-use crate::support::spelling::loose;
 
 const YES_OR_NO: [&str; 8] = ["yes", "no", "y", "n", "x", "true", "false", "ok"];
 const LEVELS: [&str; 5] = ["level", "lvl", "ebene", "stufe", "niveau"];
@@ -163,8 +163,8 @@ impl Drafter<'_> {
     fn make_distinct(&self, heading: &mut Heading, column: &Column, earlier: &[Fact]) {
         let is_taken = |heading: &Heading| {
             let is_same = |other: &Heading| {
-                (&other.prefix, &other.form, loose(&other.caption))
-                    == (&heading.prefix, &heading.form, loose(&heading.caption))
+                let is_of_a_kind = (&other.prefix, &other.form) == (&heading.prefix, &heading.form);
+                is_of_a_kind && is_same_heading(&other.caption, &heading.caption)
             };
             let caption = self.library.place(self.choice.template, heading).ok().and_then(|placement| {
                 let called = &self.library.templates[placement.called];

@@ -119,7 +119,7 @@ impl Job {
                 amounts.extend(rule.amounts.iter().map(|&column| (tab.whole, &choice.survey.columns[column])));
             }
             if !std::ptr::eq(leader, tab) {
-                rule.follow(&init.rule(leader, leaders_choice, false), &tab.headings());
+                rule.follow(&init.rule(leader, leaders_choice, false), &tab.survey);
             }
             job.rules.push(rule);
             placed.push((tab, leaders_choice));

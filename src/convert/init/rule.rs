@@ -49,20 +49,29 @@ impl<T> Entry<T> {
 }
 
 impl Rule {
-    /// Reads its tab as the other does, which has the same `headings`. What only suits its own cells stays.
-    pub fn follow(&mut self, leader: &Rule, headings: &[&str]) {
-        let mut former = std::mem::replace(self, leader.clone());
-        former.keys.skip_rows.retain(|heading, _| headings.contains(&heading.as_str()));
-        former.keys.replace.retain(|heading, _| headings.contains(&heading.as_str()));
-        self.keys.skip_rows.extend(former.keys.skip_rows);
-        self.keys.replace.extend(former.keys.replace);
-        (self.name, self.file, self.title, self.keys.range) =
-            (former.name, former.file, former.title, former.keys.range);
+    /// Reads its tab as the leader does, which has the same headings. What only suits its own cells stays.
+    pub fn follow(&mut self, leader: &Rule, survey: &Survey) {
+        let former = std::mem::replace(self, leader.clone());
         if former.template == self.template
             && former.columns.iter().map(|entry| &entry.value).eq(self.columns.iter().map(|entry| &entry.value))
         {
             self.constants = former.constants;
         }
+        for column in survey.columns.iter().filter(|column| column.place.is_some()) {
+            self.keys
+                .skip_rows
+                .extend(former.keys.skip_rows.get(&column.key).map(|skip| (column.key.clone(), skip.clone())));
+            self.keys
+                .replace
+                .extend(former.keys.replace.get(&column.key).map(|pairs| (column.key.clone(), pairs.clone())));
+            let mut targets =
+                leader.columns.iter().filter(|entry| entry.key == column.key).flat_map(|entry| &entry.value);
+            if targets.any(|target| Heading::parse(target).is_some_and(|fact| !is_text(&fact))) {
+                self.blank_placeholders(column, |_| true);
+            }
+        }
+        (self.name, self.file, self.title, self.keys.range) =
+            (former.name, former.file, former.title, former.keys.range);
     }
 
     /// With no template and no columns.

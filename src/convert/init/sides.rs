@@ -5,7 +5,7 @@
 
 use super::role::ENDS;
 use super::survey::{Column, Survey};
-use crate::convert::vocabulary::plain_heading;
+use crate::convert::vocabulary::is_same_heading;
 use crate::library::template::wording::is_in_group;
 
 /// The groups of words for each end.
@@ -27,7 +27,7 @@ pub fn with_sides<'a>(survey: &Survey<'a>, ends: [usize; 2], lone_side: Option<u
     let has_two_ports = survey.open_columns().filter(|(_, column)| is_port(column)).count() >= 2;
     let (left, right) = if ends[0] < ends[1] { (0, 1) } else { (1, 0) };
     for (position, column) in survey.open_columns().filter(|(position, _)| !ends.contains(position)) {
-        let is_twin = |other: &Column| plain_heading(&other.heading) == plain_heading(&column.heading);
+        let is_twin = |other: &Column| is_same_heading(&other.heading, &column.heading);
         let twins: Vec<usize> = survey.open_columns().filter(|(_, other)| is_twin(other)).map(|(at, _)| at).collect();
         let said = side_in_heading(column, &words);
         let side = match twins[..] {

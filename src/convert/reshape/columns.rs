@@ -144,9 +144,9 @@ impl Columns {
         wanted.map(|known| known.column).collect()
     }
 
-    /// How many there are from [`FIRST_NEW_COLUMN`] on.
+    /// Returns how many places there are from [`FIRST_NEW_COLUMN`] to the last column.
     pub fn new_count(&self) -> usize {
-        self.all.iter().filter(|known| known.column >= FIRST_NEW_COLUMN).count()
+        self.all.last().map_or(0, |last| (usize::from(last.column) + 1).saturating_sub(FIRST_NEW_COLUMN.into()))
     }
 
     /// The first column that the table did not have.

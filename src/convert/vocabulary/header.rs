@@ -4,16 +4,12 @@ use std::borrow::Cow;
 
 use foldhash::HashMap;
 
-use super::headings::{Context, in_braces, lettered_column, letters, plain_heading};
+use super::headings::{Context, in_braces, is_same_heading, lettered_column, letters};
 use super::{Rules, Unpivot};
 use crate::format::sheet_reader::{Row, heading_text};
 use crate::format::workbook_marks::{OVERFLOW_COLUMN, is_private};
 use crate::support::spelling::loose;
 use crate::support::text::Texts;
-
-fn is_same(one: &str, other: &str) -> bool {
-    plain_heading(one) == plain_heading(other)
-}
 
 impl<'a> Rules<'a> {
     /// A header's columns and headings. A heading that stands again goes by `Pin (2)`, and a column that has none by
@@ -49,7 +45,7 @@ impl<'a> Rules<'a> {
     /// The headings of a header, and then those that reshaping adds to it.
     pub fn all_headings<'t>(&self, row: Row, texts: &'t Texts) -> Vec<Cow<'t, str>> {
         let mut all: Vec<Cow<str>> = self.header(row, texts).into_iter().map(|(_, heading)| heading).collect();
-        let has = |all: &[Cow<str>], name: &str| all.iter().any(|heading| is_same(heading, name));
+        let has = |all: &[Cow<str>], name: &str| all.iter().any(|heading| is_same_heading(heading, name));
         let mut new: Vec<&str> = self.captions().into_iter().collect();
         for (heading, context) in self.contexts() {
             new.extend(Some(heading).filter(|_| !matches!(context, Context::IndentOf(own) if !has(&all, own))));
@@ -91,9 +87,9 @@ impl<'a> Rules<'a> {
     /// Whether reshaping takes the column apart, so that its heading means nothing by itself.
     pub fn takes_apart(&self, heading: &str) -> bool {
         let has_own_piece = |patterns: &[String]| {
-            patterns.iter().flat_map(|pattern| in_braces(pattern)).any(|piece| is_same(piece, heading))
+            patterns.iter().flat_map(|pattern| in_braces(pattern)).any(|piece| is_same_heading(piece, heading))
         };
-        self.splits().iter().any(|(own, patterns)| is_same(own, heading) && !has_own_piece(patterns))
+        self.splits().iter().any(|(own, patterns)| is_same_heading(own, heading) && !has_own_piece(patterns))
             || self.unpivots(heading)
     }
 
@@ -101,7 +97,7 @@ impl<'a> Rules<'a> {
     pub fn unpivots(&self, heading: &str) -> bool {
         let Some(Unpivot { heading: name, value, .. }) = self.unpivot() else { return false };
         let new = [name.as_str(), value].into_iter().chain(self.captions()).chain(self.pieces());
-        let is_named = self.named_headings().chain(new).any(|own| is_same(own, heading));
+        let is_named = self.named_headings().chain(new).any(|own| is_same_heading(own, heading));
         !(is_named || is_private(heading) || heading == OVERFLOW_COLUMN || self.ignores_column(heading))
     }
 }

@@ -5,7 +5,7 @@ use unicode_normalization::UnicodeNormalization;
 use super::range;
 use crate::format::sheet_reader::clean;
 use crate::support::problem::column_letters;
-use crate::support::spelling::loose;
+use crate::support::spelling::{loose, surely_differ};
 
 pub const ROW_HEADING: &str = "_row";
 
@@ -45,6 +45,10 @@ impl Context<'_> {
 pub fn plain_heading(heading: &str) -> String {
     let plain = if heading.is_ascii() { loose(heading) } else { loose(&clean(heading).nfkc().collect::<String>()) };
     if Context::of(heading).is_some() { format!("_{plain}") } else { plain }
+}
+
+pub fn is_same_heading(one: &str, other: &str) -> bool {
+    !surely_differ(one, other) && plain_heading(one) == plain_heading(other)
 }
 
 /// `(B)` for column 1.

@@ -16,11 +16,13 @@ use serde::Deserialize;
 
 use crate::format::sheet_reader::OwnedCell;
 use crate::support::problem::Origin;
-use crate::support::spelling::loose;
+use crate::support::spelling::{fits_in_any_case, loose, surely_differ};
 
 pub use agreement::{CellRule, some_of};
 pub use also::Also;
-pub use headings::{Context, ROW_HEADING, in_braces, is_letters, lettered_column, letters, plain_heading};
+pub use headings::{
+    Context, ROW_HEADING, in_braces, is_letters, is_same_heading, lettered_column, letters, plain_heading,
+};
 pub use range::Range;
 pub use rules::Rules;
 
@@ -228,5 +230,8 @@ pub fn fits_cell(pattern: &str, text: &str) -> bool {
 
 /// A name matched loosely, or a pattern with `*` and `?`.
 pub fn matches(pattern: &str, text: &str) -> bool {
-    loose(pattern) == loose(text) || crate::support::spelling::fits_in_any_case(pattern, text)
+    if surely_differ(pattern, text) && !pattern.contains(['*', '?', '[']) {
+        return false;
+    }
+    loose(pattern) == loose(text) || fits_in_any_case(pattern, text)
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{
-    Also, CellRule, OWNER, OneOrMore, RuledAs, TabRule, Unpivot, Vocabulary, in_braces, matches, plain_heading,
+    Also, CellRule, OWNER, OneOrMore, RuledAs, TabRule, Unpivot, Vocabulary, in_braces, is_same_heading, matches,
 };
 use crate::library::template::{Library, Parameter};
 use crate::support::spelling::loose;
@@ -60,19 +60,19 @@ impl<'a> Rules<'a> {
     /// Whether a further template reads only some rows, by this column.
     pub fn chooses_rows_by(&self, heading: &str) -> bool {
         let mut conditions = self.further_templates().flat_map(|also| &also.when);
-        conditions.any(|(chosen_by, _)| plain_heading(chosen_by) == plain_heading(heading))
+        conditions.any(|(chosen_by, _)| is_same_heading(chosen_by, heading))
     }
 
     /// Whether the column gives a fact its name or its unit.
     pub fn names_facts_by(&self, heading: &str) -> bool {
         let of_tab = self.all.iter().filter(|rule| rule.has_named_facts).flat_map(|rule| rule.values.keys());
         let targets = of_tab.chain(self.further_templates().flat_map(|also| also.values.keys()));
-        targets.flat_map(|target| in_braces(target)).any(|used| plain_heading(used) == plain_heading(heading))
+        targets.flat_map(|target| in_braces(target)).any(|used| is_same_heading(used, heading))
     }
 
     pub fn is_lenient(&self, heading: &str) -> bool {
         let mut patterns = self.all.iter().flat_map(|rule| &rule.lenient_columns);
-        patterns.any(|pattern| matches(pattern, heading) || plain_heading(pattern) == plain_heading(heading))
+        patterns.any(|pattern| matches(pattern, heading) || is_same_heading(pattern, heading))
     }
 
     /// Returns the owner of the rows that name none.
@@ -119,8 +119,7 @@ impl<'a> Rules<'a> {
     }
 
     pub fn targets(&self, heading: &str) -> Option<&'a [String]> {
-        let heading = plain_heading(heading);
-        self.headings().find(|(own, _)| plain_heading(own) == heading).map(|(_, targets)| targets)
+        self.headings().find(|(named, _)| is_same_heading(named, heading)).map(|(_, targets)| targets)
     }
 
     pub fn headings(&self) -> impl Iterator<Item = (&'a str, &'a [String])> {
@@ -141,7 +140,7 @@ impl<'a> Rules<'a> {
 
     /// Whether a made value or a skipped row goes by the column.
     pub fn uses_column(&self, heading: &str) -> bool {
-        self.all.iter().flat_map(|rule| rule.used_headings()).any(|used| plain_heading(used) == plain_heading(heading))
+        self.all.iter().flat_map(|rule| rule.used_headings()).any(|used| is_same_heading(used, heading))
     }
 
     /// Such a column is no parameter, even if it is called as one is.
@@ -185,7 +184,7 @@ impl<'a> Rules<'a> {
     }
 
     pub fn may_lack(&self, heading: &str) -> bool {
-        self.all.iter().flat_map(|rule| &rule.optional_columns).any(|own| plain_heading(own) == plain_heading(heading))
+        self.all.iter().flat_map(|rule| &rule.optional_columns).any(|own| is_same_heading(own, heading))
     }
 
     pub fn has_header(&self) -> bool {
@@ -208,7 +207,7 @@ impl<'a> Rules<'a> {
     pub fn splits(&self) -> Vec<(&'a str, &'a [String])> {
         let mut splits: Vec<(&str, &[String])> = Vec::new();
         for (heading, patterns) in self.all.iter().flat_map(|rule| &rule.split) {
-            if splits.iter().all(|(earlier, _)| plain_heading(earlier) != plain_heading(heading)) {
+            if splits.iter().all(|(earlier, _)| !is_same_heading(earlier, heading)) {
                 splits.push((heading, patterns.names()));
             }
         }

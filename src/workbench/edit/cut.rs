@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::columns::braced;
 use super::{Editor, Refusal};
 use crate::convert::init::caption_of;
-use crate::convert::vocabulary::{in_braces, plain_heading};
+use crate::convert::vocabulary::{in_braces, is_same_heading};
 use crate::library::template::Pattern;
 use crate::workbench::layout::Column;
 
@@ -102,7 +102,7 @@ impl Editor<'_> {
 
     fn is_expanded(&self, column: &Column) -> bool {
         let rules = self.options.vocabulary.rules_for(&self.layout.ruled_as, &self.context.inputs.library);
-        rules.expanded().iter().any(|heading| plain_heading(heading) == plain_heading(&column.key))
+        rules.expanded().iter().any(|heading| is_same_heading(heading, &column.key))
     }
 
     /// A lone piece takes its cell's place. Several are numbered, or keep the names that an earlier cut gave them.

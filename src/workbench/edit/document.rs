@@ -5,7 +5,7 @@ use toml_parser::lexer::TokenKind;
 
 use super::Refusal;
 use crate::convert::options::NEWEST_FORMAT;
-use crate::convert::vocabulary::plain_heading;
+use crate::convert::vocabulary::is_same_heading;
 
 const DOUBT: &str = "# UNSURE: ";
 /// These get a section of their own, with a line for each entry. Any other table stands on one line.
@@ -192,17 +192,10 @@ impl<'d> Scope<'d> {
         } else if self.get(path).is_some_and(Item::is_array) && self.texts(path) == texts {
             return;
         }
-        let former = self.get(path).and_then(Item::as_array).filter(|list| list.to_string().trim().contains('\n'));
-        let mut list = former.cloned().unwrap_or_default();
-        let former: Vec<Value> = list.iter().cloned().collect();
-        list.clear();
-        for text in texts {
-            match former.iter().find(|value| value.as_str() == Some(&text)) {
-                Some(value) => list.push_formatted(value.clone()),
-                None if former.is_empty() => list.push(text),
-                None => list.push_formatted(Value::from(text).decorated("\n  ", "")),
-            }
-        }
+        let list = match self.get(path).and_then(Item::as_array).filter(|list| list.to_string().trim().contains('\n')) {
+            Some(former) => on_lines(former, texts),
+            None => texts.into_iter().collect(),
+        };
         self.set(path, list.into());
     }
 
@@ -216,7 +209,7 @@ impl<'d> Scope<'d> {
 
     /// In a list of headings, it matches loosely.
     pub fn remove_text(&mut self, path: &[&str], text: &str) {
-        let is_same = |other: &String| other == text || path.len() == 1 && plain_heading(other) == plain_heading(text);
+        let is_same = |other: &String| other == text || path.len() == 1 && is_same_heading(other, text);
         let (gone, kept): (Vec<String>, Vec<String>) = self.texts(path).into_iter().partition(is_same);
         if !gone.is_empty() {
             self.set_list(path, kept);
@@ -270,11 +263,10 @@ pub fn doubts(text: &str, rule: usize) -> Vec<(String, String)> {
 /// Returns the key as the table spells it, if it has it.
 fn spelling(table: &dyn TableLike, key: &str, depth: usize) -> String {
     let is_loose = depth < 2 && !table.contains_key(key);
-    let plain = plain_heading(key);
     table
         .iter()
         .map(|(other, _)| other)
-        .find(|other| is_loose && plain_heading(other) == plain)
+        .find(|other| is_loose && is_same_heading(other, key))
         .unwrap_or(key)
         .to_string()
 }
@@ -316,6 +308,27 @@ fn remove_in(table: &mut dyn TableLike, path: &[&str], depth: usize) {
             tidy(table, &key);
         }
     }
+}
+
+/// Returns a list with a line for each text, and with the comment that `former` has beside it. The parser keeps that comment
+/// in front of the next item.
+fn on_lines(former: &Array, texts: Vec<String>) -> Array {
+    let gaps = former.iter().map(|value| value.decor().prefix()).chain([Some(former.trailing())]);
+    let mut gaps: Vec<&str> = gaps.map(|gap| gap.and_then(|raw| raw.as_str()).unwrap_or("")).collect();
+    let indent = gaps[0].rsplit_once('\n').map_or("  ", |(_, indent)| indent);
+    for gap in &mut gaps {
+        *gap = gap.trim_end();
+    }
+    let (mut list, mut comment) = (Array::new(), gaps[0]);
+    for text in texts {
+        let found = former.iter().position(|value| value.as_str() == Some(&text));
+        let value = found.and_then(|index| former.get(index)).cloned().unwrap_or_else(|| text.into());
+        list.push_formatted(value.decorated(format!("{comment}\n{indent}"), ""));
+        comment = found.map_or("", |index| gaps[index + 1]);
+    }
+    list.set_trailing_comma(true);
+    list.set_trailing(format!("{comment}\n"));
+    list
 }
 
 /// After entries have come or gone: drops an empty table, and evens out the spaces of one that stands on one line.

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::steps::condition_in_words;
 use crate::convert::reshape::FIRST_NEW_COLUMN;
-use crate::convert::vocabulary::{fits_cell, plain_heading};
+use crate::convert::vocabulary::{fits_cell, is_same_heading};
 use crate::format::part21::NULL;
 use crate::support::text::Texts;
 use crate::workbench::edit::Treatment;
@@ -58,9 +58,7 @@ pub fn answer(state: &mut State, table: TableRef, question: &Question) -> Option
     let mut options = state.job.options.clone();
     if let Question::Values { column, .. } = question {
         for rule in &mut options.vocabulary.rules {
-            for (_, pairs) in
-                rule.replace.iter_mut().filter(|(heading, _)| plain_heading(heading) == plain_heading(column))
-            {
+            for (_, pairs) in rule.replace.iter_mut().filter(|(heading, _)| is_same_heading(heading, column)) {
                 pairs.clear();
             }
         }
@@ -96,7 +94,7 @@ fn counts<'t>(layout: &Layout, column: &Column, texts: &'t Texts) -> Vec<(&'t st
 
 fn values(state: &State, layout: &Layout, column: &Column, filter: &str) -> Answer {
     let rules = state.job.options.vocabulary.rules_for(&layout.ruled_as, &state.inputs.library);
-    let is_this = |heading: &str| plain_heading(heading) == plain_heading(&column.key);
+    let is_this = |heading: &str| is_same_heading(heading, &column.key);
     let replacements: Vec<_> =
         rules.all().iter().flat_map(|rule| &rule.replace).filter(|(heading, _)| is_this(heading)).collect();
     let skips = rules.all().iter().flat_map(|rule| &rule.skip_rows).filter(|(heading, _)| is_this(heading));

@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::{Shown, View};
 use crate::convert::bind::Fate;
 use crate::convert::reshape::{NotDataKind, TargetRole};
-use crate::convert::vocabulary::plain_heading;
+use crate::convert::vocabulary::is_same_heading;
 use crate::format::part21::NULL;
 use crate::format::sheet_reader::Row;
 use crate::support::problem::{Problem, column_letters};
@@ -18,6 +18,8 @@ use crate::workbench::layout::{Column, Source};
 const PAGE_ROWS: usize = 100;
 const PAGE_COLUMNS: usize = 60;
 const MAX_CELL_CHARS: usize = 300;
+/// Of one row.
+const MAX_REMARKS: usize = 30;
 /// Of a cell that is expanded or unpivoted.
 const MAX_PIECES: usize = 6;
 
@@ -203,7 +205,7 @@ impl Shown<'_> {
             }
         };
         let place = (column.source == Source::Owner).then_some(column.place);
-        let is_this = |heading: &String| plain_heading(heading) == plain_heading(&column.key);
+        let is_this = |heading: &String| is_same_heading(heading, &column.key);
         let is_doubted =
             |(key, _): &&(String, String)| is_this(key) || column.is_value() && column.targets_in(0).contains(key);
         let state = if column.is_taken_apart && self.rules.unpivots(&column.key) {
@@ -299,7 +301,7 @@ impl Shown<'_> {
             message: problem.finding.message().into_owned(),
             is_error: problem.finding.is_error(),
         };
-        SheetRow { number: row.number, state, cells, problems: problems.iter().map(remark).collect() }
+        SheetRow { number: row.number, state, cells, problems: problems.iter().take(MAX_REMARKS).map(remark).collect() }
     }
 
     fn cell(&self, row: Row, index: usize, column: &Column) -> SheetCell {

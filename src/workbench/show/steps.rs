@@ -100,11 +100,8 @@ impl Shown<'_> {
                 marks = marks.replacen(&format!("{{{piece}}}"), "\n", 1);
             }
             let marks = crate::support::distinct::distinct(marks.split('\n').filter(|mark| !mark.is_empty()));
-            let words = format!(
-                "{} is cut at {}",
-                heading_in_words(heading),
-                listed(marks.into_iter().map(|mark| quoted(mark)), "and")
-            );
+            let words =
+                format!("{} is cut at {}", heading_in_words(heading), listed(marks.into_iter().map(quoted), "and"));
             steps.push(step(words, &["split", heading], None));
         }
         steps

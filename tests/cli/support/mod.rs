@@ -10,6 +10,7 @@ pub mod random;
 #[path = "../../../src/support/seeded.rs"]
 pub mod seeded;
 mod work;
+pub mod workbench;
 
 use std::path::{Path, PathBuf};
 

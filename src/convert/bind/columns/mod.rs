@@ -277,7 +277,7 @@ impl<'a> Matcher<'a> {
         match Heading::parse(heading).and_then(|typed| Some((closest(&typed.form, forms())?, typed))) {
             Some((form, typed)) if typed.caption.is_empty() => format!("To keep it, name it after the colon, as in \"{form}: Name\"."),
             Some((form, typed)) => format!("Did you mean {}?", quoted(&Heading { form: form.to_string(), ..typed }.to_string())),
-            None => "To keep it, start its heading with \"property: \", or map it in a job file, which `sheet21 init` drafts.".to_string(),
+            None => "To keep it, start its heading with \"property: \", or map it in a job file, which `sheet21 map` writes.".to_string(),
         }
     }
 
