@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::{Ended, print, say};
-use crate::convert::init::{Given, Job, settings};
+use crate::convert::init::{Given, Job};
 use crate::convert::options::{Delimiter, Options};
 use crate::convert::run::data_files;
 use crate::format::files;
@@ -81,8 +81,7 @@ impl Init {
         let (inputs, sources) = (self.inputs.clone(), self.sources.clone());
         let options =
             Options { inputs, sources, encoding: self.encoding, delimiter: self.delimiter, ..Options::default() };
-        let settings = settings(&options, self.output.parent().unwrap_or(Path::new("")));
-        let (summary, text) = (job.summary(), job.text(&settings));
+        let (summary, text) = (job.summary(), job.text(&options, self.output.parent().unwrap_or(Path::new(""))));
 
         if self.output == Path::new("-") {
             for line in &summary {

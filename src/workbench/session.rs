@@ -200,7 +200,7 @@ impl Session {
         let given = Given { organization, system, is_system_guessed: false, template: None, columns: &[] };
         let draft = init::Job::draft(&inputs.sheets.data, &given, &inputs.library, &inputs.texts);
         let draft = draft.unwrap_or_else(|_| init::Job::empty(organization)).without_unplaced();
-        let text = draft.text(&init::settings(&self.flags, self.file.path.parent().unwrap_or(Path::new(""))));
+        let text = draft.text(&self.flags, self.file.path.parent().unwrap_or(Path::new("")));
         self.flags = Options { config: self.flags.config.take(), ..Options::default() };
         self.allowed_paths.push(Paths::of(&text));
         (self.history, self.draft, self.system) = (vec![text.clone()], Some(text), Some(system.to_string()));

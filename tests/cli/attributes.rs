@@ -114,7 +114,7 @@ fn a_column_that_cannot_be_used_rejects_its_tab_and_a_plain_word_does_not() {
         work_with(heading, &["A,x"]).convert("").finds(&[&format!("{code} rep_part E1")]).counts([0, 0, 1]);
     }
     let work = work_with("Description,Date:,propery: Mass", &["A,x,y,z"]);
-    work.convert("").exits(0).counts([1, 0, 0]).says("sheet21 init").says("Did you mean \"property: Mass\"");
+    work.convert("").exits(0).counts([1, 0, 0]).says("sheet21 map").says("Did you mean \"property: Mass\"");
     assert_eq!(work.graph().count("DOCUMENT") + work.graph().count("ASSIGNED_PROPERTY"), 0);
 }
 

@@ -178,7 +178,7 @@ fn a_tab_is_never_taken_for_a_list_unasked() {
     work.convert("--config job.toml")
         .exits(0)
         .finds(&["unknown-sheet Cables", "unknown-sheet List BOM"])
-        .says("sheet21 init");
+        .says("sheet21 map");
 }
 
 #[test]

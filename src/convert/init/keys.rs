@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use crate::convert::vocabulary::Unpivot;
+
 #[derive(Clone, Default)]
 pub struct Keys {
     pub range: Option<String>,
@@ -17,13 +19,6 @@ pub struct Keys {
     pub split: Vec<(String, Vec<String>)>,
     pub expand: Vec<String>,
     pub ignore_columns: Vec<String>,
-}
-
-#[derive(Clone)]
-pub struct Unpivot {
-    pub keep: Vec<String>,
-    pub heading: String,
-    pub value: String,
 }
 
 impl Keys {

@@ -162,29 +162,9 @@ impl<'a> Choice<'a> {
                     self.remove(Role::Core);
                 }
                 if !self.survey.is_mostly_unique(&[link]) {
-                    self.qualify_number(link);
+                    self.remove(Role::Link);
                 }
             }
-        }
-    }
-
-    /// Line numbers often start again for each fluid or area, whose code stands before them.
-    fn qualify_number(&mut self, link: usize) {
-        let is_sure = self.remove(Role::Link).is_some_and(|pick| pick.fit <= Fit::Sure);
-        let is_code = |&(position, column): &(usize, &Column)| {
-            position < link
-                && column.blank_share() < MANY
-                && self.survey.is_mostly_unique(&[link, position])
-                && !self.survey.is_mostly_unique(&[position])
-        };
-        let code =
-            self.free_columns().filter(is_code).min_by_key(|&(position, _)| self.survey.repeats(&[link, position]));
-        let is_number = self.survey.columns[link].content().numbers >= MOST;
-        if is_sure
-            && is_number
-            && let Some((code, _)) = code
-        {
-            self.set(Role::Link, vec![code, link], self.joined(&[code, link], "-"));
         }
     }
 

@@ -16,7 +16,6 @@ use super::values::is_designator;
 use crate::convert::bind::parents_by_level;
 use crate::library::template::wording::{Wording, is_in_group, words_of};
 use crate::library::template::{Draft, Kind, Parameter, ParameterId, StandIn, Template, TemplateId, units};
-use crate::support::spelling::loose;
 
 #[derive(Clone, Copy)]
 pub struct Matcher<'a, 'm> {
@@ -147,9 +146,7 @@ impl<'a> Matcher<'a, '_> {
     /// With the rank of the wording that fits.
     fn fit(&self, index: ParameterId, column: &Column) -> Option<(Fit, usize)> {
         let parameter = &self.template.parameters[index];
-        let mut names = parameter.aliases.iter().chain([&parameter.name]).chain(&parameter.label);
-        let is_exact = names.any(|name| loose(name) == loose(&column.heading))
-            && self.draft.words.iter().all(|(own, _)| *own != index);
+        let is_exact = parameter.is_called(&column.heading) && self.draft.words.iter().all(|(id, _)| *id != index);
         let wordings = || self.wordings(index).iter().enumerate().filter(|(_, wording)| !wording.is_addition);
         let fitting = wordings().find(|(_, wording)| column.readings.iter().any(|words| wording.fits(words)));
         let is_harmless = |further: Vec<&str>| {

@@ -1,8 +1,8 @@
 //! Tables whose headings are things: an N-squared chart of links, and the quantities of several assemblies side by side.
 
-use super::keys::Unpivot;
 use super::survey::{Column, Survey, is_blank, is_known, is_placeholder};
 use super::thresholds::{MOST, NEARLY_ALL, share};
+use crate::convert::vocabulary::Unpivot;
 use crate::library::template::Library;
 
 const NOTHING: [&str; 4] = ["0", "no", "n", "false"];

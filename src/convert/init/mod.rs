@@ -33,14 +33,13 @@ mod write;
 
 use std::cell::RefCell;
 
-use crate::catalogue::view::Counts;
 use crate::convert::run::Rehearsal;
+use crate::convert::vocabulary::is_same_heading;
 use crate::format::sheet_reader::Table;
 use crate::library::template::attribute::Heading;
 use crate::library::template::{Kind, Library, ParameterId, TemplateId};
 use crate::library::values::{Conventions, DateOrder};
 use crate::support::problem::Problem;
-use crate::support::spelling::loose;
 use crate::support::text::Texts;
 use across::Names;
 use choice::{Choice, Fit, Pick};
@@ -51,12 +50,11 @@ use rule::Rule;
 use survey::Survey;
 use tabs::Surveyed;
 use thresholds::{ROUNDS, SAMPLE_ROWS, TRIAL_ROWS};
-use trial::{Told, Trial};
+use trial::Trial;
 use write::rules_text;
 
 pub use header::find as find_header;
 pub use heading::caption_of;
-pub use write::settings;
 
 /// What the user says that no list does.
 pub struct Given<'a> {
@@ -74,9 +72,9 @@ pub struct Job {
     organization: String,
     conventions: Conventions,
     rules: Vec<Rule>,
-    /// By rule.
-    told: Vec<Told>,
-    counts: Counts,
+    /// By rule: what its tab gave, in lines. Then what all gave together.
+    results: Vec<Vec<String>>,
+    totals: String,
     /// The tabs that are like no list, each with its headings.
     unplaced: Vec<(String, Vec<String>)>,
 }
@@ -91,32 +89,26 @@ struct Init<'a> {
 
 impl Job {
     pub fn draft(tables: &[Table], given: &Given, library: &Library, texts: &Texts) -> Result<Job, Vec<Problem>> {
-        let blocks = tabs::side_by_side(tables, library, texts);
-        let tabs = tabs::survey(tables, &blocks, given, library, texts)?;
+        let tabs = tabs::survey(tables, given, library, texts)?;
         let init = Init::new(&tabs, given, library, texts);
         let choices = init.choose_all();
         let mut job = Job::empty(given.organization);
         let (mut placed, mut amounts) = (Vec::new(), Vec::new());
         for (tab, choice) in tabs.iter().zip(&choices) {
             let is_name_shared =
-                tables.iter().filter(|other| loose(other.name()) == loose(tab.whole.name())).count() > 1;
+                tables.iter().filter(|other| is_same_heading(other.name(), tab.survey.table.name())).count() > 1;
             // The longest of the tabs with these headings decides for all.
-            let twins = tabs.iter().zip(&choices).filter(|(other, _)| tab.is_headed_as(other));
-            let longest = twins
-                .filter_map(|(twin, choice)| Some((twin, choice.as_ref()?)))
-                .rev()
-                .max_by_key(|(twin, _)| twin.survey.rows());
-            let Some((leader, leaders_choice)) = longest else {
+            let twins = tabs.iter().zip(&choices).filter(|(other, _)| tab.is_headed_as(other)).rev();
+            let twins = twins.filter_map(|(twin, choice)| Some((twin, choice.as_ref()?)));
+            let Some((leader, leaders_choice)) = twins.max_by_key(|(twin, _)| twin.survey.rows()) else {
                 let headings = tab.headings().into_iter().map(str::to_string).collect();
                 job.unplaced.push((Rule::of_tab(&tab.survey, false).title, headings));
                 continue;
             };
-            let mut rule = match choice {
-                Some(choice) => init.rule(tab, choice, is_name_shared),
-                None => Rule::of_tab(&tab.ranged(), is_name_shared),
-            };
+            let mut rule = Rule::of_tab(&tab.ranged(), is_name_shared);
             if let Some(choice) = choice {
-                amounts.extend(rule.amounts.iter().map(|&column| (tab.whole, &choice.survey.columns[column])));
+                rule = init.rule(tab, choice, is_name_shared);
+                amounts.extend(rule.amounts.iter().map(|&column| (tab.survey.table, &choice.survey.columns[column])));
             }
             if !std::ptr::eq(leader, tab) {
                 rule.follow(&init.rule(leader, leaders_choice, false), &tab.survey);
@@ -145,7 +137,7 @@ impl Job {
 /// Returns the `[[tab]]` for one table whose first row is its header. `given` may have its template.
 pub fn draft_table(table: &Table, given: &Given, library: &Library, texts: &Texts) -> Option<String> {
     let template = given.template.and_then(|name| library.find(name).ok());
-    let tabs = [Surveyed::new(Survey::new(table, Some(0), texts).tidied(), table, template)];
+    let tabs = [Surveyed::new(Survey::new(table, Some(0), None, texts).tidied(), template)];
     let init = Init::new(&tabs, given, library, texts);
     Some(init.rule(&tabs[0], &init.choose(&tabs[0], &Names::default())?, false).text())
 }
@@ -158,7 +150,7 @@ pub fn draft_facts(
     library: &Library,
     texts: &Texts,
 ) -> Vec<(u16, Heading)> {
-    let mut choice = Choice::new(&Survey::new(table, Some(0), texts), template, &library.templates[template]);
+    let mut choice = Choice::new(&Survey::new(table, Some(0), None, texts), template, &library.templates[template]);
     for &(parameter, place) in parameters {
         let position = choice.survey.columns.iter().position(|column| column.place == Some(place));
         choice.picks.extend(position.map(|position| Pick::new(parameter, position, Fit::Given)));
@@ -187,7 +179,7 @@ impl<'a> Init<'a> {
     /// Converts the first rows of the tab by themselves.
     fn rehearse(&self, tab: &Surveyed, choice: &Choice) -> Option<Rehearsal> {
         let text = rules_text(self.given.organization, &[self.rule(tab, choice, false)]);
-        self.trial.borrow_mut().run(&text, &[(tab.whole, TRIAL_ROWS)]).ok()
+        self.trial.borrow_mut().run(&text, &[(tab.survey.table, TRIAL_ROWS)]).ok()
     }
 
     fn choose(&self, tab: &Surveyed<'a>, names: &Names<'a>) -> Option<Choice<'a>> {
@@ -279,14 +271,15 @@ impl<'a> Init<'a> {
         let mut tables: Vec<(&Table, usize)> = Vec::new();
         for &(tab, choice) in placed {
             let sample = SAMPLE_ROWS + tab.survey.header.map_or(0, |header| header + 1);
-            tables.push((tab.whole, if is_named && !refers(choice) { usize::MAX } else { sample }));
+            tables.push((tab.survey.table, if is_named && !refers(choice) { usize::MAX } else { sample }));
         }
         let are_samples: Vec<bool> = tables.iter().map(|(table, rows)| table.len() > *rows).collect();
         tables.dedup_by_key(|(table, _)| std::ptr::from_ref(*table));
         let mut trial = self.trial.borrow_mut();
         let done = trial.run(&rules_text(self.given.organization, &job.rules), &tables)?;
-        job.told = done.tabs.ids().zip(are_samples).map(|(tab, is_sample)| trial.told(&done, tab, is_sample)).collect();
-        (job.counts, job.conventions) = (done.outline.counts(), trial.conventions);
+        (job.totals, job.conventions) = (write::totals(&done, are_samples.contains(&true)), trial.conventions);
+        job.results =
+            done.tabs.ids().zip(are_samples).map(|(tab, is_sample)| trial.result(&done, tab, is_sample)).collect();
         Ok(())
     }
 }

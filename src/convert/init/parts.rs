@@ -7,10 +7,11 @@ use super::role::Role;
 use super::survey::{Column, is_blank};
 use super::thresholds::{MOST, NEARLY_ALL, SEVERAL, share};
 
-const DESCRIBING: &str = "description desc descr beschreibung specification spec value size dn type model dimensions";
+const DESCRIBING: &str =
+    "description desc descr beschreibung specification spec value size dn type model dimensions footprint package";
 
 impl<'a> Choice<'a> {
-    /// A name such as `10k` needs its footprint to be a part. Parts with no number go by their name.
+    /// Keeps rows from being rejected for a part number that is blank, or that stands twice.
     pub fn name_parts(&mut self) {
         let Some(pick) = self.named(Role::Part).filter(|pick| pick.fit != Fit::Given).cloned() else { return };
         let own = pick.columns[0];
@@ -19,24 +20,6 @@ impl<'a> Choice<'a> {
             let is_called_so = column.has_word_of("item") || column.has_word_of("about") || column.has_any(&["wert"]);
             is_called_so && column.content().numbers < MOST
         };
-        let names_a_kind = |column: &Column| {
-            ["value", "val", "wert", "valor", "valeur", "footprint", "package", "size", "type"]
-                .iter()
-                .any(|word| column.words() == [*word])
-        };
-        if pick.fit > Fit::Sure {
-            let conflicts = |other: usize| self.conflicts(&self.survey.identities(&[own]), other);
-            let further: Vec<usize> = self
-                .free_columns()
-                .filter(|&(at, column)| names_a_kind(column) && conflicts(at) > 0)
-                .map(|(at, _)| at)
-                .take(2)
-                .collect();
-            if !further.is_empty() {
-                let columns = [vec![own], further].concat();
-                self.set(Role::Part, columns.iter().rev().copied().collect(), self.joined(&columns, " "));
-            }
-        }
         self.tell_siblings_apart();
         let number = &self.survey.columns[own];
         // A footer has no part number either, but nor has it a quantity.

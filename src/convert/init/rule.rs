@@ -12,7 +12,6 @@ use crate::convert::reshape::DITTO_MARKS;
 use crate::library::template::Kind;
 use crate::library::template::attribute::Heading;
 use crate::support::phrases::{counted, with_article};
-use crate::support::spelling::loose;
 
 #[derive(Clone, Default)]
 pub struct Rule {
@@ -26,25 +25,25 @@ pub struct Rule {
     pub noun: String,
     pub keys: Keys,
     /// From heading to targets, in the tab's order.
-    pub columns: Vec<Entry<Vec<String>>>,
+    pub columns: Vec<Entry>,
     /// From target to patterns.
-    pub values: Vec<Entry<Vec<String>>>,
-    pub constants: Vec<Entry<String>>,
+    pub values: Vec<Entry>,
+    pub constants: Vec<Entry>,
     pub private: Vec<String>,
     /// The columns that are read as numbers.
     pub amounts: Vec<usize>,
 }
 
 #[derive(Clone)]
-pub struct Entry<T> {
+pub struct Entry {
     pub key: String,
-    pub value: T,
+    pub texts: Vec<String>,
     pub doubt: Option<String>,
 }
 
-impl<T> Entry<T> {
-    fn new(key: &str, value: T, doubt: Option<&String>) -> Entry<T> {
-        Entry { key: key.to_string(), value, doubt: doubt.cloned() }
+impl Entry {
+    fn new(key: &str, texts: Vec<String>, doubt: Option<&String>) -> Entry {
+        Entry { key: key.to_string(), texts, doubt: doubt.cloned() }
     }
 }
 
@@ -53,7 +52,7 @@ impl Rule {
     pub fn follow(&mut self, leader: &Rule, survey: &Survey) {
         let former = std::mem::replace(self, leader.clone());
         if former.template == self.template
-            && former.columns.iter().map(|entry| &entry.value).eq(self.columns.iter().map(|entry| &entry.value))
+            && former.columns.iter().map(|entry| &entry.texts).eq(self.columns.iter().map(|entry| &entry.texts))
         {
             self.constants = former.constants;
         }
@@ -65,7 +64,7 @@ impl Rule {
                 .replace
                 .extend(former.keys.replace.get(&column.key).map(|pairs| (column.key.clone(), pairs.clone())));
             let mut targets =
-                leader.columns.iter().filter(|entry| entry.key == column.key).flat_map(|entry| &entry.value);
+                leader.columns.iter().filter(|entry| entry.key == column.key).flat_map(|entry| &entry.texts);
             if targets.any(|target| Heading::parse(target).is_some_and(|fact| !is_text(&fact))) {
                 self.blank_placeholders(column, |_| true);
             }
@@ -105,7 +104,8 @@ impl Rule {
             } else if picks().next().is_none() && own_facts().next().is_none() {
                 rule.private.push(column.key.clone());
                 continue;
-            } else if is_called_as_a_parameter(choice, column) {
+            } else if choice.template.typed_parameters().any(|(_, parameter)| parameter.is_called(&column.key)) {
+                // A column that only goes into `values` would otherwise give that parameter too.
                 rule.keys.ignore_columns.push(column.key.clone());
             }
             match picks().next() {
@@ -126,7 +126,11 @@ impl Rule {
         let mut guess = given.is_system_guessed.then(|| "named after the input, as no --system was given".to_string());
         for (parameter, text) in &choice.constants {
             let doubt = guess.take_if(|_| text == given.system);
-            rule.constants.push(Entry::new(&choice.template.parameters[*parameter].name, text.clone(), doubt.as_ref()));
+            rule.constants.push(Entry::new(
+                &choice.template.parameters[*parameter].name,
+                vec![text.clone()],
+                doubt.as_ref(),
+            ));
         }
         rule
     }
@@ -146,7 +150,7 @@ impl Rule {
         if parameter.kind == Kind::Real {
             self.amounts.push(position);
             let unit = parameter.unit.filter(|&unit| parameters[unit].is_in_own_words).zip(column.unit.clone());
-            self.constants.extend(unit.map(|(unit, value)| Entry::new(&parameters[unit].name, value, None)));
+            self.constants.extend(unit.map(|(unit, value)| Entry::new(&parameters[unit].name, vec![value], None)));
         }
     }
 
@@ -169,11 +173,4 @@ impl Rule {
 
 fn is_text(fact: &Heading) -> bool {
     fact.form == "description" || fact.form == "property" && fact.unit.is_none()
-}
-
-/// A column that only goes into `values` would otherwise give that parameter too.
-fn is_called_as_a_parameter(choice: &Choice, column: &Column) -> bool {
-    let names =
-        choice.template.typed_parameters().flat_map(|(_, own)| own.aliases.iter().chain([&own.name]).chain(&own.label));
-    names.into_iter().any(|name| loose(name) == loose(&column.key))
 }

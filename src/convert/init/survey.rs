@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
@@ -9,7 +10,7 @@ use foldhash::{HashMap, HashSet};
 use super::heading;
 use super::keys::Keys;
 use super::thresholds::{MANY, MOST, NEARLY_ALL, SAMPLE_ROWS, share};
-use crate::convert::reshape::not_data_rows;
+use crate::convert::reshape::{NotDataKind, not_data_rows};
 use crate::convert::vocabulary::{letters, plain_heading};
 use crate::format::sheet_reader::{Kind, Row, Table, heading_text};
 use crate::format::workbook_marks::is_private;
@@ -80,21 +81,24 @@ pub fn is_known(words: &[String], library: &Library) -> bool {
 }
 
 impl<'a> Survey<'a> {
-    pub fn new(table: &'a Table, header: Option<usize>, texts: &'a Texts) -> Survey<'a> {
+    /// `part` is the table's columns, where the tab has others too.
+    pub fn new(
+        table: &'a Table,
+        header: Option<usize>,
+        part: Option<RangeInclusive<u16>>,
+        texts: &'a Texts,
+    ) -> Survey<'a> {
+        let is_inside = |place: &u16| part.as_ref().is_none_or(|part| part.contains(place));
         let not_data = header.map(|header| not_data_rows(table, header, false, &|_| true, texts)).unwrap_or_default();
         let is_data = |row: &Row| {
-            let found = not_data.binary_search_by_key(&row.number, |other| other.number);
-            found
-                .ok()
-                .is_none_or(|at| matches!(not_data[at].kind, crate::convert::reshape::NotDataKind::MergedCaption(_)))
+            let found = not_data.binary_search_by_key(&row.number, |other| other.number).ok();
+            found.is_none_or(|at| matches!(not_data[at].kind, NotDataKind::MergedCaption(_)))
+                && row.cells.iter().any(|cell| is_inside(&cell.column))
         };
-        let rows: Vec<Row> = table
-            .rows_in(header.map_or(0, |header| header + 1)..table.len())
-            .filter(is_data)
-            .take(SAMPLE_ROWS)
-            .collect();
+        let rows: Vec<Row> =
+            table.rows().skip(header.map_or(0, |at| at + 1)).filter(is_data).take(SAMPLE_ROWS).collect();
         let mut columns = Vec::new();
-        for place in places(table, header, &rows) {
+        for place in places(table, header, &rows).into_iter().filter(is_inside) {
             let cells = || rows.iter().map(|row| row.cell(place));
             let heading = header.map_or("", |header| heading_text(texts.get(table.row(header).text_at(Some(place)))));
             columns.push(Column {
@@ -104,7 +108,9 @@ impl<'a> Survey<'a> {
                 ..Column::headed(heading)
             });
         }
-        let keys = Keys { has_no_header: header.is_none(), ..Keys::default() };
+        let top = header.map_or(1, |header| table.row(header).number);
+        let range = part.map(|part| format!("{}{top}:{}", column_letters(*part.start()), column_letters(*part.end())));
+        let keys = Keys { range, has_no_header: header.is_none(), ..Keys::default() };
         let mut survey = Survey { table, header, columns, numbers: rows.iter().map(|row| row.number).collect(), keys };
         survey.name_columns(texts);
         survey
@@ -112,19 +118,6 @@ impl<'a> Survey<'a> {
 
     pub fn rows(&self) -> usize {
         self.numbers.len()
-    }
-
-    /// Returns the table that ends at the first empty column with no heading, if there is one with columns beyond it.
-    pub fn up_to_gap(&self) -> Option<Survey<'a>> {
-        let header = self.table.row(self.header?).number;
-        let is_used = |place: u16| self.table.rows().any(|row| row.number >= header && row.cell(place).is_some());
-        let places: Vec<u16> = self.columns.iter().filter_map(|column| column.place).collect();
-        let width = (2..places.len()).find(|&at| (places[at - 1] + 1..places[at]).any(|place| !is_used(place)))?;
-        let mut survey = Survey { columns: self.columns[..width].to_vec(), ..self.clone() };
-        survey.keys.range = Some(format!("A{header}:{}", column_letters(places[width - 1])));
-        let has_cells = |row: usize| survey.columns.iter().any(|column| !column.cells[row].is_empty());
-        survey.retain_rows(&(0..self.rows()).map(has_cells).collect::<Vec<_>>());
-        Some(survey)
     }
 
     /// Gives each column its key, and the readings that it has from the headings around it.

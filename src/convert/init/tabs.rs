@@ -1,23 +1,23 @@
 //! The tables to draft for, each with what its own headings or the command line settle.
 
-use super::survey::Survey;
+use std::ops::RangeInclusive;
+
+use super::survey::{Column, Survey};
 use super::{Given, header};
 use crate::convert::options::Options;
-use crate::convert::vocabulary::{RuledAs, TabRule, Vocabulary, is_letters, plain_heading};
-use crate::format::sheet_reader::{Area, Table};
+use crate::convert::vocabulary::{RuledAs, TabRule, Vocabulary, is_letters, is_same_heading, letters};
+use crate::format::sheet_reader::{Row, Table};
 use crate::format::workbook_marks::OwnTab;
 use crate::library::template::attribute::Heading;
 use crate::library::template::wording::{is_in_group, words_of};
 use crate::library::template::{Library, ParameterId, Template, TemplateId};
 use crate::support::phrases::{listed, quoted};
-use crate::support::problem::{Problem, bad_usage, column_letters};
-use crate::support::spelling::{closest, did_you_mean, loose};
+use crate::support::problem::{Problem, bad_usage};
+use crate::support::spelling::{closest, did_you_mean};
 use crate::support::text::Texts;
 
 pub struct Surveyed<'a> {
     pub survey: Survey<'a>,
-    /// The tab that the survey is of, or of a part of.
-    pub whole: &'a Table,
     /// The survey up to its first empty column with no heading, if headings follow that.
     pub narrow: Option<Survey<'a>>,
     pub template: Option<TemplateId>,
@@ -26,15 +26,9 @@ pub struct Surveyed<'a> {
     pub facts: Vec<(usize, Heading)>,
 }
 
-/// One of the tables that stand side by side on a tab, with its range.
-pub struct Block {
-    table: Table,
-    range: String,
-}
-
 impl<'a> Surveyed<'a> {
-    pub fn new(survey: Survey<'a>, whole: &'a Table, template: Option<TemplateId>) -> Surveyed<'a> {
-        Surveyed { survey, whole, narrow: None, template, parameters: Vec::new(), facts: Vec::new() }
+    pub fn new(survey: Survey<'a>, template: Option<TemplateId>) -> Surveyed<'a> {
+        Surveyed { survey, narrow: None, template, parameters: Vec::new(), facts: Vec::new() }
     }
 
     pub fn headings(&self) -> Vec<&str> {
@@ -62,71 +56,51 @@ impl<'a> Surveyed<'a> {
     }
 }
 
-/// By table. A pinout is often laid out as its plug is: `Pin, Signal, Pin, Signal`, with no pin in both halves.
-pub fn side_by_side(tables: &[Table], library: &Library, texts: &Texts) -> Vec<Vec<Block>> {
-    let blocks = |table: &Table| {
-        let header = table.row(header::find(Some(table).filter(|table| table.len() > 2)?, library, texts)?);
-        let words: Vec<_> = header.cells.iter().map(|cell| words_of(texts.get(cell.text))).collect();
-        let (left, right) = words.split_at(words.len() / 2);
-        let pin = |at: usize| {
-            words[at].iter().any(|word| is_in_group("pin", word))
-                && words[at].iter().all(|word| is_in_group("pin", word) || is_in_group("serial", word))
-        };
-        let is_mirrored = left.iter().eq(right.iter().rev());
-        let pins: Vec<u16> = (0..words.len()).filter(|&at| pin(at)).map(|at| header.cells[at].column).collect();
-        let rows = || table.rows().filter(|row| row.number > header.number);
-        let of = |column: u16| {
-            rows().filter_map(|row| row.cell(column)).map(|cell| cell.text).collect::<foldhash::HashSet<_>>()
-        };
-        let names_an_end = left.iter().flatten().any(|word| is_in_group("thing", word) || is_in_group("plug", word));
-        if left.len() < 2
-            || left != right && !is_mirrored
-            || pins.len() != 2
-            || names_an_end
-            || !of(pins[0]).is_disjoint(&of(pins[1]))
-        {
-            return None;
-        }
-        let block = |cells: &[crate::format::sheet_reader::Cell]| {
-            let columns = cells[0].column..=cells[cells.len() - 1].column;
-            let range =
-                format!("{}{}:{}", column_letters(*columns.start()), header.number, column_letters(*columns.end()));
-            Block { table: table.within(&Area { rows: header.number..=u32::MAX, columns }), range }
-        };
-        Some(header.cells.chunks(left.len()).map(block).collect())
+/// Returns the columns of each half of a pinout that is laid out as its plug is: `Pin, Signal, Pin, Signal`, with no pin in both.
+fn halves(survey: &Survey) -> Option<[RangeInclusive<u16>; 2]> {
+    let headed: Vec<&Column> = survey.columns.iter().filter(|column| !is_letters(&column.key)).collect();
+    let (left, right) = headed.split_at(headed.len() / 2);
+    let words: Vec<_> = headed.iter().map(|column| words_of(&column.heading)).collect();
+    let (ours, theirs) = words.split_at(left.len());
+    let is_pin = |column: &&&Column| {
+        column.has_word_of("pin")
+            && column.words().iter().all(|word| is_in_group("pin", word) || is_in_group("serial", word))
     };
-    tables.iter().map(|table| blocks(table).unwrap_or_default()).collect()
+    let [first, second] = headed.iter().filter(is_pin).collect::<Vec<_>>()[..] else { return None };
+    let names_an_end = left.iter().any(|column| column.has_word_of("thing") || column.has_word_of("plug"));
+    let are_alike = left.len() > 1 && (ours == theirs || ours.iter().eq(theirs.iter().rev()));
+    if !are_alike || names_an_end || survey.rows() < 2 || !first.distinct().is_disjoint(&second.distinct()) {
+        return None;
+    }
+    Some([left[0].place?..=left.last()?.place?, right[0].place?..=right.last()?.place?])
+}
+
+/// Returns the columns up to the first empty one with no heading, if there are further ones beyond it.
+fn before_gap(survey: &Survey) -> Option<RangeInclusive<u16>> {
+    let header = survey.table.row(survey.header?).number;
+    let is_empty = |place: u16| survey.table.rows().all(|row| row.number < header || row.cell(place).is_none());
+    let places: Vec<u16> = survey.columns.iter().filter_map(|column| column.place).collect();
+    places.windows(2).skip(1).find(|pair| (pair[0] + 1..pair[1]).any(is_empty)).map(|pair| 0..=pair[0])
 }
 
 pub fn survey<'a>(
     tables: &'a [Table],
-    blocks: &'a [Vec<Block>],
     given: &Given,
     library: &Library,
     texts: &'a Texts,
 ) -> Result<Vec<Surveyed<'a>>, Problem> {
     let mut tabs = Vec::new();
     let is_told = given.template.is_some() || !given.columns.is_empty();
-    for (whole, blocks) in
-        tables.iter().zip(blocks).filter(|(table, _)| table.len() > 0 && OwnTab::of(table, texts).is_none())
-    {
-        if !blocks.is_empty() && !is_told {
-            for Block { table, range } in blocks {
-                let mut survey = Survey::new(table, Some(0), texts).tidied();
-                survey.keys.range = Some(range.clone());
-                tabs.push(Surveyed::new(survey, whole, None));
+    for table in tables.iter().filter(|table| table.len() > 0 && OwnTab::of(table, texts).is_none()) {
+        let survey = Survey::new(table, header_of(table, given, library, texts), None, texts);
+        let part = |columns| Survey::new(table, survey.header, Some(columns), texts).tidied();
+        match (halves(&survey), own_template(table, library, texts)) {
+            _ if is_told => tabs.push(Surveyed::new(survey.tidied(), None)),
+            (Some(halves), _) => tabs.extend(halves.map(|half| Surveyed::new(part(half), None))),
+            (_, Some((id, header))) => {
+                tabs.push(Surveyed::new(Survey::new(table, Some(header), None, texts), Some(id)))
             }
-            continue;
-        }
-        match own_template(whole, library, texts) {
-            (Some(id), header) if !is_told => {
-                tabs.push(Surveyed::new(Survey::new(whole, header.or(Some(0)), texts), whole, Some(id)))
-            }
-            _ => {
-                let survey = Survey::new(whole, header_of(whole, given, library, texts), texts);
-                let narrow = survey.up_to_gap().filter(|_| !is_told).map(Survey::tidied);
-                tabs.push(Surveyed { narrow, ..Surveyed::new(survey.tidied(), whole, None) })
-            }
+            _ => tabs.push(Surveyed { narrow: before_gap(&survey).map(part), ..Surveyed::new(survey.tidied(), None) }),
         }
     }
     match &mut tabs[..] {
@@ -146,14 +120,11 @@ pub fn survey<'a>(
 fn header_of(table: &Table, given: &Given, library: &Library, texts: &Texts) -> Option<usize> {
     let (lettered, named): (Vec<&String>, Vec<&String>) =
         given.columns.iter().map(|(heading, _)| heading).partition(|own| is_letters(own));
-    let has_all = |row: crate::format::sheet_reader::Row| {
-        named.iter().all(|name| row.cells.iter().any(|cell| plain_heading(texts.get(cell.text)) == plain_heading(name)))
-    };
+    let has_all =
+        |row: Row| named.iter().all(|name| row.cells.iter().any(|cell| is_same_heading(texts.get(cell.text), name)));
     let found = table.rows().take(super::thresholds::HEADER_SEARCH).position(has_all).filter(|_| !named.is_empty());
     let header = found.or_else(|| header::find(table, library, texts))?;
-    let is_headed = |name: &&String| {
-        table.row(header).cells.iter().any(|cell| crate::convert::vocabulary::letters(cell.column) == **name)
-    };
+    let is_headed = |name: &&String| table.row(header).cells.iter().any(|cell| letters(cell.column) == **name);
     (found.is_some() || !lettered.iter().any(is_headed)).then_some(header)
 }
 
@@ -165,7 +136,7 @@ fn tell(tab: &mut Surveyed, given: &Given, library: &Library) -> Result<(), Prob
         || templates.iter().flat_map(|template| template.typed_parameters()).map(|(_, parameter)| parameter);
     for (heading, meaning) in given.columns {
         let keys = || tab.survey.columns.iter().map(|column| column.key.as_str());
-        let Some(column) = keys().position(|key| plain_heading(key) == plain_heading(heading)) else {
+        let Some(column) = keys().position(|key| is_same_heading(key, heading)) else {
             let all = listed(keys().take(30).map(|key| quoted(key).to_string()), "and");
             return Err(bad_usage(format!(
                 "--column names {}, which is no heading.{} The table has {all}.",
@@ -173,10 +144,7 @@ fn tell(tab: &mut Surveyed, given: &Given, library: &Library) -> Result<(), Prob
                 did_you_mean(closest(heading, keys()))
             )));
         };
-        let is_named = |own: &&crate::library::template::Parameter| {
-            own.aliases.iter().chain([&own.name]).chain(&own.label).any(|name| loose(name) == loose(meaning))
-        };
-        match (library.attribute_heading(meaning), parameters().find(is_named)) {
+        match (library.attribute_heading(meaning), parameters().find(|parameter| parameter.is_called(meaning))) {
             (Some(fact), _) => tab.facts.push((column, fact)),
             (None, Some(parameter)) => tab.parameters.push((parameter.name.clone(), column)),
             (None, None) => {
@@ -197,13 +165,13 @@ fn tell(tab: &mut Surveyed, given: &Given, library: &Library) -> Result<(), Prob
 }
 
 /// The template that a tab's name or header gives with no job file, and then the header's row.
-fn own_template(table: &Table, library: &Library, texts: &Texts) -> (Option<TemplateId>, Option<usize>) {
+fn own_template(table: &Table, library: &Library, texts: &Texts) -> Option<(TemplateId, usize)> {
     let constants = [("*org_id".to_string(), String::new())].into();
     let vocabulary = Vocabulary { rules: vec![TabRule { constants, ..TabRule::default() }], format: 3 };
     let options = Options { vocabulary, ..Options::default() };
     let binder = options.binder(library);
     let location = binder.locate(table, &RuledAs::whole(&table.origin), None, texts);
-    let Some(id) = location.template() else { return (None, None) };
+    let id = location.template()?;
     // A column or two of a list may happen to be called as parameters are, such as `parent` and `child`.
     let headings = location.header.map_or(&[][..], |header| table.row(header).cells);
     let is_own = |text: &str| {
@@ -211,9 +179,6 @@ fn own_template(table: &Table, library: &Library, texts: &Texts) -> (Option<Temp
         names.any(|name| name.contains('_') && name == text.trim_end_matches([' ', '*']))
     };
     let own = headings.iter().filter(|cell| is_own(texts.get(cell.text))).count();
-    if binder.named_template(table.name()).is_some() || own * 2 >= headings.len() {
-        (Some(id), location.header)
-    } else {
-        (None, None)
-    }
+    let is_meant = binder.named_template(table.name()).is_some() || own * 2 >= headings.len();
+    is_meant.then_some((id, location.header.unwrap_or(0)))
 }

@@ -1,16 +1,15 @@
 //! Converts a draft in memory, to see what it gives.
 
-use foldhash::HashMap;
-
 use super::choice::{Choice, Fit};
 use super::role::Role;
 use super::thresholds::{MANY, NEARLY_ALL, WORST_COST, share};
-use crate::convert::bind::Fate;
 use crate::convert::options::{Options, Publishing};
+use crate::convert::report::RowCounts;
 use crate::convert::run::{Rehearsal, Sheets, rehearse};
 use crate::format::sheet_reader::{Row, Table};
 use crate::library::template::Library;
 use crate::library::values::Conventions;
+use crate::support::phrases::{counted, grouped};
 use crate::support::problem::{Code, Problem, TabId};
 use crate::support::text::Texts;
 
@@ -34,17 +33,6 @@ pub struct Trial<'a> {
     pub conventions: Conventions,
 }
 
-/// What `init` says of one tab's trial.
-#[derive(Default)]
-pub struct Told {
-    pub read: usize,
-    pub accepted: usize,
-    pub is_sample: bool,
-    /// How many rows have it, and the first of them.
-    pub commonest: Option<(usize, String)>,
-    pub sentences: Vec<String>,
-}
-
 impl Trial<'_> {
     /// Of each table, so many rows are taken.
     pub fn run(&mut self, rules: &str, tables: &[(&Table, usize)]) -> Result<Rehearsal, Vec<Problem>> {
@@ -56,32 +44,20 @@ impl Trial<'_> {
         if rehearsal.unmet.is_empty() { Ok(rehearsal) } else { Err(rehearsal.unmet) }
     }
 
-    pub fn told(&self, rehearsal: &Rehearsal, index: TabId, is_sample: bool) -> Told {
-        let (fates, of_source) = (&rehearsal.fates[index], &rehearsal.source_fates[index]);
-        let mut causes: HashMap<(Code, Option<u16>), (usize, &Problem)> = HashMap::default();
-        for problem in rehearsal.problems.iter().filter(|own| own.table() == Some(index) && own.finding.is_error()) {
-            causes.entry((problem.finding.code, problem.column_index())).or_insert((0, problem)).0 += 1;
+    /// Returns what one tab gave, in lines for the terminal.
+    pub fn result(&self, rehearsal: &Rehearsal, tab: TabId, is_sample: bool) -> Vec<String> {
+        let (rows, first) = (RowCounts::of(&rehearsal.source_fates[tab]), if is_sample { "the first " } else { "" });
+        let accepted = grouped(rows.read - rows.rejected);
+        let mut lines = vec![format!("  {accepted} of {first}{} would convert.", counted(rows.read, "row"))];
+        if let Some(&(count, problem)) = rehearsal.causes(tab).first().filter(|cause| cause.1.finding.is_error()) {
+            let place = problem.cell().or(problem.row.map(|row| format!("row {row}"))).unwrap_or_default();
+            let (rows, message) = (counted(count, "row"), problem.finding.message());
+            lines.push(format!("  The commonest cause of the rest, in {rows}: {place}: {message}"));
         }
-        // A row that only waits has its cause elsewhere.
-        let rank = |(count, problem): &(usize, &Problem)| {
-            (problem.finding.root.is_none(), *count, std::cmp::Reverse(problem.reading_order()))
-        };
-        let place =
-            |problem: &Problem| problem.cell().or(problem.row.map(|row| format!("row {row}"))).unwrap_or_default();
-        let accepted = (0..fates.len()).filter(|&row| fates[row].is_accepted());
-        Told {
-            read: of_source.iter().filter(|&&fate| fate != Fate::NotData).count(),
-            accepted: of_source.iter().filter(|fate| fate.is_accepted()).count(),
-            is_sample,
-            commonest: causes
-                .into_values()
-                .max_by_key(rank)
-                .map(|(count, own)| (count, format!("{}: {}", place(own), own.finding.message()))),
-            sentences: accepted
-                .take(SENTENCES)
-                .map(|row| rehearsal.sentence(index, row, FACTS_TOLD, self.library, &self.texts))
-                .collect(),
+        for (row, _) in rehearsal.fates[tab].iter().enumerate().filter(|(_, fate)| fate.is_accepted()).take(SENTENCES) {
+            lines.push(format!("    {}", rehearsal.sentence(tab, row, FACTS_TOLD, self.library, &self.texts)));
         }
+        lines
     }
 }
 
@@ -89,7 +65,7 @@ impl Trial<'_> {
 /// merges under one key, and in a tree the tops beyond what a flat list would explain.
 pub fn cost(choice: &Choice, rehearsal: &Rehearsal) -> f64 {
     let Some((tab, fates)) = rehearsal.tabs.first().zip(rehearsal.source_fates.first()) else { return f64::INFINITY };
-    let read = fates.iter().filter(|&&fate| fate != Fate::NotData).count();
+    let read = RowCounts::of(fates).read;
     let is_in_a_guess = |problem: &Problem| {
         let name = problem.column.as_ref().and_then(|column| column.parameter.as_deref());
         name.and_then(|name| choice.pick(choice.template.parameter_named(name)?))
@@ -110,16 +86,10 @@ pub fn cost(choice: &Choice, rehearsal: &Rehearsal) -> f64 {
         return f64::INFINITY;
     }
     let rows = choice.survey.rows();
-    let key = choice
-        .unique
-        .and_then(|key| choice.pick(key))
-        .filter(|pick| choice.template.parameters[pick.parameter].is_required());
-    let key_columns = key
-        .into_iter()
-        .chain(choice.named(Role::System).filter(|_| key.is_some()))
-        .flat_map(|pick| pick.columns.clone());
-    let key_columns: Vec<usize> = key_columns.collect();
-    let merged = if key_columns.is_empty() { 0 } else { choice.survey.repeats(&key_columns) };
+    let key =
+        choice.unique.filter(|&key| choice.template.parameters[key].is_required()).and_then(|key| choice.pick(key));
+    let system = choice.named(Role::System).map_or(&[][..], |pick| &pick.columns);
+    let merged = key.map_or(0, |key| choice.survey.repeats(&[&key.columns, system].concat()));
     let loops = match choice.column(Role::From).zip(choice.column(Role::To)) {
         Some((from, to)) if !choice.has(Role::FromPort) && !choice.has(Role::ToPort) => {
             from.values().filter(|&(row, text)| to.cells[row] == text).count()

@@ -1,19 +1,16 @@
 //! A draft as a commented job file, and as lines for the terminal.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::Job;
 use super::rule::{Entry, Rule};
-use super::trial::Told;
 use crate::catalogue::view::Counts;
 use crate::convert::options::Options;
+use crate::convert::run::Rehearsal;
 use crate::format::files;
 use crate::library::values::{DateOrder, Decimal};
 use crate::support::harmless::printable;
-use crate::support::phrases::{counted, grouped, listed};
-
-/// The job file's first keys, each with its texts. Only `inputs`, `mappings` and `rdl` are lists.
-pub type Settings = Vec<(&'static str, Vec<String>)>;
+use crate::support::phrases::{counted, listed};
 
 const PREAMBLE: &str = "\
 # Drafted by sheet21. See and correct it with `sheet21 map --config`, and run it with `sheet21 convert --config`.
@@ -21,21 +18,6 @@ const PREAMBLE: &str = "\
 # \"identifier: Name\" or \"class:\". To keep a column private, move its heading to ignore_columns = [...] above the table.
 format = 3
 ";
-
-/// Returns the keys that name a draft's files, for a job file in that folder.
-pub fn settings(options: &Options, folder: &Path) -> Settings {
-    let paths = |paths: &[PathBuf]| paths.iter().map(|path| files::relative(path, folder)).collect();
-    vec![
-        ("inputs", paths(&options.inputs)),
-        ("output", vec![format!("{}.p21", files::stem_of(&options.inputs[0]))]),
-        ("mappings", paths(&options.sources.mappings)),
-        ("rdl", paths(&options.sources.rdl)),
-        ("schema", paths(options.sources.schema.as_slice())),
-        ("library", options.sources.library.iter().cloned().collect()),
-        ("encoding", options.encoding.iter().map(|encoding| encoding.name().to_string()).collect()),
-        ("delimiter", options.delimiter.iter().map(|delimiter| char::from(delimiter.0).to_string()).collect()),
-    ]
-}
 
 /// A TOML string on one line.
 pub fn text(value: &str) -> String {
@@ -60,14 +42,12 @@ fn comment(words: &str) -> String {
     format!("# {}\n", printable(words))
 }
 
-fn table<T>(name: &str, entries: &[Entry<T>], value: impl Fn(&T) -> String) -> String {
+fn table(name: &str, entries: &[Entry]) -> String {
     let mut lines = if entries.is_empty() { String::new() } else { format!("\n[tab.{name}]\n") };
-    for entry in entries {
-        let doubt = entry
-            .doubt
-            .as_ref()
-            .map_or("\n".to_string(), |doubt| format!("  {}", comment(&format!("UNSURE: {doubt}"))));
-        lines += &format!("{} = {}{doubt}", text(&entry.key), value(&entry.value));
+    for Entry { key, texts, doubt } in entries {
+        let end =
+            doubt.as_ref().map_or("\n".to_string(), |doubt| format!("  {}", comment(&format!("UNSURE: {doubt}"))));
+        lines += &format!("{} = {}{end}", text(key), one_or_more(texts));
     }
     lines
 }
@@ -77,11 +57,22 @@ fn one_or_more(values: &[String]) -> String {
 }
 
 impl Job {
-    pub fn text(&self, settings: &Settings) -> String {
+    /// `options` names the inputs and how they are read, and `folder` is where the job file will be.
+    pub fn text(&self, options: &Options, folder: &Path) -> String {
         let mut file = PREAMBLE.to_string();
-        for (key, values) in settings.iter().filter(|(_, values)| !values.is_empty()) {
-            let is_list = ["inputs", "mappings", "rdl"].contains(key);
-            file += &format!("{key} = {}\n", if is_list { list(values) } else { text(&values[0]) });
+        let Options { inputs, sources, encoding, delimiter, .. } = options;
+        for (key, paths) in [("inputs", inputs), ("mappings", &sources.mappings), ("rdl", &sources.rdl)] {
+            let paths: Vec<String> = paths.iter().map(|path| files::relative(path, folder)).collect();
+            file.extend((!paths.is_empty()).then(|| format!("{key} = {}\n", list(&paths))));
+        }
+        for (key, value) in [
+            ("output", inputs.first().map(|first| format!("{}.p21", files::stem_of(first)))),
+            ("schema", sources.schema.as_ref().map(|path| files::relative(path, folder))),
+            ("library", sources.library.clone()),
+            ("encoding", encoding.map(|encoding| encoding.name().to_string())),
+            ("delimiter", delimiter.map(|delimiter| char::from(delimiter.0).to_string())),
+        ] {
+            file.extend(value.map(|value| format!("{key} = {}\n", text(&value))));
         }
         file += &format!("organization = {}\n", text(&self.organization));
         if let Some(mark) = self.conventions.decimal {
@@ -100,9 +91,8 @@ impl Job {
 
     pub fn summary(&self) -> Vec<String> {
         let mut lines = Vec::new();
-        for (rule, told) in self.rules.iter().zip(&self.told) {
-            lines.extend(rule.summary());
-            lines.extend(told.lines());
+        for (rule, result) in self.rules.iter().zip(&self.results) {
+            lines.extend(rule.summary().into_iter().chain(result.clone()));
         }
         for (tab, _) in &self.unplaced {
             lines.push(format!("{tab}: left out, since no column is a tag, a part number, a pin or an end of a link."));
@@ -118,14 +108,15 @@ impl Job {
         if doubts > 0 {
             lines.push(format!("Check the {} marked UNSURE.", counted(doubts, "line")));
         }
-        let Counts { tags, parts, ports, links } = self.counts;
-        let counts =
-            [(tags, "tag"), (parts, "part"), (ports, "port"), (links, "link")].map(|(n, noun)| counted(n, noun));
-        let rows =
-            if self.told.iter().any(|told| told.is_sample) { "The rows that were tried make" } else { "That makes" };
-        lines.push(format!("{rows} {}.", listed(counts, "and")));
+        lines.push(self.totals.clone());
         lines
     }
+}
+
+pub fn totals(rehearsal: &Rehearsal, is_of_samples: bool) -> String {
+    let Counts { tags, parts, ports, links } = rehearsal.outline.counts();
+    let counts = [counted(tags, "tag"), counted(parts, "part"), counted(ports, "port"), counted(links, "link")];
+    format!("{} {}.", if is_of_samples { "The rows that were tried make" } else { "That makes" }, listed(counts, "and"))
 }
 
 /// The part of a job file that says how its tabs are read.
@@ -140,9 +131,11 @@ impl Rule {
         rule.extend(self.file.iter().map(|file| format!("file = {}\n", text(file))));
         rule += &format!("template = \"{}\"\n", self.template);
         rule.extend(self.key_lines().into_iter().map(|line| line + "\n"));
-        rule += &table("columns", &self.columns, |values| one_or_more(values));
-        rule += &table("values", &self.values, |values| one_or_more(values));
-        rule += &table("constants", &self.constants, |value| text(value));
+        rule.extend([
+            table("columns", &self.columns),
+            table("values", &self.values),
+            table("constants", &self.constants),
+        ]);
         if !self.keys.replace.is_empty() {
             rule += "\n[tab.replace]\n";
         }
@@ -180,24 +173,18 @@ impl Rule {
     }
 
     fn summary(&self) -> Vec<String> {
-        let mut pairs: Vec<(String, String, Option<&String>)> = Vec::new();
-        pairs.extend(
-            self.columns.iter().map(|entry| (entry.key.clone(), listed(&entry.value, "and"), entry.doubt.as_ref())),
-        );
-        pairs.extend(
-            self.values.iter().map(|entry| (entry.value.join(", else "), entry.key.clone(), entry.doubt.as_ref())),
-        );
-        pairs.extend(self.constants.iter().map(|entry| (text(&entry.value), entry.key.clone(), entry.doubt.as_ref())));
-        pairs.extend(self.private.iter().map(|key| (key.clone(), "(stays private)".to_string(), None)));
+        let mut pairs: Vec<(String, String, &Option<String>)> = Vec::new();
+        pairs.extend(self.columns.iter().map(|entry| (entry.key.clone(), listed(&entry.texts, "and"), &entry.doubt)));
+        pairs.extend(self.values.iter().map(|entry| (entry.texts.join(", else "), entry.key.clone(), &entry.doubt)));
+        pairs.extend(self.constants.iter().map(|entry| (one_or_more(&entry.texts), entry.key.clone(), &entry.doubt)));
+        pairs.extend(self.private.iter().map(|key| (key.clone(), "(stays private)".to_string(), &None)));
         let width = pairs.iter().map(|(key, ..)| key.chars().count().min(32)).max().unwrap_or(0);
 
         let mut lines = vec![format!("{}, each {} ({})", self.title, self.noun, self.template)];
         lines.extend(self.key_lines().into_iter().map(|line| format!("  {line}")));
         for (key, target, doubt) in pairs {
-            lines.push(format!(
-                "  {key:<width$}  ->  {target}{}",
-                doubt.map(|doubt| format!("    UNSURE: {doubt}")).unwrap_or_default()
-            ));
+            let doubt = doubt.as_ref().map(|doubt| format!("    UNSURE: {doubt}")).unwrap_or_default();
+            lines.push(format!("  {key:<width$}  ->  {target}{doubt}"));
         }
         for (key, pairs) in &self.keys.replace {
             let told = |(old, new): (&String, &String)| {
@@ -205,19 +192,6 @@ impl Rule {
             };
             lines.push(format!("  In {key}, {}.", listed(pairs.iter().map(told), "and")));
         }
-        lines
-    }
-}
-
-impl Told {
-    fn lines(&self) -> Vec<String> {
-        let sample = if self.is_sample { "the first " } else { "" };
-        let mut lines =
-            vec![format!("  {} of {sample}{} would convert.", grouped(self.accepted), counted(self.read, "row"))];
-        if let Some((count, problem)) = &self.commonest {
-            lines.push(format!("  The commonest cause of the rest, in {}: {problem}", counted(*count, "row")));
-        }
-        lines.extend(self.sentences.iter().map(|sentence| format!("    {sentence}")));
         lines
     }
 }

@@ -234,7 +234,8 @@ fn report_named_in(file: &Path) -> Option<PathBuf> {
 
 fn read(file: &Path) -> Result<Job, Problem> {
     if !file.exists() {
-        let message = "There is no such file. Check the path, or draft a job file with `sheet21 map` or `sheet21 init`.";
+        let message =
+            "There is no such file. Check the path, or draft a job file with `sheet21 map` or `sheet21 init`.";
         return Err(Finding::error(Code::UnreadableFile, message).in_file(file.display()));
     }
     parse(&read_text(file)?, file)

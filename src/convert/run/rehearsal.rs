@@ -1,5 +1,9 @@
 //! A conversion that only decides its rows, for `init` to try a draft and for the workbench to show a job's result.
 
+use std::cmp::Reverse;
+
+use foldhash::HashMap;
+
 use super::stages::Stages;
 use super::{Run, Stopped, base, tables};
 use crate::catalogue::checks::Catalogue;
@@ -12,7 +16,7 @@ use crate::convert::resolve::{self, Resolution, Workspace};
 use crate::format::sheet_reader::Table;
 use crate::library::template::Library;
 use crate::support::parallel;
-use crate::support::problem::{ByTab, Problem};
+use crate::support::problem::{ByTab, Problem, TabId};
 use crate::support::text::Texts;
 
 #[derive(Clone, Default)]
@@ -45,6 +49,33 @@ pub fn rehearse(sheets: Sheets, options: &Options, library: &Library, texts: &mu
     let rehearsal = run.rehearse(sheets, library);
     *texts = run.account.texts;
     rehearsal
+}
+
+impl Rehearsal {
+    /// Returns a tab's problems by code and column, each with its count and the first: errors first, the commonest first.
+    pub fn causes(&self, tab: TabId) -> Vec<(usize, &Problem)> {
+        let mut causes: HashMap<_, (usize, &Problem)> = HashMap::default();
+        for problem in self.problems.iter().filter(|problem| problem.table() == Some(tab)) {
+            let key = (problem.finding.code, problem.finding.severity, problem.column_index());
+            let (count, first) = causes.entry(key).or_insert((0, problem));
+            *count += 1;
+            if problem.row < first.row {
+                *first = problem;
+            }
+        }
+        let mut causes: Vec<(usize, &Problem)> = causes.into_values().collect();
+        // A row that only waits has its cause elsewhere.
+        causes.sort_by_key(|(count, first)| {
+            (
+                first.finding.severity,
+                first.finding.root.is_some(),
+                Reverse(*count),
+                first.reading_order(),
+                first.finding.code.name(),
+            )
+        });
+        causes
+    }
 }
 
 impl Run<'_> {

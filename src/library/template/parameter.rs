@@ -122,6 +122,16 @@ impl Parameter {
         self.derivation.iter().flat_map(Derivation::readings).any(|reading| reading.start == operand)
     }
 
+    /// Whether that is its name, an alias or its label.
+    pub fn is_called(&self, name: &str) -> bool {
+        let name = crate::support::spelling::loose(name);
+        self.aliases
+            .iter()
+            .chain([&self.name])
+            .chain(&self.label)
+            .any(|known| crate::support::spelling::loose(known) == name)
+    }
+
     pub fn plain_name(&self) -> String {
         self.label.clone().unwrap_or_else(|| crate::support::spelling::as_words(&self.name))
     }

@@ -1,8 +1,6 @@
 //! "What looks wrong": the commonest problems of the table, and what converts but is seldom meant.
 
-use std::cmp::Reverse;
-
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 use serde::Serialize;
 
 use super::Shown;
@@ -37,49 +35,25 @@ impl Shown<'_> {
         if self.layout.templates.is_empty() || self.lacks_a_parameter() {
             return Vec::new();
         }
-        let mut doubts = self.commonest_problems();
+        let mut doubts = commonest_problems(rehearsal, tab);
         doubts.extend(
             [loops(rehearsal, tab), unlisted_names(rehearsal, tab), duplicates(rehearsal, tab)].into_iter().flatten(),
         );
         doubts
     }
+}
 
-    fn commonest_problems(&self) -> Vec<Doubt> {
-        let mut causes: HashMap<_, (usize, &Problem)> = HashMap::default();
-        for &problem in &self.problems {
-            let cause = causes
-                .entry((problem.finding.code, problem.finding.is_error(), problem.column_index()))
-                .or_insert((0, problem));
-            *cause = (cause.0 + 1, if problem.row < cause.1.row { problem } else { cause.1 });
-        }
-        let mut causes: Vec<(usize, &Problem)> = causes.into_values().collect();
-        // A row that only waits has its cause elsewhere.
-        causes.sort_by_key(|(count, problem)| {
-            (
-                !problem.finding.is_error(),
-                problem.finding.root.is_some(),
-                Reverse(*count),
-                problem.reading_order(),
-                problem.finding.code.name(),
-            )
-        });
-        let mut doubts = Vec::new();
-        for (count, problem) in causes.into_iter().take(MAX_CAUSES) {
-            let is_error = problem.finding.is_error();
-            let heading =
-                problem.column.as_ref().map(|column| column.heading.as_str()).filter(|heading| !heading.is_empty());
-            let title = counted(count, if is_error { "error" } else { "warning" })
-                + &heading.map(|heading| format!(" in {heading}")).unwrap_or_default();
-            doubts.push(Doubt {
-                title,
-                words: problem.finding.message().into_owned(),
-                advice: advice(problem),
-                row: problem.row,
-                is_error,
-            });
-        }
-        doubts
+fn commonest_problems(rehearsal: &Rehearsal, tab: TabId) -> Vec<Doubt> {
+    let mut doubts = Vec::new();
+    for (count, problem) in rehearsal.causes(tab).into_iter().take(MAX_CAUSES) {
+        let heading =
+            problem.column.as_ref().map(|column| column.heading.as_str()).filter(|heading| !heading.is_empty());
+        let title = counted(count, problem.finding.severity.name())
+            + &heading.map(|heading| format!(" in {heading}")).unwrap_or_default();
+        let (words, is_error) = (problem.finding.message().into_owned(), problem.finding.is_error());
+        doubts.push(Doubt { title, words, advice: advice(problem), row: problem.row, is_error });
     }
+    doubts
 }
 
 /// The messages are for the list's owner, who corrects cells. This is for whoever may have mapped them wrongly.
