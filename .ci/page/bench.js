@@ -131,8 +131,8 @@ export async function withBench(files, words, act) {
 }
 
 /** One list under a `[[tab]]` that has these lines. */
-export function withList(rows, mapping, act) {
-  const job = `format = 3\ninputs = "in"\nconstants = { org_id = "Acme", system = "SHIP" }\n\n[[tab]]\nname = "list"\n${mapping}\n`;
+export function withList(rows, mapping, act, format = 3) {
+  const job = `format = ${format}\ninputs = "in"\nconstants = { org_id = "Acme", system = "SHIP" }\n\n[[tab]]\nname = "list"\n${mapping}\n`;
   return withBench({ "in/list.csv": rows, "sheet21.toml": job }, [], act);
 }
 

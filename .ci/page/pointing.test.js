@@ -93,10 +93,10 @@ test("a column is left out, filled down, lists several values, is lenient, and h
 test("columns are joined, or one stands in for another", () =>
   withList("No,Rack,A,B,Other\nW1,R1,PSU,GPS,\nW2,,PSU,,LOG\n", LINKS.replace("}", ', Rack = "property: Rack", Other = "property: Other" }'), async (bench) => {
     await bench.press("Column C, A", "Join it with another…");
-    await bench.choose("First", "Rack");
+    await bench.choose("Before it", "Rack");
     await bench.type("Text between them", "/");
     await bench.press("Column D, B", "Join it with another…");
-    await bench.choose("Third", "Other");
+    await bench.choose("After it", "Other");
     await bench.choose("Take", "else");
     await bench.press("Join them");
     holds(await bench.job(), 'from = ["{Rack}/{A}", "{A}"]', 'to = ["{B}", "{Other}"]');
@@ -107,7 +107,7 @@ test("columns are joined, or one stands in for another", () =>
 
 test("one column names the fact, and another is its value", () =>
   withList("Tag,What,Value,In\nW-1,Pull,80,kN\nW-1,Brake,Band,\n", 'template = "lst_equip"\ncolumns = { Tag = "tag" }', async (bench) => {
-    await bench.press("Column B, What", "This names the fact…");
+    await bench.press("Column B, What", "Its cells name facts…");
     await bench.choose("The column with its unit", "In");
     await bench.press("Use them");
     assert.equal(await bench.says(2), "W-1 is in SHIP; Pull 80 kN");
@@ -213,3 +213,50 @@ test("what looks wrong is told, and leads to its row", () => {
     holds((await bench.texts("#pointing > p")).join(), "is not a number");
   });
 });
+
+test("a problem offers its fixes, and a warning can be accepted", () =>
+  withList("No,A,B,Length\nW1,PSU,GPS,4\n,PSU,LOG,far\nW3,,FAN,5\n", LINKS.replace("}", ', Length = "property: Length [m]" }'), async (bench) => {
+    await bench.press("Keep Length as text", "A blank is an open end");
+    assert.equal(await bench.says(3), "A link joins PSU to LOG; Length far");
+    await bench.press("That is as it should be, in any tab");
+    assert.deepEqual(await bench.texts(".doubts li"), []);
+    await bench.press("Remove: No tab is warned of open-end");
+    assert.deepEqual(await bench.texts(".doubts summary"), ["1 warning in A"]);
+  }));
+
+test("a chart's diagonal is skipped at once, and a net list may be all matrix", async () => {
+  await withList("Of,A,B\nA,A,x\nB,,B\n", 'template = "lst_net"\ncolumns = { Of = "from" }', async (bench) => {
+    await bench.press("Column B, A", "A matrix starts here…", "These columns are a matrix", "Skip the diagonal");
+    holds((await bench.texts(".counts")).join(), "1 link");
+  });
+  await withList("U1,U2\n4,7\n9,\n", 'template = "lst_bus"\nvalues = { bus_id = "{_tab}" }', async (bench) => {
+    await bench.press("Column A, U1", "A matrix starts here…", "These columns are a matrix");
+    assert.equal(await bench.says(2), "U1:4 is on the bus list | U2:7 is on the bus list");
+  });
+});
+
+test("both ends are cut at once, and a piece that becomes an end brings its port", () =>
+  withList("No,A,B,C\nW1,PSU.1,GPS.2,LOG-3\n", LINKS, async (bench) => {
+    await bench.cell(2, 1);
+    await bench.press("Cut here…", "Cut at .", "Cut");
+    assert.equal(await bench.says(2), "W1 joins PSU:1 to GPS:2");
+    await bench.press('Remove: B is cut at "."', "Column D, C");
+    await bench.cell(2, 5);
+    await bench.press("Cut here…", "Cut at -", "Cut");
+    await bench.meanings({ "C 1": "to" });
+    holds(await bench.says(2), "W1 joins PSU:1 to LOG:3");
+  }));
+
+test("the header stays while the mapping is half made, though a cell below is a parameter's name", () =>
+  withBench({ "in/list.csv": "Zorp,Qxa,Vlim\nP-1,Pump,new\nP-2,Fan,System\n" }, NAMED, async (bench) => {
+    await bench.choose("Each row is", "lst_equip");
+    await bench.meanings({ Vlim: "description:", Zorp: "tag" });
+    assert.deepEqual(await bench.texts("tr.header th"), ["1"]);
+    assert.equal(await bench.says(3), "P-2 is in SHIP; Qxa Fan; Vlim System");
+  }));
+
+test("cells that only a further template reads, in rows that it passes over, are told", () =>
+  withList("Tag,Box,Signal\nLT-1,JB-1,Level\nLT-2,,Lost\n", `template = "lst_equip"\ncolumns = { Tag = "tag" }\n[[tab.also]]\ntemplate = "lst_net"
+when = { Box = "*" }\ncolumns = { Tag = "from", Box = "to", Signal = "property: Signal" }`, async (bench) => {
+    assert.deepEqual(await bench.texts(".doubts summary"), ["1 cell of Signal not converted"]);
+  }, 4));

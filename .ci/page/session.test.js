@@ -122,6 +122,8 @@ test("an unreadable input is named, and one that is saved is read again with the
     bench.write("in/list.csv", "Cable no.,From,To\nW9,PSU,FAN\n");
     await bench.page.waitForFunction(() => document.querySelector("#messages").textContent.includes('has no column "Remark"'));
     holds(await bench.job(), '"Remark" = "to_port"');
+    await bench.press("Take it out of the job");
+    assert.ok(!(await bench.job()).includes("Remark"));
   }));
 
 test("a job file that changed on disk is not written over, and can be taken", () =>

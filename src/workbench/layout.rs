@@ -95,6 +95,11 @@ impl Tables {
 
 impl Layout {
     pub fn of(inputs: &mut Inputs, options: &Options, table: TableRef) -> Option<Layout> {
+        Layout::with_header(inputs, options, table, None)
+    }
+
+    /// `header` is the number of the header's row, where that is known and the mapping may be too bare to find it.
+    pub fn with_header(inputs: &mut Inputs, options: &Options, table: TableRef, header: Option<u32>) -> Option<Layout> {
         let (library, texts, vocabulary) = (&inputs.library, &mut inputs.texts, &options.vocabulary);
         let sheet = inputs.sheets.data.get(table.sheet)?;
         let cut = vocabulary.cut(sheet.clone(), texts).into_iter().nth(table.part)?;
@@ -126,6 +131,10 @@ impl Layout {
         }
         if !rules.has_header() {
             location.header = None;
+        } else if let Some(index) =
+            header.map(|number| layout.filled.index_from(number)).filter(|&index| index < layout.filled.len())
+        {
+            location.header = Some(index);
         } else if location.template().is_none() || location.header.is_none() {
             location.header = Some(likely_header(&layout.filled, &rules, cut.range_rule.is_some(), library, texts));
         }

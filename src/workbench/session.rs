@@ -212,7 +212,7 @@ impl Session {
         let (Some(state), None) = (&mut self.state, &self.fault) else {
             return Err("The job file has a fault. Fix it in the job file's text, or undo it.".to_string());
         };
-        let had_result = state.rehearsal.is_ok();
+        let former_halts = state.halts().len();
         let context = Context { inputs: &mut state.inputs, flags: &self.flags, system, draft: self.draft.as_deref() };
         let edited = edit::apply(action, &text, table, context)?;
         screen.notes.extend(edited.notes);
@@ -222,8 +222,8 @@ impl Session {
         let undone = self.history.split_off(self.position + 1);
         self.push(edited.text);
         self.refresh()?;
-        let stop = self.state.as_ref().and_then(|state| state.rehearsal.as_ref().err()?.first());
-        let stop = stop.filter(|_| had_result).map(|problem| problem.finding.message().into_owned());
+        let stop = self.state.as_ref().and_then(|state| state.halts().get(former_halts));
+        let stop = stop.map(|problem| problem.finding.message().into_owned());
         if let Some(message) = self.fault.clone().map(|fault| fault.message).or(stop) {
             self.history.splice(self.position.., undone);
             self.go_to(self.position - 1)?;

@@ -20,4 +20,9 @@ impl State {
         let tables = Tables::of(&inputs, &job.options.vocabulary);
         State { job, inputs, tables, rehearsal }
     }
+
+    /// Returns what the job has that would stop a conversion.
+    pub fn halts(&self) -> &[Problem] {
+        self.rehearsal.as_ref().map_or_else(Vec::as_slice, |rehearsal| &rehearsal.unmet)
+    }
 }

@@ -225,7 +225,7 @@ fn any_action(screen: &Value, picks: &[Index; 5]) -> Value {
     let kinds: Vec<&str> = kinds.split_whitespace().collect();
     let action = json!({
         "kind": picks[0].get(&kinds), "name": name, "column": column, "columns": [column, other], "template": template,
-        "target": target, "row": row, "place": place, "is_on": is_on, "unit": is_on.then_some("m"), "pattern": "Total*",
+        "target": target, "row": row, "place": place, "is_on": is_on, "unit": is_on.then_some("m"), "patterns": ["Total*"],
         "value": "SPARE", "treatment": { "kind": picks[2].get(&["open_end", "blank", "skip", "keep"]) }, "text": "*",
         "origin": { "kind": picks[2].get(&["text", "tab", "row", "cell"]), "text": "7", "row": 1, "place": 0 },
         "mark": is_on.then_some(mark), "before": "", "segments": segments, "at_last": is_on,

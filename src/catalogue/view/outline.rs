@@ -159,7 +159,12 @@ impl Outline {
         let renumbered = |id: Option<ThingId>| numbers.get(&id?).copied();
         let copy = |thing: &Thing| Thing {
             kind: thing.kind,
-            name: thing.name.clone(),
+            // A link with no number is named after its ends, which the diagram shows.
+            name: if thing.kind == Kind::Connection && thing.name.contains("--") {
+                String::new()
+            } else {
+                thing.name.clone()
+            },
             label: thing.label.clone(),
             on: renumbered(thing.on),
             of: renumbered(thing.of),

@@ -189,7 +189,7 @@ impl Binder<'_> {
             let is_title = || table.rows().skip(index + 1).take(1).map(known).any(is_better);
             if fit.is_complete && !is_title() {
                 return Some(index);
-            } else if fit.gives_any && count > most {
+            } else if (fit.gives_any || fit.others > 0) && count > most {
                 (most, best) = (count, Some(index));
             }
         }

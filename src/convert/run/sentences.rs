@@ -61,7 +61,9 @@ impl PlainRow<'_> {
     /// Whether the value only stands in for one that the row does not give, as a tag does for its part number.
     fn is_made_up(&self, id: ParameterId) -> bool {
         let Some(pattern) = &self.plan.parameters[id].default_from else { return false };
-        self.tab.is_never_typed[id] || pattern.lone_value().is_some_and(|&other| self.value(other) == self.value(id))
+        self.tab.is_never_typed[id]
+            || self.tab.untyped.get(id).is_some_and(|rows| rows.contains(self.index))
+            || pattern.lone_value().is_some_and(|&other| self.value(other) == self.value(id))
     }
 
     fn in_words(&self, id: ParameterId) -> String {
@@ -73,6 +75,7 @@ impl PlainRow<'_> {
             _ if value == NULL && parameter.is_end => "an open end".to_string(),
             _ if value == NULL && !parameter.name.ends_with("port") => String::new(),
             Kind::Date => self.typed(id).to_string(),
+            _ if is_as_typed && self.typed(id).ends_with(char::is_alphabetic) => return shortened(self.typed(id)),
             _ if is_as_typed => shortened(self.typed(id)),
             _ if is_spread => "a range".to_string(),
             _ => shortened(&parameter.kind.spelled(value)),
@@ -93,8 +96,10 @@ impl PlainRow<'_> {
         let is_unnamed = heading.caption.is_empty() || self.library.only_serves(&heading);
         let caption = if is_unnamed { as_words(&heading.form) } else { heading.caption };
         match ["from", "to"].into_iter().find(|end| heading.prefix.as_ref().is_some_and(|word| word.starts_with(end))) {
-            Some(end) => format!("{} {caption}", as_words(end)),
-            None => caption,
+            Some(end) if !caption.to_lowercase().starts_with(&format!("{end} ")) => {
+                format!("{} {caption}", as_words(end))
+            }
+            _ => caption,
         }
     }
 }

@@ -69,7 +69,9 @@ impl Editor<'_> {
                     .number,
             )
         };
-        let header = self.layout.header.and_then(|header| Some(header).filter(has_cells).or_else(found));
+        let header = self.layout.header.and_then(|header| {
+            Some(header).filter(has_cells).or_else(found).or(block.rows().next().map(|row| row.number))
+        });
         second.rows = header.unwrap_or(*second.rows.start())..=*second.rows.end();
         self.split(first, second, header)
     }
@@ -94,6 +96,7 @@ impl Editor<'_> {
         let former: Vec<&Column> = self.layout.columns.iter().filter(|column| column.source == Source::Owner).collect();
         let shared = former.iter().filter(|old| columns.iter().any(|new| loose(&new.key) == loose(&old.key))).count();
         let mut before = Snapshot::default();
+        before.columns = self.layout.columns.iter().filter(|column| column.source != Source::Owner).cloned().collect();
         if header.is_none() {
             let mut renaming = Renaming::default();
             for (position, old) in former.iter().enumerate() {
@@ -101,13 +104,13 @@ impl Editor<'_> {
             }
             renaming.apply(Scope::of(&mut rule));
         } else if shared * 2 > former.len() {
-            before.columns = former.into_iter().filter(|old| !old.is_unmapped()).cloned().collect();
+            before.columns.extend(former.into_iter().filter(|old| !old.is_unmapped()).cloned());
         } else {
             rule.retain(|key, _| ["name", "file"].contains(&key));
         }
         Scope::of(&mut rule).set(&["range"], range_text(&second).into());
         self.document.insert_rule(index, rule);
-        (self.table.part, self.layout.rule) = (self.table.part + 1, Some(index));
+        (self.table.part, self.layout.rule, self.layout.header) = (self.table.part + 1, Some(index), header);
         self.settle(&before)?;
         self.draft_if_unmapped()
     }
@@ -139,6 +142,7 @@ impl Editor<'_> {
             None => mapping.set(&["header"], false.into()),
         }
         renaming.apply(mapping);
+        self.layout.header = header;
         self.settle(&before)
     }
 

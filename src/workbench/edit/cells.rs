@@ -35,9 +35,11 @@ impl Editor<'_> {
         Ok(())
     }
 
-    pub(super) fn skip_rows(&mut self, key: &str, pattern: &str) -> Result<(), Refusal> {
+    pub(super) fn skip_rows(&mut self, key: &str, patterns: &[String]) -> Result<(), Refusal> {
         let column = self.headed_column(key)?;
-        self.mapping().add_text(&["skip_rows", &column.key], pattern);
+        for pattern in patterns {
+            self.mapping().add_text(&["skip_rows", &column.key], pattern);
+        }
         Ok(())
     }
 

@@ -11,8 +11,9 @@ use crate::workbench::layout::{Column, Source};
 /// A join has a pattern for each set of its columns that may be filled, so their number doubles with each column.
 const MAX_JOINED: usize = 5;
 
-/// By the first parameter that a template has: what a matrix's headings and its cells give.
-const MATRIX_MEANINGS: [(&str, Option<&str>); 3] = [("to", None), ("bus_id", Some("port")), (SYSTEM, Some("quantity"))];
+/// What a matrix's headings and its cells give: the first pair whose first is a parameter that has no column.
+const MATRIX_MEANINGS: [(&str, &str); 5] =
+    [("to", ""), ("from", ""), ("bus_id", "port"), ("tag", "port"), (SYSTEM, "quantity")];
 
 impl Editor<'_> {
     /// Returns the heading, with a number after it if the table has it already.
@@ -89,11 +90,14 @@ impl Editor<'_> {
         self.set_value(template, &target, patterns.into_iter().map(|pattern| format!("{before}{pattern}")).collect())
     }
 
-    /// A column that goes into a made value is no longer a fact by itself, nor that value's parameter.
+    /// A column that goes into a made value no longer gives that by itself. Its fact stays, unless the value is a fact.
     fn vacate_for_join(&mut self, columns: &[Column], template: usize, target: &str) -> Result<(), Refusal> {
         for column in columns {
             let library = &self.context.inputs.library;
-            let is_spent = |name: &String| name == target && template == 0 || library.attribute_heading(name).is_some();
+            let is_spent = |name: &String| {
+                name == target && template == 0
+                    || [name, target].iter().all(|fact| library.attribute_heading(fact).is_some())
+            };
             if column.targets_in(0).iter().all(is_spent) && !(column.is_value() && column.targets_in(0).is_empty()) {
                 self.leave_out(column)?;
             }
@@ -123,9 +127,7 @@ impl Editor<'_> {
     pub(super) fn unpivot(&mut self, keys: &[String]) -> Result<(), Refusal> {
         let owners = self.layout.columns.iter().filter(|column| column.source == Source::Owner);
         let (matrix, kept): (Vec<Column>, Vec<Column>) = owners.cloned().partition(|column| keys.contains(&column.key));
-        if matrix.is_empty() || kept.is_empty() {
-            return Err("A matrix needs a column beside it that says what each row is of.".to_string());
-        } else if self.layout.header.is_none() {
+        if matrix.is_empty() || self.layout.header.is_none() {
             return Err("A matrix needs a header. Point at that first.".to_string());
         }
         let mut renaming = Renaming::default();
@@ -143,11 +145,15 @@ impl Editor<'_> {
         self.mapping().set(&["unpivot"], unpivot.into());
         self.reread()?;
 
-        let meanings = MATRIX_MEANINGS.into_iter().find(|(name, _)| self.takes(0, name) && is_new);
-        if let Some((of_heading, of_cell)) = meanings.filter(|(name, _)| *name != SYSTEM || !self.takes(0, "tag")) {
+        let is_free = |name: &str| self.takes(0, name) && self.layout.holder(0, name).is_none();
+        let is_listed = ["from", "bus_id", "level"].iter().any(|name| self.takes(0, name));
+        if let Some((of_heading, of_cell)) =
+            MATRIX_MEANINGS.into_iter().find(|(name, _)| is_new && is_listed && is_free(name))
+        {
+            let is_cell_free = is_free(of_cell);
             self.give(&self.column(&heading)?, 0, "", of_heading)?;
-            if let Some(target) = of_cell {
-                self.give(&self.column(&value)?, 0, "", target)?;
+            if is_cell_free {
+                self.give(&self.column(&value)?, 0, "", of_cell)?;
             }
         }
         Ok(())

@@ -78,6 +78,29 @@ impl Editor<'_> {
         Ok(())
     }
 
+    /// Where a cell's first piece is now an end and the second only a fact, the second becomes its port.
+    pub(super) fn name_second_piece(&mut self, first: &Column, template: usize, target: &str) -> Result<(), Refusal> {
+        let rules = self.options.vocabulary.rules_for(&self.layout.ruled_as, &self.context.inputs.library);
+        let mut pieces = rules
+            .splits()
+            .into_iter()
+            .filter_map(|(_, patterns)| Some(in_braces(patterns.first()?).collect::<Vec<_>>()));
+        let second = pieces
+            .find(|names| names.len() == 2 && names[0] == first.key)
+            .and_then(|names| self.layout.column(names[1]));
+        let port = SECOND_PIECES.into_iter().find(|(whole, _)| *whole == target).map(|(_, port)| port);
+        match second
+            .filter(|second| second.targets_in(template).iter().all(|name| name.contains(':')))
+            .cloned()
+            .zip(port)
+        {
+            Some((second, port)) if self.takes(template, port) && self.layout.holder(template, port).is_none() => {
+                self.give(&second, template, &second.targets_in(template).concat(), port)
+            }
+            _ => Ok(()),
+        }
+    }
+
     fn cells_to_cut(&self, column: &Column) -> Vec<String> {
         let table = if self.layout.filled.row(self.layout.first_row - 1).cell(column.place).is_some()
             && !self.is_expanded(column)

@@ -62,7 +62,7 @@ impl Editor<'_> {
         if template > 0 {
             self.share_with_also(&column, template, &target)?;
         }
-        Ok(())
+        self.name_second_piece(&column, template, &target)
     }
 
     pub(super) fn add_meaning(&mut self, key: &str, target: &str) -> Result<(), Refusal> {
@@ -178,7 +178,10 @@ impl Editor<'_> {
             caption: String::new(),
             unit: None,
         };
-        if self.fact(&fact.to_string()).is_none() || self.is_taken(&fact, column, template) {
+        let mut forms = self.context.inputs.library.forms();
+        if forms.any(|(_, _, known)| known.word == form && known.caption.is_some())
+            || self.is_taken(&fact, column, template)
+        {
             fact.caption = caption.unwrap_or_else(|| caption_of(&column.title));
         }
         let library = &self.context.inputs.library;

@@ -29,6 +29,8 @@ pub use cut::Segment;
 pub use document::doubts;
 pub use meanings::{LEFT_OUT, Origin};
 
+const TABLE_IS_GONE: &str = "That table is no longer there.";
+
 /// Why an action cannot be done, in words for the user.
 type Refusal = String;
 
@@ -122,7 +124,7 @@ pub enum Action {
     },
     Skip {
         column: String,
-        pattern: String,
+        patterns: Vec<String>,
     },
     Treat {
         column: String,
@@ -174,6 +176,19 @@ pub enum Action {
         path: Vec<String>,
         text: Option<String>,
     },
+    /// Drops all that the mapping says of a heading which the table no longer has.
+    Forget {
+        heading: String,
+    },
+    /// The tab of that `[[tab]]` may be absent.
+    Optional {
+        rule: usize,
+    },
+    /// Silences a warning in the whole job.
+    Allow {
+        code: String,
+        is_on: bool,
+    },
     /// An empty value leaves it to be detected.
     Setting {
         key: Setting,
@@ -221,20 +236,44 @@ struct Editor<'a> {
 
 pub fn apply(action: Action, text: &str, table: TableRef, context: Context) -> Result<Edited, Refusal> {
     let mut document = Document::parse(text)?;
-    if let Action::Setting { key, value } = action {
-        let key = ["decimal", "date_order", "delimiter", "encoding"][key as usize];
-        document.top().set_texts(&[key], if value.is_empty() { Vec::new() } else { vec![value] });
-        return Ok(Edited { text: document.finish(text, context.draft), table, notes: Vec::new() });
-    }
     let options = Job::parse(text, context.flags).map_err(|fault| fault.message)?.options;
-    let layout = Layout::of(context.inputs, &options, table).ok_or("That table is no longer there.")?;
-    let former_format = layout.rule.map_or(1, |rule| options.vocabulary.rules[rule].least_format());
-    let mut editor = Editor { context, document, table, options, layout, former_format, notes: Vec::new() };
-    editor.act(action)?;
-    Ok(Edited { text: editor.document.finish(text, editor.context.draft), table: editor.table, notes: editor.notes })
+    match &action {
+        Action::Setting { key, value } => {
+            document.top().set_texts(&[key.name()], Vec::from_iter((!value.is_empty()).then(|| value.clone())))
+        }
+        Action::Allow { code, is_on: true } => document.top().add_text(&["allow"], code),
+        Action::Allow { code, is_on: false } => document.top().remove_text(&["allow"], code),
+        Action::Optional { rule } if *rule < document.rule_count() => {
+            document.rule(*rule).set(&["optional"], true.into())
+        }
+        _ => return Editor::new(document, options, table, context)?.apply(action, text),
+    }
+    Ok(Edited { text: document.finish(text, context.draft), table, notes: Vec::new() })
 }
 
-impl Editor<'_> {
+impl Setting {
+    fn name(self) -> &'static str {
+        match self {
+            Setting::Decimal => "decimal",
+            Setting::DateOrder => "date_order",
+            Setting::Delimiter => "delimiter",
+            Setting::Encoding => "encoding",
+        }
+    }
+}
+
+impl<'a> Editor<'a> {
+    fn new(document: Document, options: Options, table: TableRef, context: Context<'a>) -> Result<Editor<'a>, Refusal> {
+        let layout = Layout::of(context.inputs, &options, table).ok_or(TABLE_IS_GONE)?;
+        let former_format = layout.rule.map_or(1, |rule| options.vocabulary.rules[rule].least_format());
+        Ok(Editor { context, document, table, options, layout, former_format, notes: Vec::new() })
+    }
+
+    fn apply(mut self, action: Action, former: &str) -> Result<Edited, Refusal> {
+        self.act(action)?;
+        Ok(Edited { text: self.document.finish(former, self.context.draft), table: self.table, notes: self.notes })
+    }
+
     fn act(&mut self, action: Action) -> Result<(), Refusal> {
         let before = self.snapshot();
         match action {
@@ -270,7 +309,7 @@ impl Editor<'_> {
             Action::DropRange => return self.drop_range(),
 
             Action::Captions { row } => self.take_captions(row)?,
-            Action::Skip { column, pattern } => self.skip_rows(&column, &pattern)?,
+            Action::Skip { column, patterns } => self.skip_rows(&column, &patterns)?,
             Action::Treat { column, value, treatment } => self.treat(&column, &value, treatment)?,
 
             Action::FillDown { column, is_on } => self.fill_down(&column, is_on)?,
@@ -285,7 +324,8 @@ impl Editor<'_> {
             Action::Cut { column, segments, at_last } => self.cut(&column, &segments, at_last)?,
 
             Action::Remove { template, path, text } => self.remove(template, &path, text.as_deref())?,
-            Action::Setting { .. } => {}
+            Action::Forget { heading } => self.forget(&heading),
+            Action::Setting { .. } | Action::Allow { .. } | Action::Optional { .. } => {}
         }
         self.settle(&before)
     }
@@ -304,8 +344,8 @@ impl Editor<'_> {
             }
         }
         self.options = Job::parse(&self.document.text(), flags).map_err(|fault| fault.message)?.options;
-        self.layout =
-            Layout::of(self.context.inputs, &self.options, self.table).ok_or("That table is no longer there.")?;
+        self.layout = Layout::with_header(self.context.inputs, &self.options, self.table, self.layout.header)
+            .ok_or(TABLE_IS_GONE)?;
         Ok(())
     }
 

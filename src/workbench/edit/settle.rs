@@ -1,12 +1,15 @@
 //! What follows from an edit: entries go with their columns, and no column or parameter is left with nothing.
 
+use super::bounds::range_text;
 use super::headings::Renaming;
 use super::meanings::{ROOT, SYSTEM, WITHIN};
 use super::{Editor, Refusal};
 use crate::convert::vocabulary::plain_heading;
+use crate::format::part21::NULL;
+use crate::format::sheet_reader::Area;
 use crate::library::template::StandIn;
 use crate::support::phrases::listed;
-use crate::workbench::layout::{Column, Source};
+use crate::workbench::layout::{Column, Layout, Source};
 
 /// A piece goes with its split, and a value with its piece: no chain of made columns is longer than this.
 const MAX_ROUNDS: usize = 8;
@@ -30,6 +33,7 @@ impl Editor<'_> {
         if self.layout.templates.is_empty() {
             return Ok(());
         }
+        self.drop_stale_open_ends(before)?;
         self.add_stand_ins()?;
         // A column that the job file has always left unmapped is not this edit's to map.
         let was_unmapped =
@@ -58,9 +62,41 @@ impl Editor<'_> {
             }
         }
         if !moved.is_empty() {
-            self.notes.push(format!("The drafted facts follow: {}.", listed(moved, "and")));
+            self.notes.push(format!(
+                "With that, the guess for {} is another. Look over those columns.",
+                listed(moved, "and")
+            ));
         }
+        self.reread()?;
+        self.pin_header()
+    }
+
+    /// A conversion finds the header by its headings. Where it would find another row, the range starts at this one.
+    fn pin_header(&mut self) -> Result<(), Refusal> {
+        let found = Layout::of(self.context.inputs, &self.options, self.table).and_then(|layout| layout.header);
+        let Some(header) = self.layout.header.filter(|&header| Some(header) != found) else { return Ok(()) };
+        let area = Area { rows: header..=*self.layout.area.rows.end(), columns: self.layout.area.columns.clone() };
+        self.mapping().set(&["range"], range_text(&area).into());
         self.reread()
+    }
+
+    pub(super) fn forget(&mut self, heading: &str) {
+        let mut renaming = Renaming::default();
+        renaming.add(heading, None);
+        renaming.apply(self.mapping());
+    }
+
+    /// An end that was open where its column was blank must not be open in every row once it has no column.
+    fn drop_stale_open_ends(&mut self, before: &Snapshot) -> Result<(), Refusal> {
+        let mut former = before.columns.iter().flat_map(|column| column.targets_in(0));
+        while let Some(target) = former.find(|target| self.layout.holder(0, target).is_none()) {
+            let is_end = self.template(0)?.typed_parameters().any(|(_, known)| known.name == *target && known.is_end);
+            if is_end && self.mapping().texts(&["constants", target]) == [NULL] {
+                self.mapping().remove(&["constants", target]);
+                self.reread()?;
+            }
+        }
+        Ok(())
     }
 
     fn may_redraft(&self, column: &Column, before: &Snapshot) -> bool {

@@ -96,6 +96,12 @@ function clipped(text, length) {
   return letters.length > length ? `${letters.slice(0, length - 1).join("")}…` : text;
 }
 
+/** Names that are alike differ at their ends, so the end stays. @param {string} text @param {number} length */
+function clippedInside(text, length) {
+  const letters = [...text];
+  return letters.length > length ? `${letters.slice(0, length - 7).join("")}…${letters.slice(-6).join("")}` : text;
+}
+
 /** @param {number} count */
 function inDigits(count) {
   return count.toLocaleString("en");

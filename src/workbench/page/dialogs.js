@@ -113,7 +113,7 @@ function askWhereMatrixEnds({ key, title }) {
 function askWhatToJoin({ key, title, targets }) {
   const places = [["_tab", "the tab's name"], ["_file", "the file's name"], ["_row", "the row's number"]].map(([value, label]) => ({ value, label, group: "Not a column" }));
   const choices = [{ value: "", label: "–" }, ...columnChoices(() => true), ...places];
-  const parts = [selectOf(choices, "", {}), selectOf(choices, key ?? "", {}), selectOf(choices, "", {}), selectOf(choices, "", {})];
+  const parts = [selectOf(choices, "", {}), selectOf([{ value: key ?? "", label: title }], key ?? "", { disabled: "" }), selectOf(choices, "", {}), selectOf(choices, "", {})];
   const template = Math.max(0, targets.findIndex((found) => found.some((target) => !target.fact)));
   const { lacking } = currentTable().mapping.templates[template];
   const own = targets[template]?.[0];
@@ -126,14 +126,24 @@ function askWhatToJoin({ key, title, targets }) {
     const columns = parts.map((part) => part.value).filter(Boolean);
     return act({ kind: "join", columns, mark: how.value === "join" ? mark.value : null, before: before.value, ...chosenMeaning(meaning) });
   };
-  const names = ["First", "Second", "Third", "Fourth"].map((name, index) => withLabel(name, parts[index]));
+  const names = ["Before it", "This column", "After it", "And then"].map((name, index) => withLabel(name, parts[index]));
   openDialog(`Join ${title} with another column`, [
     html("div", { class: "pairs" }, ...names), html("div", { class: "pairs" }, withLabel("Take", how), markLabel, withLabel("Text in front", before)),
     withLabel("Together they are", meaning)], ["Join them", confirm]);
 }
 
-/** @param {SheetColumn} column @param {string} text */
-function askWhereToCut({ key, title }, text) {
+/** The column of a link's other end, if that is not cut yet, with its cell's text. @param {SheetColumn} column @param {SheetRow} row */
+function otherEndOf({ key, targets }, row) {
+  const { sheet: { columns }, mapping: { templates: [main] } } = currentTable();
+  const isEnd = (/** @type {Target[] | undefined} */ found) => found?.some(({ target }) => main.ends.includes(target));
+  const index = isEnd(targets[0]) ? columns.findIndex((other) => other.key !== key && other.place !== null && isEnd(other.targets[0])) : -1;
+  return index < 0 ? undefined : { column: columns[index], text: row.cells[index].text };
+}
+
+/** @param {SheetColumn} column @param {string} text @param {SheetRow} row */
+function askWhereToCut(column, text, row) {
+  const [{ key, title }, otherEnd] = [column, otherEndOf(column, row)];
+  const both = /** @type {HTMLInputElement} */ (html("input", { type: "checkbox" }));
   const tokens = [...text.matchAll(/[\p{L}\p{M}]+|\p{N}+|[^]/gu)].map(([token]) => token);
   const isMark = tokens.map(() => false);
   const segments = () => {
@@ -153,15 +163,19 @@ function askWhereToCut({ key, title }, text) {
       element.setAttribute("aria-pressed", String(isMark[index]));
       const first = isMark.indexOf(true);
       last.checked = first > tokens.indexOf(tokens[first]) && first === tokens.lastIndexOf(tokens[first]);
+      both.checked = isMark.includes(true) && segments().every((segment) => !segment.is_mark || otherEnd?.text.includes(segment.text));
       pieces.replaceChildren(...segments().filter((segment) => !segment.is_mark).map((segment) => html("span", { class: "step piece" }, segment.text)));
     }, { "aria-pressed": "false", "aria-label": `Cut at ${name}` });
     return element;
   });
+  const cut = () => {
+    for (const cutKey of both.checked && otherEnd ? [key, otherEnd.column.key] : [key]) act({ kind: "cut", column: cutKey, segments: segments(), at_last: last.checked });
+  };
   openDialog(`Cut the cells of ${title}`, [
     note("Click where this cell is cut. What you click is dropped, so click a prefix such as “FROM:” to be rid of it."),
     html("div", { class: "tokens" }, ...buttons), pieces,
-    html("label", { class: "check" }, last, "Where a cell has that mark more often, cut at the last")],
-  ["Cut", () => act({ kind: "cut", column: key, segments: segments(), at_last: last.checked })]);
+    html("label", { class: "check" }, last, "Where a cell has that mark more often, cut at the last"),
+    ...(otherEnd ? [html("label", { class: "check" }, both, `Cut ${otherEnd.column.title} in the same way`)] : [])], ["Cut", cut]);
 }
 
 /** @param {number} row @param {string | null} column */
@@ -170,10 +184,10 @@ function askWhichRows(row, column) {
   openDialog(`Skip rows like row ${row}`, [note("Skip every row in which:"), list]);
   drawAnswer = (answer) => {
     if (answer.kind !== "rows_like") return;
-    list.replaceChildren(...answer.likenesses.map(({ words, count, ...condition }) => {
+    list.replaceChildren(...answer.likenesses.map(({ words, count, column: key, pattern }) => {
       const element = button(words, () => {
         dialogBox().close();
-        act({ kind: "skip", ...condition });
+        act({ kind: "skip", column: key, patterns: [pattern] });
       });
       element.append(" ", html("small", {}, `${inDigits(count)} of ${counted(answer.rows, "row")}`));
       return element;
@@ -228,7 +242,7 @@ function askHowToRead() {
     const value = current.screen?.work?.settings[index] ?? "";
     const other = value && pairs.every(([known]) => known !== value) ? [[value, value]] : [];
     const select = selectOf([["", "as the cells show"], ...pairs, ...other].map(([known, words]) => ({ value: known, label: words })), value, {});
-    return withLabel(label, whenChosen(select, (chosen) => send({ kind: "edit", action: { kind: "setting", key, value: chosen }, table: current.view.table ?? { sheet: 0, part: 0 }, reading: current.screen?.reading })));
+    return withLabel(label, whenChosen(select, (chosen) => act({ kind: "setting", key, value: chosen })));
   });
   openDialog("Reading options", [note("These hold for all tabs."), ...fields]);
 }

@@ -128,6 +128,14 @@ async function goToRow(row) {
   entryCell()?.focus({ preventScroll: true });
 }
 
+/** @param {ColumnHeading} heading */
+async function goToColumn({ key, position }) {
+  await look({ first_column: position });
+  point({ column: key });
+  byId(`column-${key}`).scrollIntoView({ block: "nearest", inline: "center" });
+  document.getElementById(`meaning-0-${key}`)?.focus({ preventScroll: true });
+}
+
 function listenToGrid() {
   byId("cells").addEventListener("click", (event) => {
     const [row, column] = indexesOf(event.target);

@@ -11,6 +11,11 @@ function messageOf(text, isAlert, ...actions) {
   return kept(`message ${text}`, actions.length, () => html("div", { role: isAlert ? "alert" : "note" }, html("span", {}, text), ...actions));
 }
 
+/** @param {Halt} halt @param {boolean} isAlert */
+function haltMessage({ words, fix }, isAlert) {
+  return messageOf(words, isAlert, ...(fix ? [button(fix[1].words, () => act(fix[1].action, fix[0]))] : []));
+}
+
 /** For a request that got no screen. @param {string} message */
 function showFailure(message) {
   if (!current.screen) showCard("The workbench cannot be shown");
@@ -24,8 +29,9 @@ function drawMessages({ alert, fault, notes, work, has_file_changed, file }) {
   if (alert) messages.push(messageOf(alert, true));
   if (has_file_changed) messages.push(messageOf(`Something else has changed ${file}, so Save will not write over it.`, false, reload));
   if (fault && !alert) messages.push(messageOf("The job file has a fault, which is shown at its text. The result is of the last text that had none.", true));
-  for (const halt of work?.halts ?? []) messages.push(messageOf(halt, true));
-  for (const text of [...notes, ...(work?.warnings ?? [])]) messages.push(messageOf(text, false));
+  for (const halt of work?.halts ?? []) messages.push(haltMessage(halt, true));
+  for (const text of notes) messages.push(messageOf(text, false));
+  for (const warning of work?.warnings ?? []) messages.push(haltMessage(warning, false));
   setChildren(byId("messages"), [...new Set(messages)]);
 }
 

@@ -26,12 +26,14 @@ function kindBar({ templates: [main], is_ignored, alike, sharing }, templates) {
 }
 
 /** @param {TemplateScreen} template @param {number} position @param {ColumnHeading[]} headings */
-function alsoBar({ label, when }, position, headings) {
+function alsoBar(template, position, headings) {
+  const { label, when, inherited } = template;
   const filled = headings.filter((heading) => !heading.is_value).map(({ key, title }) => ({ value: key, label: `where ${title} is filled` }));
   const other = when && when[1] !== "*" ? [{ value: "\n", label: `where ${when[0]} is ${when[1] || "blank"}` }] : [];
   const select = selectOf([{ value: "", label: "in every row" }, ...other, ...filled], other.length ? "\n" : (when?.[0] ?? ""), { id: `when-${position}`, "aria-label": `Rows of also ${position}` });
   whenChosen(select, (column) => act({ kind: "also_when", template: position, column: column || null, text: "*" }));
-  return html("div", { class: "bar" }, chipOf(`Also ${position}: ${label}`, () => act({ kind: "remove_also", template: position })), select);
+  const shared = inherited.length ? `It has the row's own ${inherited.map((target) => labelOf(template, target)).join(" and ")}, unless you give it another.` : "";
+  return html("div", { class: "bar" }, chipOf(`Also ${position}: ${label}`, () => act({ kind: "remove_also", template: position })), select, html("small", {}, shared));
 }
 
 /** @param {TemplateScreen} template @param {number} position */
@@ -66,7 +68,7 @@ function drawMapping({ mapping, sheet }, templates) {
     parts.push(kept("hint", null, () => html("p", { class: "needed" }, "Start by saying what each row is. If the blue row is not the header, click the number of the row that is.")));
   }
   mapping.templates.forEach((template, position) => {
-    if (position) parts.push(kept(`also ${position}`, [template.label, template.when, sheet.headings], () => alsoBar(template, position, sheet.headings)));
+    if (position) parts.push(kept(`also ${position}`, [template.label, template.when, template.inherited, sheet.headings], () => alsoBar(template, position, sheet.headings)));
     if (template.lacking.length) parts.push(kept(`needed ${position}`, [template.name, template.lacking], () => neededLine(template, position)));
     if (!position || template.constants.length) parts.push(kept(`constants ${position}`, template.constants, () => constantsBar(template, position)));
   });

@@ -18,7 +18,7 @@ function headingCell(column) {
   const isLettersOnly = title === `Column ${letters}` || !title;
   const label = letters ? `Column ${letters}${isLettersOnly ? "" : `, ${title}`}` : `Made column ${title}`;
   const element = button("", () => point({ column: columnId(column) }), { id: `column-${columnId(column)}`, title, "aria-label": label });
-  element.append(html("small", {}, letters || "↳"), html("bdi", {}, isLettersOnly ? "" : title));
+  element.append(html("small", {}, letters || "↳"), html("bdi", {}, isLettersOnly ? "" : letters ? title : clippedInside(title, 14)));
   return html("th", { scope: "col", class: columnClass(column) }, element);
 }
 
@@ -80,5 +80,7 @@ function drawHeads({ sheet: { columns }, mapping: { templates } }) {
     setChildren(line, [corner(String(position), position ? `also ${position}` : "is"), ...cells]);
     return line;
   });
+  // With many lines it would leave the cells no room.
+  byId("heads").classList.toggle("tall", templates.length > 3);
   setChildren(byId("heads"), [headings, ...lines]);
 }

@@ -32,7 +32,7 @@ function cellSayings(row, column, cell, mapping) {
   const shown = value ? `“${clipped(value, 16)}”` : "A blank";
   const treat = (/** @type {string} */ kind) => ({ kind: "treat", column: column.key, value, treatment: { kind } });
   return sayingsOf("cell", column.letters ? `Cell ${column.letters}${row.number}` : "Made cell", [
-    isData && Boolean(value) && button("Cut here…", () => askWhereToCut(column, cell.first ?? value), { title: "Cut every cell of the column into pieces, such as a device and its port." }),
+    isData && Boolean(value) && button("Cut here…", () => askWhereToCut(column, cell.first ?? value, row), { title: "Cut every cell of the column into pieces, such as a device and its port." }),
     Boolean(cell.text) && mapping.templates.length > 0 && button("Use this for the whole tab…", () => askForAllRows({ cell: { row, column, text: cell.text } })),
     hasOneValue && button(`${shown} means…`, () => askWhatItMeans(column, value)),
     hasOneValue && Boolean(value) && saying(`${shown} is blank`, treat("blank")),
@@ -65,11 +65,11 @@ function columnSayings(column, { templates: [main] }) {
     key !== null && saying("Leave it out", { kind: "meaning", column: key, template: 0, target: LEFT_OUT }),
     isHeaded && toggle("Fill it down", "fill_down", column, column.is_filled_down, "A blank cell takes the value above it."),
     isHeaded && toggle("Its cells list several values", "expand", column, column.is_expanded, "As in R1, R2, R5-R7. The row is repeated for each."),
-    isHeaded && Boolean(fact) && toggle("Be lenient", "lenient", column, column.is_lenient, "A cell that cannot be read is left out, and the rest of its row is converted."),
+    isHeaded && Boolean(fact) && toggle("Be lenient with bad cells", "lenient", column, column.is_lenient, "A cell that cannot be read is left out, and the rest of its row is converted."),
     key !== null && Boolean(main) && button("Join it with another…", () => askWhatToJoin(column), { title: "Make one name of several columns, or take another where this one is blank." }),
     key !== null && Boolean(main) && button("It also means…", () => askForFurtherMeaning(column)),
     Boolean(fact) && button("Rename the fact…", () => askForFactName(column, fact?.fact?.name ?? "")),
-    isHeaded && Boolean(main) && button("This names the fact…", () => askForValueColumn(column), { title: "As in rows of Parameter, Value and Unit." }),
+    isHeaded && Boolean(main) && button("Its cells name facts…", () => askForValueColumn(column), { title: "As in rows of Parameter, Value and Unit." }),
     isHeaded && isOwners && button("A matrix starts here…", () => askWhereMatrixEnds(column), { title: "These columns are a matrix: their headings are things, and each filled cell is a row of its own." }),
     isHeaded && isOwners && main?.has_levels && saying("Its indents are levels", { kind: "indents_are_levels", column: key }),
     isOwners && saying("The table starts at this column", { kind: "starts_at_column", place }),
@@ -85,7 +85,7 @@ function drawPointing({ sheet, mapping }) {
   const names = mapping.templates.map((template) => template.name);
   const parts = [];
   const problems = (row?.problems ?? []).filter((problem) => !column || problem.place === null || problem.place === column.place);
-  problems.slice(0, 2).forEach(({ message, is_error }, index) => parts.push(kept(`why ${index}`, message, () => html("p", { class: is_error ? "error" : "warning" }, message))));
+  problems.slice(0, 2).forEach(({ message, is_error }, index) => parts.push(kept(`why ${index}`, message, () => html("p", { class: is_error ? "error" : "warning" }, plain(message)))));
   if (row && column) parts.push(kept("say cell", [row, column, names], () => cellSayings(row, column, row.cells[columnIndex], mapping)));
   if (row) parts.push(kept("say row", [row.number, row.state, column?.key], () => rowSayings(row, column)));
   if (column) parts.push(kept("say column", [column, names], () => columnSayings(column, mapping)));

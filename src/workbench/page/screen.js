@@ -7,12 +7,12 @@
  *   reveals?: boolean, detail?: Tagged | null}} View
  * @typedef {{value: string, label: string, group?: string, help?: string}} Choice
  * @typedef {{read: number, converted: number, duplicate: number, rejected: number, skipped: number}} RowCounts
- * @typedef {{table: TableRef, file: string, name: string, range: string | null, state: "mapped" | "unmapped" | "not_data",
- *   rows: number, counts: RowCounts}} TabEntry
+ * @typedef {{table: TableRef, file: string, name: string, range: string | null, state: "mapped" | "unfinished" | "unmapped" | "not_data",
+ *   is_empty: boolean, counts: RowCounts}} TabEntry
  *
  * @typedef {{target: string, label: string, text: string, is_for_blanks: boolean, is_required: boolean}} Constant
  * @typedef {{name: string, label: string, meanings: {choices: Choice[], owners: [form: string, Choice[]][]}, lacking: string[],
- *   constants: Constant[], when: [string, string] | null, ends: string[], has_levels: boolean}} TemplateScreen
+ *   inherited: string[], constants: Constant[], when: [string, string] | null, ends: string[], has_levels: boolean}} TemplateScreen
  * @typedef {{is_ignored: boolean, templates: TemplateScreen[], steps: {words: string, undo: Tagged}[], sharing: number, alike: number}} Mapping
  *
  * @typedef {{target: string, choice: string, fact: {name: string, unit: string, whose: string} | null}} Target
@@ -21,12 +21,15 @@
  * @typedef {{text: string, becomes?: string, first?: string}} SheetCell
  * @typedef {{place: number | null, message: string, is_error: boolean}} Remark
  * @typedef {{number: number, state: string, cells: SheetCell[], problems: Remark[]}} SheetRow
- * @typedef {{key: string, title: string, is_owners: boolean, is_value: boolean}} ColumnHeading
+ * @typedef {{key: string, title: string, is_owners: boolean, is_value: boolean, is_left_out: boolean, parameters: string[],
+ *   position: number}} ColumnHeading
  * @typedef {{columns: SheetColumn[], rows: SheetRow[], row_count: number, column_count: number, page: [number, number],
  *   rows_with_problems: number, sample: [number, number] | null, headings: ColumnHeading[]}} Sheet
  *
  * @typedef {{name: string, part: string | null, is_chosen: boolean, children: TreeNode[], more: number}} TreeNode
- * @typedef {{title: string, words: string, advice: string | null, row: number | null, is_error: boolean}} Doubt
+ * @typedef {{words: string, action: Tagged}} Fix
+ * @typedef {{words: string, fix: [TableRef, Fix] | null}} Halt
+ * @typedef {{title: string, words: string, fixes: Fix[], row: number | null, is_error: boolean}} Doubt
  * @typedef {{sentences: string[], more: number, remarks: string[], is_rejected: boolean, counts: Record<string, number>,
  *   is_of_samples: boolean, tree: TreeNode | null, excerpt: {things: Thing[], chosen: number[]}, doubts: Doubt[]}} Outcome
  *
@@ -34,7 +37,7 @@
  * @typedef {{kind: "values", values: DistinctValue[], count: number}
  *   | {kind: "rows_like", likenesses: {column: string, pattern: string, words: string, count: number}[], rows: number}} Answer
  * @typedef {{mapping: Mapping, sheet: Sheet, result: Outcome, detail: Answer | null}} TableScreen
- * @typedef {{view: View, tabs: TabEntry[], halts: string[], warnings: string[], templates: Choice[], units: string[], settings: string[],
+ * @typedef {{view: View, tabs: TabEntry[], halts: Halt[], warnings: Halt[], templates: Choice[], units: string[], settings: string[],
  *   table: TableScreen | null}} Work
  * @typedef {{exit_code: number, lines: string[], files: {role: string, name: string}[]}} Conversion
  * @typedef {{alert: string | null, status: string | null, notes: string[], conversion: Conversion | null, begin: [string, string] | null,

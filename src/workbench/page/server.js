@@ -51,9 +51,9 @@ function beforeNextDrawing(prepare) {
   requests.newest.before.push(prepare);
 }
 
-/** @param {Tagged} action */
-function act(action) {
-  return send({ kind: "edit", action, table: current.view.table, reading: current.screen?.reading });
+/** @param {Tagged} action @param {TableRef} table */
+function act(action, table = current.view.table ?? { sheet: 0, part: 0 }) {
+  return send({ kind: "edit", action, table, reading: current.screen?.reading });
 }
 
 /** @param {View} view */

@@ -8,9 +8,9 @@ function identityOf({ file, name, table }) {
 }
 
 /** @param {TabEntry} tab @returns {Content} */
-function tabSummary({ state, rows, counts }) {
-  if (state === "not_data") return [html("small", {}, rows ? "not data" : "empty")];
-  if (state === "unmapped") return [html("small", { class: "warning" }, `${counted(rows, "row")}, not mapped`)];
+function tabSummary({ state, is_empty, counts }) {
+  if (state === "not_data") return [html("small", {}, is_empty ? "empty" : "not data")];
+  if (state !== "mapped") return [html("small", { class: "warning" }, state === "unmapped" ? "not mapped" : "not finished")];
   const rejected = counts.rejected ? [html("small", { class: "error" }, `${inDigits(counts.rejected)} rejected`)] : [];
   return [html("small", {}, `${inDigits(counts.converted + counts.duplicate)} of ${counted(counts.read, "row")}`), ...rejected];
 }
@@ -20,7 +20,8 @@ function tabButton(tab, isOpen, isSeen) {
   const open = () => look({ table: tab.table, first_row: 0, first_column: 0, only_problems: false, chosen_row: null });
   const attributes = { id: `tab-${tab.table.sheet}-${tab.table.part}`, ...(isOpen ? { "aria-current": "true" } : {}) };
   const element = button("", open, isSeen ? attributes : { ...attributes, class: "unseen", title: "Not looked at yet" });
-  element.append(html("bdi", {}, tab.range ? `${tab.name} ${tab.range}` : tab.name), ...tabSummary(tab));
+  const name = tab.range ? `${tab.name} ${tab.range}` : tab.name;
+  element.append(html("bdi", { title: name }, clippedInside(name, 19)), ...tabSummary(tab));
   return html("li", {}, element);
 }
 
@@ -40,7 +41,7 @@ function drawTabs({ tabs, view }) {
       const isSeen = seen.has(identityOf(tab));
       return kept(`tab ${JSON.stringify(tab.table)}`, [tab, isOpen(tab), isSeen], () => tabButton(tab, isOpen(tab), isSeen));
     }));
-    children.push(kept(`file ${file}`, null, () => html("h3", {}, file)), list);
+    children.push(kept(`file ${file}`, null, () => html("h3", { title: file }, clippedInside(file, 22))), list);
   }
   const unmapped = tabs.filter((tab) => tab.state === "unmapped").length;
   if (unmapped > 1 && tabs.some((tab) => tab.state === "mapped")) {

@@ -4,11 +4,16 @@ use foldhash::HashSet;
 use serde::Serialize;
 
 use super::Shown;
+use super::fixes::Fix;
 use crate::catalogue::view::ThingId;
 use crate::convert::bind::Fate;
+use crate::convert::reshape::When;
 use crate::convert::run::Rehearsal;
+use crate::support::distinct::distinct;
 use crate::support::phrases::{counted, listed, quoted};
-use crate::support::problem::{Code, Problem, TabId};
+use crate::support::problem::TabId;
+use crate::workbench::edit::{Action, Treatment};
+use crate::workbench::layout::heading_in_words;
 
 const MAX_CAUSES: usize = 6;
 const MAX_NAMES: usize = 4;
@@ -17,8 +22,7 @@ const MAX_NAMES: usize = 4;
 pub struct Doubt {
     title: String,
     words: String,
-    /// What can be pointed at to put it right.
-    advice: Option<&'static str>,
+    fixes: Vec<Fix>,
     /// The first that shows it.
     row: Option<u32>,
     is_error: bool,
@@ -26,7 +30,7 @@ pub struct Doubt {
 
 impl Doubt {
     fn new(title: String, words: String, row: u32) -> Doubt {
-        Doubt { title, words, advice: None, row: Some(row), is_error: false }
+        Doubt { title, words, fixes: Vec::new(), row: Some(row), is_error: false }
     }
 }
 
@@ -35,53 +39,86 @@ impl Shown<'_> {
         if self.layout.templates.is_empty() || self.lacks_a_parameter() {
             return Vec::new();
         }
-        let mut doubts = commonest_problems(rehearsal, tab);
-        doubts.extend(
-            [loops(rehearsal, tab), unlisted_names(rehearsal, tab), duplicates(rehearsal, tab)].into_iter().flatten(),
-        );
+        let mut doubts = self.commonest_problems(rehearsal, tab);
+        let others = [self.loops(rehearsal, tab), unlisted_names(rehearsal, tab), duplicates(rehearsal, tab)];
+        doubts.extend(others.into_iter().flatten().chain(self.unread_cells(rehearsal, tab)));
         doubts
     }
-}
 
-fn commonest_problems(rehearsal: &Rehearsal, tab: TabId) -> Vec<Doubt> {
-    let mut doubts = Vec::new();
-    for (count, problem) in rehearsal.causes(tab).into_iter().take(MAX_CAUSES) {
-        let heading =
-            problem.column.as_ref().map(|column| column.heading.as_str()).filter(|heading| !heading.is_empty());
-        let title = counted(count, problem.finding.severity.name())
-            + &heading.map(|heading| format!(" in {heading}")).unwrap_or_default();
-        let (words, is_error) = (problem.finding.message().into_owned(), problem.finding.is_error());
-        doubts.push(Doubt { title, words, advice: advice(problem), row: problem.row, is_error });
+    fn commonest_problems(&self, rehearsal: &Rehearsal, tab: TabId) -> Vec<Doubt> {
+        let mut doubts = Vec::new();
+        for (count, problem) in rehearsal.causes(tab).into_iter().take(MAX_CAUSES) {
+            let heading = problem.column.as_ref().filter(|column| column.index.is_some() && !column.heading.is_empty());
+            let place = heading.map(|column| format!(" in {}", heading_in_words(&column.heading))).unwrap_or_default();
+            let title = counted(count, problem.finding.severity.name()) + &place;
+            let (words, is_error) = (problem.finding.message().into_owned(), problem.finding.is_error());
+            doubts.push(Doubt { title, words, fixes: self.fixes(problem), row: problem.row, is_error });
+        }
+        doubts
     }
-    doubts
-}
 
-/// The messages are for the list's owner, who corrects cells. This is for whoever may have mapped them wrongly.
-fn advice(problem: &Problem) -> Option<&'static str> {
-    let is_of_a_fact =
-        problem.column.as_ref().and_then(|column| column.parameter.as_ref()).is_some_and(|name| name.contains(':'));
-    Some(match problem.finding.code {
-        Code::BadValue if problem.finding.message().contains(" is ambiguous") => {
-            "Reading options can say how all dates and numbers are written."
+    fn loops(&self, rehearsal: &Rehearsal, tab: TabId) -> Option<Doubt> {
+        let mut loops = things_of(rehearsal, tab)
+            .filter_map(|(thing, row)| Some((rehearsal.outline.joined_to_itself(thing)?, row)));
+        let (name, row) = loops.next()?;
+        let words = format!(
+            "{} is at both ends. That is right for a jumper. Otherwise From or To is the wrong column.",
+            quoted(name)
+        );
+        let doubt = Doubt::new(format!("{} from a tag to itself", counted(loops.count() + 1, "link")), words, row);
+        Some(Doubt { fixes: self.skipping_diagonal(rehearsal, tab).into_iter().collect(), ..doubt })
+    }
+
+    /// Rows are skipped by their texts, so this works where a matrix has those only on its diagonal.
+    fn skipping_diagonal(&self, rehearsal: &Rehearsal, tab: TabId) -> Option<Fix> {
+        let (column, plain) = (self.layout.column(&self.rules.unpivot()?.value)?, self.layout.plain_table());
+        let (mut on_diagonal, mut elsewhere) = (Vec::new(), HashSet::default());
+        for (row, thing) in plain.rows().zip(&rehearsal.things[tab]).filter(|(row, _)| row.cell(column.place).is_some())
+        {
+            let text = self.texts.get(row.text_at(Some(column.place)));
+            match thing.and_then(|thing| rehearsal.outline.joined_to_itself(thing)) {
+                Some(_) => on_diagonal.push(text),
+                None => drop(elsewhere.insert(text.to_lowercase())),
+            }
         }
-        Code::BadValue | Code::CellError if is_of_a_fact => {
-            "If the list is kept so: clear the unit to keep the column as text, be lenient with it, or say what the value means."
+        on_diagonal.retain(|text| !elsewhere.contains(&text.to_lowercase()));
+        let patterns: Vec<String> = distinct(on_diagonal).into_iter().map(Treatment::pattern_for).collect();
+        (!patterns.is_empty())
+            .then(|| Fix::new("Skip the diagonal", Action::Skip { column: column.key.clone(), patterns }))
+    }
+
+    /// Returns the columns that only further templates read, and that are filled in rows which those pass over.
+    fn unread_cells(&self, rehearsal: &Rehearsal, tab: TabId) -> Vec<Doubt> {
+        let Some(plain) = self.layout.plain.as_ref().filter(|_| self.layout.templates.len() > 1) else {
+            return Vec::new();
+        };
+        let mut conditions: Vec<When> =
+            self.rules.further_templates().map(|also| When::new(&also.when, &plain.columns)).collect();
+        let mut doubts = Vec::new();
+        for column in self.layout.columns.iter().filter(|column| column.targets_in(0).is_empty() && !column.is_value())
+        {
+            let readers: Vec<usize> =
+                (0..conditions.len()).filter(|also| !column.targets_in(also + 1).is_empty()).collect();
+            let rows = plain
+                .table
+                .rows()
+                .zip(&rehearsal.fates[tab])
+                .filter(|(_, fate)| fate.is_accepted() && !readers.is_empty());
+            let mut unread = rows.map(|(row, _)| row).filter(|row| {
+                row.cell(column.place).is_some()
+                    && !readers.iter().any(|&also| conditions[also].holds(|place| row.text_at(Some(place)), self.texts))
+            });
+            if let Some(first) = unread.next() {
+                let words = "Only an \"also\" line reads this column, and that is not for these rows.".to_string();
+                doubts.push(Doubt::new(
+                    format!("{} of {} not converted", counted(unread.count() + 1, "cell"), column.title),
+                    words,
+                    first.number,
+                ));
+            }
         }
-        Code::KeyConflict if is_of_a_fact => {
-            "If both rows are right: make the fact another thing's, or make it a description, of which a thing can have several."
-        }
-        Code::KeyConflict => {
-            "If both rows are right: join this column with another that tells them apart, or give it another meaning."
-        }
-        Code::MissingValue => {
-            "If the list is kept so: fill the column down, skip rows like this, or say what a blank means."
-        }
-        Code::UnknownReference if problem.finding.is_error() => {
-            "If the links may name equipment that no tab lists, each row is just a cable or pipe."
-        }
-        Code::UnknownColumn | Code::MalformedRow => "Give each column a meaning, or leave it out.",
-        _ => return None,
-    })
+        doubts
+    }
 }
 
 /// Returns the thing and the number of each accepted row of a tab, under all its templates.
@@ -91,17 +128,6 @@ fn things_of(rehearsal: &Rehearsal, tab: TabId) -> impl Iterator<Item = (ThingId
         let things = rehearsal.things[tab].iter().enumerate();
         things.filter_map(move |(row, thing)| Some(((*thing)?, rehearsal.tabs[tab].row_number(row))))
     })
-}
-
-fn loops(rehearsal: &Rehearsal, tab: TabId) -> Option<Doubt> {
-    let mut loops =
-        things_of(rehearsal, tab).filter_map(|(thing, row)| Some((rehearsal.outline.joined_to_itself(thing)?, row)));
-    let (name, row) = loops.next()?;
-    let words = format!(
-        "{} is at both ends. That is right for a jumper. Otherwise From or To is the wrong column.",
-        quoted(name)
-    );
-    Some(Doubt::new(format!("{} from a tag to itself", counted(loops.count() + 1, "link")), words, row))
 }
 
 /// Where other tabs have tags too, a name that only this tab's links have may be a slip, or a tag with its port still on it.

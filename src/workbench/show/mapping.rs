@@ -26,6 +26,8 @@ struct TemplateScreen {
     meanings: choices::Meanings,
     /// The required parameters that nothing gives.
     lacking: Vec<String>,
+    /// For a further template: those that it takes from the tab's own columns.
+    inherited: Vec<String>,
     constants: Vec<Constant>,
     /// For a further template: a column, and the text that its rows have there.
     when: Option<(String, String)>,
@@ -72,12 +74,17 @@ impl Shown<'_> {
         let template = &self.library.templates[self.layout.templates[position]];
         let also = position.checked_sub(1).and_then(|index| self.rules.further_templates().nth(index));
         let lacking = self.layout.lacking(position, &self.state.job.options.vocabulary, self.library);
+        let inherited = template.typed_parameters().filter(|(_, parameter)| {
+            let has_column = |template| self.layout.holder(template, &parameter.name).is_some();
+            parameter.is_required() && has_column(0) && !has_column(position)
+        });
         let ends = template.typed_parameters().filter(|(_, parameter)| parameter.is_end);
         TemplateScreen {
             name: template.short_name.clone(),
             label: words::template(template),
             meanings: choices::meanings(template, self.library),
             lacking: lacking.into_iter().map(|parameter| parameter.name.clone()).collect(),
+            inherited: inherited.map(|(_, parameter)| parameter.name.clone()).collect(),
             constants: self.constants(position),
             when: also.and_then(|also| also.when.first()).map(|(heading, texts)| (heading.clone(), texts.join(", "))),
             ends: ends.map(|(_, parameter)| parameter.name.clone()).collect(),

@@ -3,6 +3,8 @@
 mod choices;
 mod details;
 mod doubts;
+mod fixes;
+mod halts;
 mod mapping;
 mod result;
 mod sheet;
@@ -21,8 +23,7 @@ use crate::convert::report::RowCounts;
 use crate::convert::run::Rehearsal;
 use crate::convert::vocabulary::Rules;
 use crate::library::template::{Library, units};
-use crate::support::phrases::grouped;
-use crate::support::problem::{Problem, TabId};
+use crate::support::problem::{Code, Problem, TabId};
 use crate::support::text::Texts;
 
 /// What the page is looking at. The screen gives it back as it was taken.
@@ -65,9 +66,8 @@ pub struct Screen {
 pub struct Work {
     view: View,
     tabs: Vec<TabEntry>,
-    /// What would stop a conversion, and the warnings about whole files.
-    halts: Vec<String>,
-    warnings: Vec<String>,
+    halts: Vec<halts::Halt>,
+    warnings: Vec<halts::Halt>,
     templates: Vec<choices::Choice>,
     units: Vec<&'static str>,
     /// The decimal mark, the order of dates, the separator and the encoding.
@@ -91,8 +91,7 @@ struct TabEntry {
     /// Where its tab has several tables.
     range: Option<String>,
     state: TabState,
-    /// In its sheet, whether they are tried or not.
-    rows: usize,
+    is_empty: bool,
     counts: RowCounts,
 }
 
@@ -100,6 +99,8 @@ struct TabEntry {
 #[serde(rename_all = "snake_case")]
 enum TabState {
     Mapped,
+    /// A required parameter has no column.
+    Unfinished,
     Unmapped,
     NotData,
 }
@@ -121,8 +122,8 @@ pub fn work(state: &mut State, text: &str, mut view: View) -> Work {
     let find = |wanted: &dyn Fn(&TabEntry) -> bool| tabs.iter().position(wanted);
     let position = find(&|tab| Some(tab.table) == view.table)
         .or(find(&|tab| Some(tab.table.sheet) == view.table.map(|table| table.sheet)))
-        .or(find(&|tab| tab.state == TabState::Mapped))
-        .or(find(&|tab| tab.rows > 0));
+        .or(find(&|tab| [TabState::Mapped, TabState::Unfinished].contains(&tab.state)))
+        .or(find(&|tab| !tab.is_empty));
     view.table = position.map(|position| tabs[position].table);
     let layout = view.table.and_then(|table| Layout::of(&mut state.inputs, &state.job.options, table));
     let detail =
@@ -132,7 +133,7 @@ pub fn work(state: &mut State, text: &str, mut view: View) -> Work {
     let table = position.zip(layout).map(|(position, layout)| {
         let rehearsed = state.rehearsal.as_ref().ok().map(|rehearsal| (rehearsal, TabId::new(position)));
         let all = rehearsed.iter().flat_map(|(rehearsal, _)| &rehearsal.problems);
-        let shown = Shown {
+        let mut shown = Shown {
             state,
             library: &state.inputs.library,
             texts: &state.inputs.texts,
@@ -142,20 +143,15 @@ pub fn work(state: &mut State, text: &str, mut view: View) -> Work {
             rehearsed,
             problems: all.filter(|problem| problem.table() == Some(TabId::new(position))).collect(),
         };
+        // Until the mapping is whole, its rows' problems only follow from that.
+        if shown.lacks_a_parameter() {
+            shown.problems.clear();
+        }
         let sheet = shown.sheet(text, &mut view);
         TableScreen { mapping: shown.mapping(), sheet, result: shown.outcome(view.chosen_row), detail }
     });
 
-    let of_run = match &state.rehearsal {
-        Ok(rehearsal) => rehearsal
-            .unmet
-            .iter()
-            .chain(rehearsal.problems.iter().filter(|problem| problem.table().is_none()))
-            .collect(),
-        Err(problems) => Vec::from_iter(problems),
-    };
-    let (halts, warnings): (Vec<&Problem>, Vec<&Problem>) =
-        state.inputs.problems.iter().chain(of_run).partition(|problem| problem.finding.is_error());
+    let [halts, warnings] = halts::halts_and_warnings(state);
     let settings = [
         options.decimal.map(|mark| format!("{mark:?}").to_lowercase()),
         options.date_order.map(|order| format!("{order:?}").to_lowercase()),
@@ -165,24 +161,13 @@ pub fn work(state: &mut State, text: &str, mut view: View) -> Work {
     Work {
         view,
         tabs,
-        halts: in_words(&halts),
-        warnings: in_words(&warnings),
+        halts,
+        warnings,
         templates: choices::templates(&state.inputs.library),
         units: units::symbols(),
         settings: settings.map(Option::unwrap_or_default),
         table,
     }
-}
-
-fn in_words(problems: &[&Problem]) -> Vec<String> {
-    const MAX_SHOWN: usize = 5;
-    let mut lines = Vec::new();
-    for problem in problems.iter().take(MAX_SHOWN) {
-        let place = problem.file().map(|file| format!("{file}: ")).unwrap_or_default();
-        lines.push(format!("{place}{}", problem.finding.message()));
-    }
-    lines.extend((problems.len() > MAX_SHOWN).then(|| format!("And {} more.", grouped(problems.len() - MAX_SHOWN))));
-    lines
 }
 
 fn tab_entries(state: &State) -> Vec<TabEntry> {
@@ -194,17 +179,20 @@ fn tab_entries(state: &State) -> Vec<TabEntry> {
         let (rehearsal, id) = (state.rehearsal.as_ref().ok(), TabId::new(position));
         let tab = rehearsal.and_then(|rehearsal| rehearsal.tabs.get(id));
         let fates = rehearsal.and_then(|rehearsal| rehearsal.source_fates.get(id));
+        let is_unfinished =
+            tab.and_then(|tab| tab.fault.as_ref()).is_some_and(|fault| fault.finding.code == Code::MissingColumn);
         entries.push(TabEntry {
             table,
             file: Path::new(&sheet.origin.file).file_name().unwrap_or_default().to_string_lossy().into_owned(),
             name: sheet.name().to_string(),
             range: range.filter(|_| is_one_of_several).map(|range| super::edit::range_text(&range.0)),
             state: match tab.map(|tab| &tab.location.purpose) {
+                Some(Purpose::Template(_)) if is_unfinished => TabState::Unfinished,
                 Some(Purpose::Template(_)) => TabState::Mapped,
                 Some(Purpose::Skipped(_)) => TabState::NotData,
                 _ => TabState::Unmapped,
             },
-            rows: state.inputs.lengths[table.sheet],
+            is_empty: sheet.len() == 0,
             counts: RowCounts {
                 skipped: tab.map_or(0, |tab| tab.skipped.len()),
                 ..RowCounts::of(fates.into_iter().flatten())

@@ -44,6 +44,11 @@ struct Heading {
     title: String,
     is_owners: bool,
     is_value: bool,
+    is_left_out: bool,
+    /// The parameters that it gives the tab's own template.
+    parameters: Vec<String>,
+    /// Among the columns of all pages.
+    position: usize,
 }
 
 #[derive(Default, Serialize)]
@@ -127,6 +132,21 @@ enum Slot<'a> {
     Outside(u16),
 }
 
+impl Heading {
+    fn of(slot: &Slot, position: usize) -> Option<Heading> {
+        let Slot::Inside(column) = slot else { return None };
+        Some(Heading {
+            key: column.key.clone(),
+            title: column.title.clone(),
+            is_owners: column.source == Source::Owner,
+            is_value: column.is_value(),
+            is_left_out: column.targets.iter().all(Vec::is_empty) && !column.is_used && !column.is_taken_apart,
+            parameters: column.targets_in(0).iter().filter(|target| !target.contains(':')).cloned().collect(),
+            position,
+        })
+    }
+}
+
 impl Shown<'_> {
     pub(super) fn sheet(&self, text: &str, view: &mut View) -> Sheet {
         let sheet = &self.state.inputs.sheets.data[self.table.sheet];
@@ -155,7 +175,6 @@ impl Shown<'_> {
 
         let doubts = self.layout.rule.map(|rule| doubts(text, rule)).unwrap_or_default();
         let page = rows.iter().skip(view.first_row).take(PAGE_ROWS);
-        let visible = self.layout.columns.iter().filter(|column| !column.is_hidden());
         Sheet {
             columns: shown.iter().map(|slot| self.column(slot, &doubts)).collect(),
             rows: page.map(|&row| self.row(row, shown, problems.get(&row.number).map_or(&[], Vec::as_slice))).collect(),
@@ -168,14 +187,7 @@ impl Shown<'_> {
                 .inputs
                 .is_sample(self.table.sheet)
                 .then(|| [sheet.len(), self.state.inputs.lengths[self.table.sheet]]),
-            headings: visible
-                .map(|column| Heading {
-                    key: column.key.clone(),
-                    title: column.title.clone(),
-                    is_owners: column.source == Source::Owner,
-                    is_value: column.is_value(),
-                })
-                .collect(),
+            headings: slots.iter().enumerate().filter_map(|(position, slot)| Heading::of(slot, position)).collect(),
         }
     }
 
@@ -213,11 +225,11 @@ impl Shown<'_> {
         } else if column.is_taken_apart {
             ["", "Cut into pieces"]
         } else if column.is_used || column.is_value() {
-            ["", "Only used by others"]
+            ["", "Goes into another"]
         } else if column.is_left_out {
             [LEFT_OUT, ""]
         } else {
-            ["", "Not said"]
+            ["", "Choose…"]
         };
         SheetColumn {
             key: Some(column.key.clone()),

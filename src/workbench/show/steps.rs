@@ -6,7 +6,7 @@ use super::Shown;
 use crate::convert::vocabulary::{TabRule, in_braces};
 use crate::format::part21::NULL;
 use crate::support::phrases::{counted, listed, quoted};
-use crate::support::problem::column_letters;
+use crate::support::problem::{Code, column_letters};
 use crate::workbench::edit::Action;
 use crate::workbench::layout::heading_in_words;
 
@@ -103,6 +103,11 @@ impl Shown<'_> {
             let words =
                 format!("{} is cut at {}", heading_in_words(heading), listed(marks.into_iter().map(quoted), "and"));
             steps.push(step(words, &["split", heading], None));
+        }
+        for &code in Code::ALL.iter().filter(|&&code| self.state.job.options.allow.iter().any(|codes| codes.has(code)))
+        {
+            let undo = Action::Allow { code: code.name().to_string(), is_on: false };
+            steps.push(Step { words: format!("No tab is warned of {}", code.name()), undo });
         }
         steps
     }

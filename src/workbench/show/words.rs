@@ -37,7 +37,7 @@ const PARAMETERS: [(&str, &str); 21] = [
     ("connector", "Plug or connector"),
     ("port", "Pin or port"),
     ("bus_id", "Bus or net"),
-    ("within", "What the system is in"),
+    ("within", "Assembly above the system"),
     ("root", "Top assembly"),
 ];
 
