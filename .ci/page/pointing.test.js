@@ -160,7 +160,11 @@ test("a value means another, is blank, is an open end, or skips its row", () =>
     await bench.cell(2, 2);
     await bench.press("“SPARE” is an open end", "Column D, Kind", "Its values…");
     assert.deepEqual(await bench.texts(".values :is(bdi, small)"), ["PWR", "2", "?", "1", "Old", "1"]);
+    await bench.choose("What ? is", "blank_anywhere");
+    holds(await bench.job(), 'blanks = ["?"]');
+    await bench.choose("What ? is", "keep");
     await bench.choose("What ? is", "blank");
+    assert.ok(!(await bench.job()).includes("blanks"));
     await bench.choose("What Old is", "skip");
     await bench.choose("What PWR is", "means");
     await bench.type("What PWR means", "Power");
@@ -192,6 +196,9 @@ test("each row also makes a link, where it names a box", () =>
     await bench.choose("Also 1: meaning of Box", "to");
     assert.equal(await bench.says(2), "LT-1 is in SHIP; Description Level | A link joins LT-1 to JB-1");
     holds(await bench.converted(), "from LT-1, to JB-1", "tag LT-2");
+    await bench.cell(2, 2);
+    await bench.press("Also 1 is only for rows with this");
+    holds(await bench.job(), 'when = { Box = "JB-1" }');
     await bench.choose("Rows of also 1", "");
     holds(await bench.says(3), "Box is blank");
     await bench.press("Remove: Also 1: a cable or pipe");

@@ -122,7 +122,9 @@ test("an unreadable input is named, and one that is saved is read again with the
     bench.write("in/list.csv", "Cable no.,From,To\nW9,PSU,FAN\n");
     await bench.page.waitForFunction(() => document.querySelector("#messages").textContent.includes('has no column "Remark"'));
     holds(await bench.job(), '"Remark" = "to_port"');
-    await bench.press("Take it out of the job");
+    await bench.press("It may be absent");
+    holds(await bench.job(), 'optional_columns = ["Remark"]');
+    await bench.press("Undo", "Take it out of the job");
     assert.ok(!(await bench.job()).includes("Remark"));
   }));
 

@@ -245,39 +245,32 @@ fn any_action(screen: &Value, picks: &[Index; 5]) -> Value {
 
 #[test]
 fn any_pointing_leaves_a_job_that_runs_as_it_is_shown_and_can_be_undone() {
-    for_all(
-        std::env::var("CASES").map_or(12, |n| n.parse().unwrap()),
-        prop::collection::vec(any::<[Index; 5]>(), 14),
-        |steps| {
-            let work = Work::with(&[("list", UNTIDY), ("twin", UNTIDY)]);
-            let mut workbench = Workbench::start(work.command("map in --organization Acme --system SHIP"));
-            let (draft, mut actions) = (workbench.screen["text"].clone(), Vec::new());
-            for picks in &steps {
-                let (former, action) = (workbench.screen["text"].clone(), any_action(&workbench.screen, picks));
-                actions.push(action["kind"].to_string());
-                let screen = workbench.act(action.clone());
-                let context = format!("{action}\n{}\n{}", former.as_str().unwrap(), screen["text"].as_str().unwrap());
-                assert!(
-                    screen["fault"].is_null() && screen["work"]["halts"] == json!([]),
-                    "{} {context}",
-                    screen["work"]["halts"]
-                );
-                assert!(screen["alert"].is_null() || screen["text"] == former, "{context}");
-                if std::env::var("ALERTS").is_ok() && screen["alert"].is_string() {
-                    println!("ALERT {} {}", action["kind"], screen["alert"]);
-                }
-            }
-            let screen = command(&mut workbench, "save");
-            let run = work.convert("--config sheet21.toml");
-            for count in ["converted", "duplicate", "rejected", "skipped"] {
-                let tabs = screen["work"]["tabs"].as_array().unwrap();
-                let shown: u64 = tabs.iter().map(|tab| tab["counts"][count].as_u64().unwrap()).sum();
-                assert_eq!(run.report["rows"][count], shown, "{count} after {actions:?}\n{run}");
-            }
-            while workbench.screen["can_undo"] == true {
-                command(&mut workbench, "undo");
-            }
-            assert_eq!(workbench.screen["text"], draft);
-        },
-    );
+    for_all(12, prop::collection::vec(any::<[Index; 5]>(), 14), |steps| {
+        let work = Work::with(&[("list", UNTIDY), ("twin", UNTIDY)]);
+        let mut workbench = Workbench::start(work.command("map in --organization Acme --system SHIP"));
+        let (draft, mut actions) = (workbench.screen["text"].clone(), Vec::new());
+        for picks in &steps {
+            let (former, action) = (workbench.screen["text"].clone(), any_action(&workbench.screen, picks));
+            actions.push(action["kind"].to_string());
+            let screen = workbench.act(action.clone());
+            let context = format!("{action}\n{}\n{}", former.as_str().unwrap(), screen["text"].as_str().unwrap());
+            assert!(
+                screen["fault"].is_null() && screen["work"]["halts"] == json!([]),
+                "{} {context}",
+                screen["work"]["halts"]
+            );
+            assert!(screen["alert"].is_null() || screen["text"] == former, "{context}");
+        }
+        let screen = command(&mut workbench, "save");
+        let run = work.convert("--config sheet21.toml");
+        for count in ["converted", "duplicate", "rejected", "skipped"] {
+            let tabs = screen["work"]["tabs"].as_array().unwrap();
+            let shown: u64 = tabs.iter().map(|tab| tab["counts"][count].as_u64().unwrap()).sum();
+            assert_eq!(run.report["rows"][count], shown, "{count} after {actions:?}\n{run}");
+        }
+        while workbench.screen["can_undo"] == true {
+            command(&mut workbench, "undo");
+        }
+        assert_eq!(workbench.screen["text"], draft);
+    });
 }

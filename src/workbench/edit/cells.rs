@@ -10,8 +10,12 @@ use crate::format::part21::NULL;
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub enum Treatment {
     Keep,
-    Means { text: String },
+    Means {
+        text: String,
+    },
     Blank,
+    /// In every column.
+    BlankAnywhere,
     OpenEnd,
     Skip,
 }
@@ -50,11 +54,16 @@ impl Editor<'_> {
             Treatment::Means { text } => Some(text.trim()),
             Treatment::Blank => Some(""),
             Treatment::OpenEnd => Some(NULL),
-            Treatment::Keep | Treatment::Skip => None,
+            Treatment::Keep | Treatment::Skip | Treatment::BlankAnywhere => None,
         };
         match new.filter(|new| *new != value) {
             Some(new) => mapping.set(&["replace", &column.key, value], new.into()),
             None => mapping.remove(&["replace", &column.key, value]),
+        }
+        match treatment {
+            Treatment::BlankAnywhere => mapping.add_text(&["blanks"], value),
+            Treatment::Keep => mapping.remove_text(&["blanks"], value),
+            _ => {}
         }
         if treatment == Treatment::Skip {
             mapping.add_text(&["skip_rows", &column.key], &Treatment::pattern_for(value));

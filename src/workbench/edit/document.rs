@@ -209,7 +209,8 @@ impl<'d> Scope<'d> {
 
     /// In a list of headings, it matches loosely.
     pub fn remove_text(&mut self, path: &[&str], text: &str) {
-        let is_same = |other: &String| other == text || path.len() == 1 && is_same_heading(other, text);
+        let is_same =
+            |other: &String| other == text || path.len() == 1 && path != ["blanks"] && is_same_heading(other, text);
         let (gone, kept): (Vec<String>, Vec<String>) = self.texts(path).into_iter().partition(is_same);
         if !gone.is_empty() {
             self.set_list(path, kept);

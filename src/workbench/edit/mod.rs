@@ -180,6 +180,9 @@ pub enum Action {
     Forget {
         heading: String,
     },
+    OptionalColumn {
+        heading: String,
+    },
     /// The tab of that `[[tab]]` may be absent.
     Optional {
         rule: usize,
@@ -324,6 +327,7 @@ impl<'a> Editor<'a> {
             Action::Cut { column, segments, at_last } => self.cut(&column, &segments, at_last)?,
 
             Action::Remove { template, path, text } => self.remove(template, &path, text.as_deref())?,
+            Action::OptionalColumn { heading } => self.mapping().add_text(&["optional_columns"], &heading),
             Action::Forget { heading } => self.forget(&heading),
             Action::Setting { .. } | Action::Allow { .. } | Action::Optional { .. } => {}
         }

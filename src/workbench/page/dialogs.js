@@ -201,7 +201,7 @@ function askWhichRows(row, column) {
 /** @param {SheetColumn} column @param {DistinctValue} value */
 function valueLine(column, { text, count, treatment }) {
   const shown = text ? clipped(text, 80) : "(blank)";
-  const kinds = [["keep", "stays as it is"], ["means", "means…"], ...(text ? [["blank", "is blank"]] : []),
+  const kinds = [["keep", "stays as it is"], ["means", "means…"], ...(text ? [["blank", "is blank"], ["blank_anywhere", "is blank in any column"]] : []),
     ...(mayBeAnEnd(column, currentTable().mapping) || treatment.kind === "open_end" ? [["open_end", "is an open end"]] : []), ["skip", "skips its row"]];
   const treat = (/** @type {Tagged} */ chosen) => act({ kind: "treat", column: column.key, value: text, treatment: chosen });
   const select = selectOf(kinds.map(([value, label]) => ({ value, label })), treatment.kind, { id: `treatment-${text}`, "aria-label": `What ${shown} is` });

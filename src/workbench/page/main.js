@@ -12,8 +12,8 @@ function messageOf(text, isAlert, ...actions) {
 }
 
 /** @param {Halt} halt @param {boolean} isAlert */
-function haltMessage({ words, fix }, isAlert) {
-  return messageOf(words, isAlert, ...(fix ? [button(fix[1].words, () => act(fix[1].action, fix[0]))] : []));
+function haltMessage({ words, table, fixes }, isAlert) {
+  return messageOf(words, isAlert, ...fixes.map((fix) => button(fix.words, () => act(fix.action, table))));
 }
 
 /** For a request that got no screen. @param {string} message */

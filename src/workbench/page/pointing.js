@@ -38,6 +38,8 @@ function cellSayings(row, column, cell, mapping) {
     hasOneValue && Boolean(value) && saying(`${shown} is blank`, treat("blank")),
     hasOneValue && mayBeAnEnd(column, mapping) && saying(`${shown} is an open end`, treat("open_end"), "The link leads nowhere yet, as a spare cable does."),
     hasOneValue && saying(`${shown} skips its row`, treat("skip")),
+    ...mapping.templates.slice(1).map((_, index) =>
+      hasOneValue && saying(`Also ${index + 1} is only for rows with this`, { kind: "also_when", template: index + 1, column: column.key, text: value })),
   ]);
 }
 

@@ -28,7 +28,7 @@
  *
  * @typedef {{name: string, part: string | null, is_chosen: boolean, children: TreeNode[], more: number}} TreeNode
  * @typedef {{words: string, action: Tagged}} Fix
- * @typedef {{words: string, fix: [TableRef, Fix] | null}} Halt
+ * @typedef {{words: string, table: TableRef, fixes: Fix[]}} Halt
  * @typedef {{title: string, words: string, fixes: Fix[], row: number | null, is_error: boolean}} Doubt
  * @typedef {{sentences: string[], more: number, remarks: string[], is_rejected: boolean, counts: Record<string, number>,
  *   is_of_samples: boolean, tree: TreeNode | null, excerpt: {things: Thing[], chosen: number[]}, doubts: Doubt[]}} Outcome

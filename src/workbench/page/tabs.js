@@ -21,7 +21,7 @@ function tabButton(tab, isOpen, isSeen) {
   const attributes = { id: `tab-${tab.table.sheet}-${tab.table.part}`, ...(isOpen ? { "aria-current": "true" } : {}) };
   const element = button("", open, isSeen ? attributes : { ...attributes, class: "unseen", title: "Not looked at yet" });
   const name = tab.range ? `${tab.name} ${tab.range}` : tab.name;
-  element.append(html("bdi", { title: name }, clippedInside(name, 19)), ...tabSummary(tab));
+  element.append(html("bdi", { title: `${name}, in ${tab.file}` }, name.includes(" ") ? name : clippedInside(name, 18)), ...tabSummary(tab));
   return html("li", {}, element);
 }
 
@@ -41,7 +41,9 @@ function drawTabs({ tabs, view }) {
       const isSeen = seen.has(identityOf(tab));
       return kept(`tab ${JSON.stringify(tab.table)}`, [tab, isOpen(tab), isSeen], () => tabButton(tab, isOpen(tab), isSeen));
     }));
-    children.push(kept(`file ${file}`, null, () => html("h3", { title: file }, clippedInside(file, 22))), list);
+    // A text file is one tab of its own name.
+    const isOneTab = entries.length === 1 && file.startsWith(`${entries[0].name}.`);
+    children.push(...(isOneTab ? [] : [kept(`file ${file}`, null, () => html("h3", { title: file }, clippedInside(file, 20)))]), list);
   }
   const unmapped = tabs.filter((tab) => tab.state === "unmapped").length;
   if (unmapped > 1 && tabs.some((tab) => tab.state === "mapped")) {

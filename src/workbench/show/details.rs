@@ -110,6 +110,9 @@ fn values(state: &State, layout: &Layout, column: &Column, filter: &str) -> Answ
             Some("") => Treatment::Blank,
             Some(NULL) => Treatment::OpenEnd,
             Some(new) => Treatment::Means { text: new.to_string() },
+            None if rules.all().iter().any(|rule| rule.blanks.iter().any(|blank| blank == text)) => {
+                Treatment::BlankAnywhere
+            }
             None => Treatment::Keep,
         };
         values.push(DistinctValue { text: text.to_string(), count, treatment });

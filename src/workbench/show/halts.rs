@@ -14,7 +14,9 @@ const MAX_SHOWN: usize = 5;
 #[derive(Serialize)]
 pub struct Halt {
     words: String,
-    fix: Option<(TableRef, Fix)>,
+    /// The table that the fixes are for.
+    table: TableRef,
+    fixes: Vec<Fix>,
 }
 
 pub fn halts_and_warnings(state: &State) -> [Vec<Halt>; 2] {
@@ -27,7 +29,11 @@ pub fn halts_and_warnings(state: &State) -> [Vec<Halt>; 2] {
     [halts, warnings].map(|problems| {
         let mut shown: Vec<Halt> = problems.iter().take(MAX_SHOWN).map(|problem| halt(state, problem)).collect();
         if problems.len() > MAX_SHOWN {
-            shown.push(Halt { words: format!("And {} more.", grouped(problems.len() - MAX_SHOWN)), fix: None });
+            shown.push(Halt {
+                words: format!("And {} more.", grouped(problems.len() - MAX_SHOWN)),
+                table: TableRef::default(),
+                fixes: Vec::new(),
+            });
         }
         shown
     })
@@ -36,17 +42,18 @@ pub fn halts_and_warnings(state: &State) -> [Vec<Halt>; 2] {
 fn halt(state: &State, problem: &Problem) -> Halt {
     let place = problem.file().map(|file| format!("{file}: ")).unwrap_or_default();
     let table = problem.table().and_then(|tab| state.tables.0.get(tab.index())).map(|(table, _)| *table);
-    let fix = match (problem.finding.code, table, problem.finding.value.as_deref()) {
-        (Code::MissingColumn, Some(table), Some(heading)) => {
-            Some((table, Fix::new("Take it out of the job", Action::Forget { heading: heading.to_string() })))
-        }
-        (Code::MissingTab, _, Some(name)) => {
+    let fixes = match (problem.finding.code, problem.finding.value.as_deref()) {
+        (Code::MissingColumn, Some(heading)) if table.is_some() => vec![
+            Fix::new("Take it out of the job", Action::Forget { heading: heading.to_string() }),
+            Fix::new("It may be absent", Action::OptionalColumn { heading: heading.to_string() }),
+        ],
+        (Code::MissingTab, Some(name)) => {
             let mut rules = state.job.options.vocabulary.rules.iter();
             let rule =
                 rules.position(|rule| !rule.optional && rule.name.as_deref().or(rule.file.as_deref()) == Some(name));
-            rule.map(|rule| (TableRef::default(), Fix::new("It may be absent", Action::Optional { rule })))
+            Vec::from_iter(rule.map(|rule| Fix::new("It may be absent", Action::Optional { rule })))
         }
-        _ => None,
+        _ => Vec::new(),
     };
-    Halt { words: format!("{place}{}", problem.finding.message()), fix }
+    Halt { words: format!("{place}{}", problem.finding.message()), table: table.unwrap_or_default(), fixes }
 }

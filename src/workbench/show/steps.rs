@@ -37,6 +37,7 @@ impl Shown<'_> {
         let lists = [
             ("fill_down", &rule.fill_down, "is filled down"),
             ("expand", &rule.expand, "lists several values"),
+            ("optional_columns", &rule.optional_columns, "may be absent"),
             ("lenient_columns", &rule.lenient_columns, "is lenient"),
         ];
         for (key, headings, words) in lists {

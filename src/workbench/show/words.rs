@@ -7,7 +7,7 @@ use crate::support::spelling::as_words;
 /// In the order in which they are offered.
 pub const TEMPLATES: [(&str, &str); 9] = [
     ("lst_net", "a cable or pipe"),
-    ("lst_conx", "a cable or pipe between equipment that another tab lists"),
+    ("lst_conx", "a cable or pipe, between listed tags"),
     ("lst_equip", "an item of equipment"),
     ("lst_bom", "a line of a bill of materials"),
     ("lst_port", "a pin or port of a part"),
@@ -18,7 +18,7 @@ pub const TEMPLATES: [(&str, &str); 9] = [
 ];
 
 const PARAMETERS: [(&str, &str); 21] = [
-    ("link_id", "Cable or link number"),
+    ("link_id", "Link number"),
     ("core", "Core of the cable"),
     ("from", "From equipment"),
     ("from_port", "From port or pin"),
