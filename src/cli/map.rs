@@ -6,7 +6,7 @@ use super::{Ended, print_lines, say};
 use crate::convert::options::Options;
 use crate::library::template::Sources;
 use crate::support::problem::{Problem, bad_usage};
-use crate::workbench::{Server, Session, choose_job_file};
+use crate::workbench::{Server, Session, choose_job_file, reads};
 
 /// Say what your lists mean by pointing at them in a browser, and save that as a job file
 #[derive(clap::Args)]
@@ -52,8 +52,8 @@ impl Map {
             );
             return Err(bad_usage(message).into());
         }
-        let flags =
-            Options { inputs: self.inputs, config: Some(config.clone()), sources: self.sources, ..Options::default() };
+        let inputs = if config.exists() && reads(&config, &self.inputs) { Vec::new() } else { self.inputs };
+        let flags = Options { inputs, config: Some(config.clone()), sources: self.sources, ..Options::default() };
         let session = Session::new(flags, self.organization, self.system)?;
         let server = Server::bind(self.port.unwrap_or(0), session).map_err(cannot_serve)?;
         let new_address = server.addresses();
@@ -64,6 +64,9 @@ impl Map {
             say("No browser could be started. Open the address above in one.");
         }
         std::thread::spawn(move || {
+            while is_in_background() {
+                std::thread::sleep(std::time::Duration::from_secs(1));
+            }
             for _ in std::io::stdin().lines().map_while(Result::ok) {
                 let _ = print_lines(new_address());
             }
@@ -71,6 +74,17 @@ impl Map {
         server.run().map_err(cannot_serve)?;
         Ok(0)
     }
+}
+
+/// A job that a shell has put in the background is stopped if it reads the terminal.
+#[cfg(unix)]
+fn is_in_background() -> bool {
+    rustix::termios::tcgetpgrp(std::io::stdin()).is_ok_and(|group| group != rustix::process::getpgrp())
+}
+
+#[cfg(not(unix))]
+fn is_in_background() -> bool {
+    false
 }
 
 fn cannot_serve(error: std::io::Error) -> Problem {

@@ -52,7 +52,7 @@ impl Inputs {
         let mut sheets = Sheets::default();
         for table in &loaded.sheets.data {
             let rows = if table.len() <= rows + HEAD_ROWS { table.len() } else { rows };
-            sheets.data.push(moved(&table.first_rows(rows), &all_texts, &mut texts));
+            sheets.data.push(moved(&sample(table, rows, job), &all_texts, &mut texts));
         }
         for tables in &loaded.sheets.corrections {
             sheets.corrections.push(tables.iter().map(|table| moved(table, &all_texts, &mut texts)).collect());
@@ -97,6 +97,19 @@ fn sample_size(tables: &[Table]) -> usize {
         rows = (rows * 3 / 4).div_euclid(HEAD_ROWS).max(1) * HEAD_ROWS;
     }
     rows
+}
+
+/// Returns a tab's first rows, and the first of each table that the job finds further down.
+fn sample(table: &Table, rows: usize, job: &Job) -> Table {
+    let mappings = job.options.vocabulary.rules.iter().filter(|mapping| mapping.is_about(&table.origin));
+    let starts: Vec<usize> =
+        mappings.filter_map(|mapping| Some(table.index_from(*mapping.range.as_ref()?.0.rows.start()))).collect();
+    let end = starts.iter().map(|start| start + HEAD_ROWS).fold(rows, usize::max);
+    let taken =
+        table.rows().take(end).enumerate().filter(|(index, _)| {
+            *index < rows || starts.iter().any(|&start| (start..start + HEAD_ROWS).contains(index))
+        });
+    table.with_rows(taken.map(|(_, row)| table.owned(row)))
 }
 
 fn moved(table: &Table, from: &Texts, to: &mut Texts) -> Table {

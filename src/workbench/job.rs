@@ -10,6 +10,8 @@ use crate::convert::vocabulary::Vocabulary;
 use crate::library::template::Library;
 use crate::support::problem::{Problem, line_of};
 
+const MAX_FAULTY_LINES: usize = 10;
+
 #[derive(Clone, Default)]
 pub struct Job {
     pub options: Options,
@@ -37,7 +39,7 @@ impl Job {
     /// Returns a job with the text's paths and nothing else, so that the inputs can be shown in spite of a fault.
     pub fn bare(text: &str, flags: &Options) -> Job {
         let mut table = toml::Table::new();
-        for (key, paths) in Paths::of(text).0 {
+        for (key, paths) in Paths::meant_by(text).into_iter().flat_map(|paths| paths.0) {
             table.insert(key, if let [path] = &paths[..] { path.clone().into() } else { paths.into() });
         }
         Job::parse(&table.to_string(), flags).unwrap_or_else(|_| Job { options: flags.clone(), ..Job::default() })
@@ -77,6 +79,19 @@ impl Paths {
             }
         }
         Paths(paths)
+    }
+
+    /// Returns those of a text from disk, and those that it has without its faulty lines, which may hide the keys under them.
+    pub fn meant_by(text: &str) -> [Paths; 2] {
+        let mut lines: Vec<&str> = text.lines().collect();
+        for _ in 0..MAX_FAULTY_LINES {
+            let rest = lines.join("\n");
+            let Some(span) = DeTable::parse(&rest).err().and_then(|error| error.span()) else { break };
+            if let Some(line) = lines.get_mut(line_of(rest.as_bytes(), span.start) as usize - 1) {
+                *line = "";
+            }
+        }
+        [Paths::of(text), Paths::of(&lines.join("\n"))]
     }
 
     /// Returns the fault of a text whose paths are `self`, and should be `allowed`.

@@ -53,7 +53,8 @@ pub fn choose_job_file(inputs: &[PathBuf]) -> PathBuf {
     path
 }
 
-fn reads(job_file: &Path, inputs: &[PathBuf]) -> bool {
+/// Whether the job file has just these inputs.
+pub fn reads(job_file: &Path, inputs: &[PathBuf]) -> bool {
     let mut options = Options { config: Some(job_file.to_path_buf()), ..Options::default() };
     options.read_job(&mut Publishing::default());
     options.inputs.len() == inputs.len() && options.inputs.iter().zip(inputs).all(|(a, b)| files::same(a, b))

@@ -21,7 +21,7 @@ use crate::support::text::Texts;
 pub const WHOLE_TAB: Area = Area { rows: 1..=u32::MAX, columns: 0..=u16::MAX };
 pub const OWNER: &str = "owner";
 /// As far down as a conversion looks for a header.
-const HEADER_SEARCH: usize = 100;
+pub const HEADER_SEARCH: usize = 100;
 
 /// A sheet by its index among the inputs, and one of the tables on it.
 #[derive(Clone, Copy, Default, PartialEq, Deserialize, Serialize)]
@@ -29,9 +29,6 @@ pub struct TableRef {
     pub sheet: usize,
     pub part: usize,
 }
-
-/// All the tables, in the order of a rehearsal's tabs. Each has the rule whose range it is.
-pub struct Tables(pub Vec<(TableRef, Option<usize>)>);
 
 pub struct Layout {
     pub area: Area,
@@ -81,18 +78,6 @@ pub enum Source {
     },
 }
 
-impl Tables {
-    pub fn of(inputs: &Inputs, vocabulary: &Vocabulary) -> Tables {
-        let mut tables = Vec::new();
-        for (sheet, table) in inputs.sheets.data.iter().enumerate() {
-            for (part, cut) in vocabulary.cut(table.first_rows(3), &inputs.texts).iter().enumerate() {
-                tables.push((TableRef { sheet, part }, cut.range_rule));
-            }
-        }
-        Tables(tables)
-    }
-}
-
 impl Layout {
     pub fn of(inputs: &mut Inputs, options: &Options, table: TableRef) -> Option<Layout> {
         Layout::with_header(inputs, options, table, None)
@@ -106,7 +91,8 @@ impl Layout {
         let cells = vocabulary.single_cells(sheet, texts);
         let ruled_as = RuledAs { origin: cut.table.origin.clone(), range_rule: cut.range_rule, cells };
         let (binder, rules) = (options.binder(library), vocabulary.rules_for(&ruled_as, library));
-        let mut location = binder.locate(&cut.table, &ruled_as, None, texts);
+        let of_lone_table = options.template.as_ref().and_then(|name| library.find(name).ok());
+        let mut location = binder.locate(&cut.table, &ruled_as, of_lone_table, texts);
         let named = rules.template().and_then(|name| library.find(name).ok()).filter(|_| !rules.ignores_tab());
         let mut templates: Vec<TemplateId> = location.template().or(named).into_iter().collect();
         if !templates.is_empty() {
@@ -343,41 +329,6 @@ pub fn owners_columns(table: &Table, header: Option<Row>, texts: &Texts) -> Vec<
         columns.push(Column::new(key.clone(), heading_in_words(&key), place, Source::Owner));
     }
     columns
-}
-
-/// Returns the other tables that have the same headings under another `[[tab]]`, each with the number of its header's row.
-pub fn alike_tables(
-    inputs: &Inputs,
-    vocabulary: &Vocabulary,
-    tables: &Tables,
-    layout: &Layout,
-    table: TableRef,
-) -> Vec<(TableRef, Option<u32>)> {
-    let headings_in = |row: Row, area: &Area| -> Vec<String> {
-        let cells = row.cells.iter().filter(|cell| area.columns.contains(&cell.column));
-        cells
-            .map(|cell| if layout.header.is_some() { loose(inputs.texts.get(cell.text)) } else { letters(cell.column) })
-            .collect()
-    };
-    let first = layout.header.unwrap_or(*layout.area.rows.start());
-    let Some(header) = inputs.sheets.data[table.sheet].rows().find(|row| row.number >= first) else {
-        return Vec::new();
-    };
-    let (headings, mut alike) = (headings_in(header, &layout.area), Vec::new());
-    for &(other, range_rule) in tables.0.iter().filter(|(other, _)| *other != table) {
-        let sheet = &inputs.sheets.data[other.sheet];
-        let range = range_rule.and_then(|rule| vocabulary.rules[rule].range.clone());
-        let area = range.map_or(Area { rows: WHOLE_TAB.rows, ..layout.area.clone() }, |range| range.0);
-        let rows = sheet.rows().filter(|row| area.rows.contains(&row.number));
-        let mut rows = rows.take(if layout.header.is_some() { HEADER_SEARCH } else { 1 });
-        let is_wide_enough = |row: &Row| row.cells.len() >= headings.len();
-        let found = rows.find(|row| is_wide_enough(row) && headings_in(*row, &area) == headings);
-        let has_same_rule = || {
-            other.sheet != table.sheet && layout.rule.is_some_and(|rule| vocabulary.rules[rule].is_about(&sheet.origin))
-        };
-        alike.extend(found.filter(|_| !has_same_rule()).map(|row| (other, layout.header.map(|_| row.number))));
-    }
-    alike
 }
 
 /// Returns `Column C` for `(C)`, and `Tab name` for `_tab`.

@@ -13,7 +13,8 @@ mod outputs;
 mod session;
 mod show;
 mod state;
+mod tables;
 
 pub use http::Server;
-pub use job_file::choose_job_file;
+pub use job_file::{choose_job_file, reads};
 pub use session::Session;

@@ -79,7 +79,8 @@ impl Session {
     /// `flags.config` is the job file, which need not exist yet.
     pub fn new(flags: Options, organization: Option<String>, system: Option<String>) -> Result<Session, Problem> {
         let file = JobFile::read(flags.config.as_deref().unwrap_or(Path::new("")))?;
-        let (history, allowed_paths) = file.text.iter().map(|text| (text.clone(), Paths::of(text))).unzip();
+        let (history, allowed_paths) =
+            (Vec::from_iter(file.text.clone()), file.text.iter().flat_map(|text| Paths::meant_by(text)).collect());
         let (position, is_typing, draft, reading, state, fault, conversion) = Default::default();
         Ok(Session {
             flags,
@@ -100,7 +101,19 @@ impl Session {
 
     pub fn answer(&mut self, Request { command, mut view }: Request) -> Screen {
         let mut screen = Screen::default();
-        let done = self.catch_up(&mut screen).and_then(|()| self.obey(command, &mut view, &mut screen));
+        let shown =
+            self.state.as_ref().zip(view.table).and_then(|(state, table)| state.inputs.sheets.data.get(table.sheet));
+        let shown = shown.map(|sheet| sheet.origin.clone());
+        let mut done = self.catch_up(matches!(command, Command::Show), &mut screen);
+        // A file that has come or gone moves the others in the list.
+        if let (Some(state), Some(table), Some(origin)) = (&self.state, &mut view.table, shown) {
+            table.sheet =
+                state.inputs.sheets.data.iter().position(|sheet| sheet.origin == origin).unwrap_or(table.sheet);
+        }
+        done = done.and_then(|()| self.obey(command, &mut view, &mut screen));
+        if !self.flags.inputs.is_empty() && !self.history.is_empty() {
+            screen.notes.push("The inputs on the command line stand in for the job file's, and Save does not put them there. Give them to `sheet21 convert` too.".to_string());
+        }
         screen.alert = done.err();
         screen.file = self.file.path.display().to_string();
         screen.has_file_changed = self.file.has_changed();
@@ -119,7 +132,11 @@ impl Session {
 
     /// Whether the page would look different if it asked again.
     pub fn is_stale(&self) -> bool {
-        self.state.as_ref().is_some_and(|state| state.inputs.have_changed(&state.job)) || self.can_follow_file()
+        self.has_input_changed() || self.can_follow_file()
+    }
+
+    fn has_input_changed(&self) -> bool {
+        self.state.as_ref().is_some_and(|state| state.inputs.have_changed(&state.job))
     }
 
     pub fn output(&self, index: usize) -> Option<&Path> {
@@ -142,17 +159,18 @@ impl Session {
         self.file.text.as_deref() == Some(self.text()) && self.file.path.is_file() && self.file.has_changed()
     }
 
-    /// Takes in what has happened on disk since the last request.
-    fn catch_up(&mut self, screen: &mut Screen) -> Result<(), String> {
+    /// Takes in what has happened on disk since the last request. An edit is of the text on the page, so only a request that
+    /// `only_looks` follows the job file.
+    fn catch_up(&mut self, only_looks: bool, screen: &mut Screen) -> Result<(), String> {
         if self.history.is_empty() {
             let Some((organization, system)) = self.organization.clone().zip(self.system.clone()) else {
                 return Ok(());
             };
             return self.begin(&organization, &system);
-        } else if self.can_follow_file() {
+        } else if only_looks && self.can_follow_file() {
             screen.notes.push("The job file changed on disk, and was read again.".to_string());
             return self.reload();
-        } else if self.is_stale() {
+        } else if self.has_input_changed() {
             screen.notes.push("An input changed on disk, and was read again.".to_string());
         } else if self.state.is_some() {
             return Ok(());
@@ -212,7 +230,8 @@ impl Session {
         let (Some(state), None) = (&mut self.state, &self.fault) else {
             return Err("The job file has a fault. Fix it in the job file's text, or undo it.".to_string());
         };
-        let former_halts = state.halts().len();
+        // In format 1 what is absent is only a warning, so a raised format may bring halts that no edit has made.
+        let former_halts = state.halts().len() + state.absences_warned_of();
         let context = Context { inputs: &mut state.inputs, flags: &self.flags, system, draft: self.draft.as_deref() };
         let edited = edit::apply(action, &text, table, context)?;
         screen.notes.extend(edited.notes);
@@ -251,7 +270,7 @@ impl Session {
     fn reload(&mut self) -> Result<(), String> {
         self.file = JobFile::read(&self.file.path).map_err(|problem| problem.to_string())?;
         if let Some(text) = self.file.text.clone() {
-            self.allowed_paths.push(Paths::of(&text));
+            self.allowed_paths.extend(Paths::meant_by(&text));
             self.push(text);
         }
         self.refresh()

@@ -2,9 +2,9 @@
 
 use super::inputs::Inputs;
 use super::job::Job;
-use super::layout::Tables;
+use super::tables::Tables;
 use crate::convert::run::{Rehearsal, rehearse};
-use crate::support::problem::Problem;
+use crate::support::problem::{Code, Problem};
 
 pub struct State {
     pub job: Job,
@@ -19,6 +19,15 @@ impl State {
         let rehearsal = rehearse(inputs.sheets.clone(), &job.options, &inputs.library, &mut inputs.texts);
         let tables = Tables::of(&inputs, &job.options.vocabulary);
         State { job, inputs, tables, rehearsal }
+    }
+
+    pub fn absences_warned_of(&self) -> usize {
+        let problems = self.rehearsal.iter().flat_map(|rehearsal| &rehearsal.problems);
+        problems
+            .filter(|problem| {
+                !problem.finding.is_error() && [Code::MissingTab, Code::MissingColumn].contains(&problem.finding.code)
+            })
+            .count()
     }
 
     /// Returns what the job has that would stop a conversion.

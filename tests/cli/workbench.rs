@@ -274,3 +274,86 @@ fn any_pointing_leaves_a_job_that_runs_as_it_is_shown_and_can_be_undone() {
         assert_eq!(workbench.screen["text"], draft);
     });
 }
+
+/// Two tabs, `a` and `b`, under a job that goes on with these lines.
+fn open_two(rows: [&str; 2], job: &str) -> (Work, Workbench) {
+    let work = Work::with(&[("a", rows[0]), ("b", rows[1])]);
+    work.write("sheet21.toml", format!("inputs = 'in'\nconstants = {{ '*org_id' = 'Acme', system = 'SHIP' }}\n{job}"));
+    let workbench = Workbench::start(work.command("map"));
+    (work, workbench)
+}
+
+fn text_after(workbench: &mut Workbench, action: Value) -> String {
+    let screen = workbench.act(action);
+    assert!(screen["alert"].is_null(), "{}", screen["alert"]);
+    screen["text"].as_str().unwrap().to_string()
+}
+
+#[test]
+fn an_edit_publishes_no_private_column_and_leaves_other_tabs_as_they_are() {
+    let rows = "Tag,Kind,Price\nP-1,a,\nP-2,?,4\n";
+    let tab = "template = 'lst_equip'\nignore_columns = ['Price']\ncolumns = { Tag = 'tag', Kind = 'class:' }";
+    let job = format!(
+        "format = 3\n[[tab]]\nname = 'a'\nconstants = {{ '*org_id' = 'Vendor', system = 'FWD' }}\n{tab}\n\
+         [[tab]]\nfile = 'b*.csv'\noptional = true\nconstants = {{ system = 'AFT' }}\nrules = {{ Tag = {{ unique = true }} }}\n{tab}"
+    );
+    let (_work, mut workbench) = open_two([rows, &rows.replace("P-", "Q-")], &job);
+    let treat = |column: &str, value: &str, kind: &str| json!({ "kind": "treat", "column": column, "value": value, "treatment": { "kind": kind } });
+    workbench.act(treat("Price", "", "skip"));
+    assert!(!text_after(&mut workbench, treat("Price", "", "keep")).contains("property: Price"));
+    assert_eq!(workbench.act(treat("Kind", "?", "skip"))["work"]["tabs"][0]["counts"]["skipped"], 1);
+
+    let issuer = json!({ "kind": "for_all_rows", "template": 0, "target": "org_id", "origin": { "kind": "text", "text": "Other" } });
+    assert_holds(&text_after(&mut workbench, issuer), "'*org_id' = 'Acme'");
+    let text = text_after(&mut workbench, json!({ "kind": "same_for_all" }));
+    for kept in ["file = 'b*.csv'", "optional = true", "AFT", "unique = true"] {
+        assert_holds(&text, kept);
+    }
+    assert_eq!(workbench.screen["work"]["tabs"][1]["counts"]["skipped"], 1);
+}
+
+#[test]
+fn a_raised_format_names_the_tab_that_it_reads_otherwise() {
+    let job = "format = 2\n[[tab]]\nname = '?'\ntemplate = 'lst_equip'";
+    let (_work, mut workbench) = open_two(["Tag\nP-1\n", "Tag,Within\nP-2,2 m\n"], job);
+    let notes = workbench.act(json!({ "kind": "expand", "column": "Tag", "is_on": true }))["notes"].to_string();
+    assert_holds(&notes, "job format 3, which reads b in another way");
+}
+
+#[test]
+fn what_a_pattern_decides_is_not_changed_in_silence_or_for_other_tabs() {
+    let job = "format = 3\n[[tab]]\nname = '*'\ncolumns = { Kind = 'class:' }\nfill_down = ['Kind']\n[[tab]]\nname = '?'\ntemplate = 'lst_equip'\nrange = 'A1'";
+    let (_work, mut workbench) = open_two(["Tag,Kind\nP-1,a\n", "Tag,Kind\nP-2,b\n"], job);
+    assert_holds(
+        &workbench.act(json!({ "kind": "fill_down", "column": "Kind", "is_on": false }))["alert"].to_string(),
+        "another part",
+    );
+    let tabs = &workbench.act(json!({ "kind": "not_data" }))["work"]["tabs"];
+    assert_eq!([&tabs[0]["state"], &tabs[1]["state"]], ["not_data", "mapped"]);
+}
+
+#[test]
+fn typing_does_not_hide_a_change_on_disk() {
+    let (work, mut workbench) = open(JOB);
+    work.write("sheet21.toml", format!("{JOB}# theirs\n"));
+    workbench.ask(json!({ "kind": "type", "text": format!("{JOB}# mine\n") }), json!({}));
+    assert!(command(&mut workbench, "save")["alert"].is_string() && work.read("sheet21.toml").ends_with("# theirs\n"));
+}
+
+#[test]
+fn a_fault_above_the_paths_can_be_put_right() {
+    let (_work, mut workbench) = open(&format!("[oops\n{JOB}"));
+    assert_eq!(workbench.screen["fault"]["line"], 1);
+    assert!(workbench.ask(json!({ "kind": "type", "text": JOB }), json!({}))["fault"].is_null());
+}
+
+#[test]
+fn a_table_below_the_sample_is_shown() {
+    let rows = format!("Note\n{}Tag\nP-1\n", "x\n".repeat(21_000));
+    let job = "format = 3\n[[tab]]\nname = 'a'\ntemplate = 'lst_equip'\nrange = 'A21002'\ncolumns = { Tag = 'tag' }";
+    let (_work, workbench) = open_two([&rows, "Note\n"], job);
+    assert_eq!(
+        (&workbench.screen["work"]["halts"], &workbench.screen["work"]["tabs"][0]["counts"]["converted"]),
+        (&json!([]), &json!(1))
+    );
+}

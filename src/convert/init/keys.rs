@@ -7,6 +7,8 @@ use crate::convert::vocabulary::Unpivot;
 #[derive(Clone, Default)]
 pub struct Keys {
     pub range: Option<String>,
+    /// Columns stand right of the range, in no table.
+    pub is_cut_short: bool,
     pub has_no_header: bool,
     pub captions: Option<String>,
     pub fill_down: Vec<String>,

@@ -191,9 +191,10 @@ impl<'a> Init<'a> {
         // An empty column ends the table, unless it only parts the two ends of a link.
         if let Some(narrow) = &tab.narrow
             && best.as_ref().and_then(Choice::ends).is_none_or(|ends| ends.iter().all(|&at| at < narrow.columns.len()))
-            && let Some(choice) = reader.best(narrow, None, &[])
+            && let Some(mut choice) = reader.best(narrow, None, &[])
             && (choice.is_sure || best.as_ref().is_none_or(|whole| !whole.is_sure))
         {
+            choice.survey.keys.is_cut_short = true;
             return Some(choice);
         }
         let known = |id| reader.known(&tab.survey, id, &tab.parameters_of(&self.library.templates[id]));

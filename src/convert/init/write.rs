@@ -149,7 +149,8 @@ impl Rule {
     /// The keys that reshape the tab, but for `replace`.
     fn key_lines(&self) -> Vec<String> {
         let (keys, mut lines) = (&self.keys, Vec::new());
-        lines.extend(keys.range.iter().map(|range| format!("range = {}", text(range))));
+        let doubt = if keys.is_cut_short { "  # UNSURE: the columns past an empty one are left out" } else { "" };
+        lines.extend(keys.range.iter().map(|range| format!("range = {}{doubt}", text(range))));
         lines.extend(keys.has_no_header.then(|| "header = false".to_string()));
         lines.extend(
             keys.captions.iter().map(|heading| format!("captions = {}  # the rows with one cell", text(heading))),

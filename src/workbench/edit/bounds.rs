@@ -9,7 +9,8 @@ use crate::format::sheet_reader::{Area, Table};
 use crate::library::template::attribute::Heading;
 use crate::support::problem::column_letters;
 use crate::support::spelling::loose;
-use crate::workbench::layout::{Column, Source, Tables, WHOLE_TAB, owners_columns};
+use crate::workbench::layout::{Column, Source, WHOLE_TAB, owners_columns};
+use crate::workbench::tables::Tables;
 
 impl Editor<'_> {
     pub(super) fn start_at_row(&mut self, row: u32, is_header: bool) -> Result<(), Refusal> {

@@ -6,6 +6,9 @@ use super::{Editor, Refusal};
 use crate::convert::reshape::FIRST_NEW_COLUMN;
 use crate::format::part21::NULL;
 
+/// `skip_rows` has no escape for `*` and `?`, so a value with those is replaced by this, and then skipped.
+const SKIPPED: &str = "(skipped)";
+
 #[derive(Clone, PartialEq, Deserialize, Serialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub enum Treatment {
@@ -54,6 +57,7 @@ impl Editor<'_> {
             Treatment::Means { text } => Some(text.trim()),
             Treatment::Blank => Some(""),
             Treatment::OpenEnd => Some(NULL),
+            Treatment::Skip if value.contains(['*', '?']) => Some(SKIPPED),
             Treatment::Keep | Treatment::Skip | Treatment::BlankAnywhere => None,
         };
         match new.filter(|new| *new != value) {
@@ -66,17 +70,10 @@ impl Editor<'_> {
             _ => {}
         }
         if treatment == Treatment::Skip {
-            mapping.add_text(&["skip_rows", &column.key], &Treatment::pattern_for(value));
+            mapping.add_text(&["skip_rows", &column.key], new.unwrap_or(value));
         } else {
-            mapping.remove_text(&["skip_rows", &column.key], &Treatment::pattern_for(value));
+            mapping.remove_text(&["skip_rows", &column.key], value);
         }
         Ok(())
-    }
-}
-
-impl Treatment {
-    /// Returns the pattern of `skip_rows` that fits the text and little else. There is no escape for `*`, so it becomes `?`.
-    pub fn pattern_for(text: &str) -> String {
-        text.replace('*', "?")
     }
 }

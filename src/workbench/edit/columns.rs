@@ -99,7 +99,7 @@ impl Editor<'_> {
                     || [name, target].iter().all(|fact| library.attribute_heading(fact).is_some())
             };
             if column.targets_in(0).iter().all(is_spent) && !(column.is_value() && column.targets_in(0).is_empty()) {
-                self.leave_out(column)?;
+                self.spend(column)?;
             }
         }
         self.reread()
@@ -111,7 +111,7 @@ impl Editor<'_> {
             return Err("The name, the value and the unit each need a column of their own.".to_string());
         }
         for key in [name, value].into_iter().chain(unit) {
-            self.leave_out(&self.headed_column(key)?)?;
+            self.spend(&self.headed_column(key)?)?;
         }
         let unit = unit.map(braced).transpose()?.map(|unit| format!(" [{unit}]")).unwrap_or_default();
         self.set_value(0, &format!("property: {}{unit}", braced(name)?), vec![braced(value)?])

@@ -47,7 +47,10 @@ impl Document {
                 lost.remove(at);
             }
         }
-        lost.retain(|comment| !comment.starts_with(DOUBT) && draft.is_none_or(|draft| !draft.contains(comment)));
+        let is_drafted = former.starts_with("# Drafted by");
+        lost.retain(|comment| {
+            !(is_drafted && comment.starts_with(DOUBT)) && draft.is_none_or(|draft| !draft.contains(comment))
+        });
         let lines: String = lost.iter().map(|comment| format!("{comment}\n")).collect();
         match self.edited_rule.filter(|&rule| !lost.is_empty() && rule < self.rule_count()) {
             Some(rule) => {

@@ -2,8 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Editor, Refusal};
+use super::{Editor, Refusal, SAID_ELSEWHERE};
+use crate::convert::bind::by_name;
 use crate::convert::init::caption_of;
+use crate::convert::vocabulary::matches;
 use crate::format::part21::NULL;
 use crate::library::template::attribute::Heading;
 use crate::support::problem::column_letters;
@@ -62,7 +64,12 @@ impl Editor<'_> {
         if template > 0 {
             self.share_with_also(&column, template, &target)?;
         }
-        self.name_second_piece(&column, template, &target)
+        self.name_second_piece(&column, template, &target)?;
+        self.reread()?;
+        if self.layout.holder(template, &target).is_none() && !column.is_value() {
+            return Err(SAID_ELSEWHERE.to_string());
+        }
+        Ok(())
     }
 
     pub(super) fn add_meaning(&mut self, key: &str, target: &str) -> Result<(), Refusal> {
@@ -146,6 +153,17 @@ impl Editor<'_> {
         Ok(())
     }
 
+    /// Takes a column's own meanings away, since a made value will read it.
+    pub(super) fn spend(&mut self, column: &Column) -> Result<(), Refusal> {
+        let is_named_so = by_name(&self.context.inputs.library, self.template(0)?, &column.key).is_some();
+        if column.is_value() || is_named_so {
+            return self.leave_out(column);
+        }
+        self.mapping().remove(&["columns", &column.key]);
+        self.mapping().remove_text(&["lenient_columns"], &column.key);
+        Ok(())
+    }
+
     pub(super) fn leave_out(&mut self, column: &Column) -> Result<(), Refusal> {
         if let Source::Value { template, .. } = column.source {
             return self.take_target(column, template, &column.targets_in(template).concat());
@@ -156,7 +174,7 @@ impl Editor<'_> {
         mapping.add_text(&["ignore_columns"], &column.key);
         self.reread()?;
         if self.layout.column(&column.key).is_some_and(|column| !column.targets_in(0).is_empty()) {
-            return Err(format!("Another part of the job file gives {} its meaning. Change it there.", column.title));
+            return Err(SAID_ELSEWHERE.to_string());
         }
         Ok(())
     }
@@ -274,8 +292,9 @@ impl Editor<'_> {
     fn set_constant(&mut self, template: usize, target: &str, text: &str) -> Result<(), Refusal> {
         let texts = if text.is_empty() { Vec::new() } else { vec![text.to_string()] };
         let rules = self.options.vocabulary.rules_for(&self.layout.ruled_as, &self.context.inputs.library);
-        let is_own =
-            seen_by(&rules, template).constants().next().is_some_and(|constants| constants.contains_key(target));
+        // The last rule is the top of the file.
+        let mut of_tab = rules.all().iter().rev().skip(1).flat_map(|rule| rule.constants.keys());
+        let is_own = template > 0 || of_tab.any(|pattern| matches(pattern, target));
         if target.ends_with(&ALL_ISSUERS[1..]) && !is_own && !text.is_empty() {
             let mut top = self.document.top();
             // A draft names the one organization in the file's header too.
@@ -291,7 +310,10 @@ impl Editor<'_> {
             self.take_target(&holder, template, target)?;
         }
         self.scope(template)?.set_texts(&["constants", target], texts);
-        Ok(())
+        self.reread()?;
+        let rules = self.options.vocabulary.rules_for(&self.layout.ruled_as, &self.context.inputs.library);
+        let is_overridden = seen_by(&rules, template).constant_named(target).is_some_and(|found| found != text);
+        if is_overridden && !text.is_empty() { Err(SAID_ELSEWHERE.to_string()) } else { Ok(()) }
     }
 }
 

@@ -3,6 +3,7 @@
 //! An action changes the keys that it is about. [`Editor::settle`] then does what follows from that: it drops the entries whose
 //! columns have gone, and gives a column that is left with no meaning the fact that `init` would.
 
+mod action;
 mod bounds;
 mod cells;
 mod columns;
@@ -12,9 +13,8 @@ mod drafts;
 mod headings;
 mod meanings;
 mod settle;
+mod side_effects;
 mod tabs;
-
-use serde::{Deserialize, Serialize};
 
 use super::inputs::Inputs;
 use super::job::Job;
@@ -23,190 +23,19 @@ use crate::convert::options::Options;
 use crate::library::template::Template;
 use document::{Document, Scope};
 
+pub use action::{Action, Setting};
 pub use bounds::range_text;
 pub use cells::Treatment;
 pub use cut::Segment;
 pub use document::doubts;
 pub use meanings::{LEFT_OUT, Origin};
 
+const SAID_ELSEWHERE: &str =
+    "A pattern or another part of the job file decides that. Change it in the job file's text.";
 const TABLE_IS_GONE: &str = "That table is no longer there.";
 
 /// Why an action cannot be done, in words for the user.
 type Refusal = String;
-
-/// A `column` is the key that the screen gave it, a `row` a number as a spreadsheet shows it, and a `place` a column's
-/// position in the sheet. A `template` is 0 for the tab's own, and from 1 on a further one.
-#[derive(Deserialize, Serialize)]
-#[serde(tag = "kind", rename_all = "snake_case")]
-pub enum Action {
-    Template {
-        name: String,
-    },
-    NotData,
-    /// Every table that has no template is not data.
-    RestNotData,
-    SameForAll,
-    /// Gives each tab that shares the mapping a copy of its own.
-    OnItsOwn,
-    AddAlso {
-        name: String,
-    },
-    RemoveAlso {
-        template: usize,
-    },
-    /// The further template reads only the rows with that text in the column. With no column, it reads all.
-    AlsoWhen {
-        template: usize,
-        column: Option<String>,
-        text: String,
-    },
-
-    /// `target` is a parameter, the form of a fact such as `date:`, [`LEFT_OUT`], or empty for none.
-    Meaning {
-        column: String,
-        template: usize,
-        target: String,
-    },
-    FurtherMeaning {
-        column: String,
-        target: String,
-    },
-    DropMeaning {
-        column: String,
-        template: usize,
-        target: String,
-    },
-    /// Changes what is given of the fact that a column is. An empty unit makes it a text.
-    Fact {
-        column: String,
-        template: usize,
-        name: Option<String>,
-        unit: Option<String>,
-        whose: Option<String>,
-    },
-    /// `name` is that of a fact, where `target` is only its form.
-    ForAllRows {
-        template: usize,
-        target: String,
-        name: Option<String>,
-        origin: Origin,
-    },
-
-    Header {
-        row: u32,
-    },
-    NoHeader {
-        row: u32,
-    },
-    StartsAtRow {
-        row: u32,
-    },
-    EndsAtRow {
-        row: u32,
-    },
-    AnotherTableAtRow {
-        row: u32,
-    },
-    StartsAtColumn {
-        place: u16,
-    },
-    EndsAtColumn {
-        place: u16,
-    },
-    AnotherTableAtColumn {
-        place: u16,
-    },
-    /// Takes the table's range away, or the table itself if the tab has others.
-    DropRange,
-
-    Captions {
-        row: u32,
-    },
-    Skip {
-        column: String,
-        patterns: Vec<String>,
-    },
-    Treat {
-        column: String,
-        value: String,
-        treatment: Treatment,
-    },
-
-    FillDown {
-        column: String,
-        is_on: bool,
-    },
-    Expand {
-        column: String,
-        is_on: bool,
-    },
-    Lenient {
-        column: String,
-        is_on: bool,
-    },
-    /// With no `mark`, the first of the columns that is filled counts.
-    Join {
-        columns: Vec<String>,
-        mark: Option<String>,
-        before: String,
-        template: usize,
-        target: String,
-    },
-    NamedFact {
-        name: String,
-        value: String,
-        unit: Option<String>,
-    },
-    Matrix {
-        columns: Vec<String>,
-    },
-    IndentsAreLevels {
-        column: String,
-    },
-    /// With `at_last`, a mark that stands several times in a cell cuts it at the last.
-    Cut {
-        column: String,
-        segments: Vec<Segment>,
-        at_last: bool,
-    },
-
-    /// Takes a key out of the mapping, or one text out of its list.
-    Remove {
-        template: usize,
-        path: Vec<String>,
-        text: Option<String>,
-    },
-    /// Drops all that the mapping says of a heading which the table no longer has.
-    Forget {
-        heading: String,
-    },
-    OptionalColumn {
-        heading: String,
-    },
-    /// The tab of that `[[tab]]` may be absent.
-    Optional {
-        rule: usize,
-    },
-    /// Silences a warning in the whole job.
-    Allow {
-        code: String,
-        is_on: bool,
-    },
-    /// An empty value leaves it to be detected.
-    Setting {
-        key: Setting,
-        value: String,
-    },
-}
-
-#[derive(Clone, Copy, Deserialize, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Setting {
-    Decimal,
-    DateOrder,
-    Delimiter,
-    Encoding,
-}
 
 pub struct Context<'a> {
     pub inputs: &'a mut Inputs,
@@ -247,22 +76,12 @@ pub fn apply(action: Action, text: &str, table: TableRef, context: Context) -> R
         Action::Allow { code, is_on: true } => document.top().add_text(&["allow"], code),
         Action::Allow { code, is_on: false } => document.top().remove_text(&["allow"], code),
         Action::Optional { rule } if *rule < document.rule_count() => {
-            document.rule(*rule).set(&["optional"], true.into())
+            document.rule(*rule).set(&["optional"], true.into());
+            document.top().set(&["format"], i64::from(options.vocabulary.format.max(2)).into());
         }
         _ => return Editor::new(document, options, table, context)?.apply(action, text),
     }
     Ok(Edited { text: document.finish(text, context.draft), table, notes: Vec::new() })
-}
-
-impl Setting {
-    fn name(self) -> &'static str {
-        match self {
-            Setting::Decimal => "decimal",
-            Setting::DateOrder => "date_order",
-            Setting::Delimiter => "delimiter",
-            Setting::Encoding => "encoding",
-        }
-    }
 }
 
 impl<'a> Editor<'a> {
@@ -273,7 +92,19 @@ impl<'a> Editor<'a> {
     }
 
     fn apply(mut self, action: Action, former: &str) -> Result<Edited, Refusal> {
+        let takes_back = matches!(
+            action,
+            Action::FillDown { is_on: false, .. }
+                | Action::Expand { is_on: false, .. }
+                | Action::Lenient { is_on: false, .. }
+                | Action::Treat { treatment: Treatment::Keep, .. }
+        );
+        let former_options = self.options.clone();
         self.act(action)?;
+        if takes_back && self.document.text().trim_end() == former.trim_end() {
+            return Err(SAID_ELSEWHERE.to_string());
+        }
+        self.note_side_effects(&former_options)?;
         Ok(Edited { text: self.document.finish(former, self.context.draft), table: self.table, notes: self.notes })
     }
 
@@ -342,10 +173,6 @@ impl<'a> Editor<'a> {
         let needed = self.layout.rule.and_then(|rule| rules.get(rule)).map_or(1, |rule| rule.least_format());
         if needed > format && needed > self.former_format {
             self.document.top().set(&["format"], i64::from(needed).into());
-            if needed >= 4 && rules.iter().any(|rule| rule.fill_down.len() > 1) {
-                let note = "The job file is now of format 4, in which filling down stops where the first of the filled columns starts a new value.";
-                self.notes.push(note.to_string());
-            }
         }
         self.options = Job::parse(&self.document.text(), flags).map_err(|fault| fault.message)?.options;
         self.layout = Layout::with_header(self.context.inputs, &self.options, self.table, self.layout.header)

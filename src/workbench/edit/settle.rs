@@ -9,7 +9,7 @@ use crate::format::part21::NULL;
 use crate::format::sheet_reader::Area;
 use crate::library::template::StandIn;
 use crate::support::phrases::listed;
-use crate::workbench::layout::{Column, Layout, Source};
+use crate::workbench::layout::{Column, Layout};
 
 /// A piece goes with its split, and a value with its piece: no chain of made columns is longer than this.
 const MAX_ROUNDS: usize = 8;
@@ -109,7 +109,7 @@ impl Editor<'_> {
                 .is_lenient(&column.key)
     }
 
-    /// Drops the entries of the columns that have gone, and takes back those that were left out only to be read by another.
+    /// Drops the entries of the columns that have gone.
     pub(super) fn forget_lost_columns(&mut self, before: &Snapshot) -> Result<(), Refusal> {
         self.reread()?;
         if self.layout.rule.is_none() {
@@ -119,12 +119,8 @@ impl Editor<'_> {
             let (text, mut renaming) = (self.document.text(), Renaming::default());
             let headings: Vec<String> = self.layout.columns.iter().map(|column| plain_heading(&column.key)).collect();
             for old in before.columns.iter().filter(|old| !old.is_value()) {
-                let is_freed =
-                    old.is_used && self.layout.column(&old.key).is_some_and(|new| !new.is_used && new.is_left_out);
                 if !headings.contains(&plain_heading(&old.key)) {
                     renaming.add(&old.key, None);
-                } else if is_freed && old.source == Source::Owner {
-                    self.mapping().remove_text(&["ignore_columns"], &old.key);
                 }
             }
             if !renaming.is_empty() {

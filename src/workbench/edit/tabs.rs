@@ -12,7 +12,8 @@ use super::{Editor, Refusal};
 use crate::convert::vocabulary::{in_braces, matches};
 use crate::library::template::Template;
 use crate::support::phrases::counted;
-use crate::workbench::layout::{Column, Layout, Source, TableRef, Tables, alike_tables};
+use crate::workbench::layout::{Column, Layout, Source, TableRef};
+use crate::workbench::tables::{Tables, alike_tables};
 
 /// What a further template's rows start from, and what the tab's own call the thing that a row ends at or is about.
 const STARTS: [&str; 3] = ["from", "tag", "part_id"];
@@ -37,7 +38,12 @@ impl Editor<'_> {
     fn naming(&self, sheet: usize) -> Table {
         let sheets = &self.context.inputs.sheets.data;
         let (name, path) = (sheets[sheet].name(), &sheets[sheet].origin.file);
-        let mut rule = Table::from_iter([("name", name)]);
+        // Names match loosely, so `Deck 1` is told from `Deck-1` only by a pattern.
+        let is_ambiguous = sheets
+            .iter()
+            .any(|other| other.origin.file == *path && other.name() != name && matches(name, other.name()));
+        let exact = name.chars().map(|c| if " _-*?[".contains(c) { format!("[{c}]") } else { c.to_string() });
+        let mut rule = Table::from_iter([("name", if is_ambiguous { exact.collect() } else { name.to_string() })]);
         let others: Vec<&Path> = sheets
             .iter()
             .filter(|other| matches(name, other.name()) && other.origin.file != *path)
@@ -69,6 +75,11 @@ impl Editor<'_> {
         let library = &self.context.inputs.library;
         let id = library.find(name).map_err(|problem| problem.finding.message().into_owned())?;
         let (template, before) = (library.templates[id].clone(), self.snapshot());
+        if self.layout.is_ignored {
+            self.part_if_shared()?;
+        }
+        // The key for a lone table would override the one that is set here.
+        self.document.top().remove(&["template"]);
         let mut mapping = self.mapping();
         let was_ignored = mapping.has(&["ignore"]);
         mapping.remove(&["ignore"]);
@@ -131,6 +142,9 @@ impl Editor<'_> {
     }
 
     pub(super) fn ignore_table(&mut self) -> Result<(), Refusal> {
+        if self.layout.ruled_as.range_rule.is_some() {
+            self.part_if_shared()?;
+        }
         match self.layout.rule.filter(|&rule| rule < self.document.rule_count() && self.is_shared(rule)) {
             Some(shared) => {
                 let mut rule = self.naming(self.table.sheet);
@@ -186,7 +200,10 @@ impl Editor<'_> {
                 }
             }
             match layout.rule.filter(|&index| index < self.document.rule_count()) {
-                Some(index) if !self.is_shared(index) => self.document.replace_rule(index, rule),
+                Some(index) if !self.is_shared(index) => {
+                    self.carry_over(index, &mut rule);
+                    self.document.replace_rule(index, rule);
+                }
                 Some(shared) => inserted.push((shared, rule)),
                 None => self.document.insert_rule(self.document.rule_count(), rule),
             }
@@ -199,8 +216,38 @@ impl Editor<'_> {
         Ok(())
     }
 
+    /// Keeps what a `[[tab]]` says of its own tab alone: how it is found, the customer's rules, and constants that were set for it.
+    fn carry_over(&mut self, index: usize, copy: &mut Table) {
+        let mut former = self.document.rule(index).copy();
+        for key in ["name", "file", "optional", "rules"] {
+            match former.get_key_value(key) {
+                Some((key, item)) => drop(copy.insert_formatted(key, item.clone())),
+                None => drop(copy.remove(key)),
+            }
+        }
+        let (former, mut copy) = (Scope::of(&mut former), Scope::of(copy));
+        for key in copy.keys(&["constants"]) {
+            let texts = former.texts(&["constants", &key]);
+            if !texts.is_empty() && texts != [self.context.system.as_str()] {
+                copy.set_texts(&["constants", &key], texts);
+            }
+        }
+    }
+
+    /// Gives the table a `[[tab]]` of its own, where a change of the one that it shares must not reach the others.
+    fn part_if_shared(&mut self) -> Result<(), Refusal> {
+        if self.layout.rule.is_some_and(|rule| rule < self.document.rule_count() && self.is_shared(rule)) {
+            self.part_from_others()?;
+            self.reread()?;
+        }
+        Ok(())
+    }
+
     /// Each tab that shares the mapping gets a copy in its place, since two rules for one tab would both apply.
     pub(super) fn part_from_others(&mut self) -> Result<(), Refusal> {
+        let note =
+            "Each tab of that mapping now has a copy under its own name, so a tab of a new name will need one too.";
+        self.notes.push(note.to_string());
         let shared = self.own_rule();
         let rule = self.mapping().copy();
         let sheets = &self.context.inputs.sheets.data;

@@ -3,10 +3,10 @@
 mod guard;
 mod routes;
 
-use std::collections::VecDeque;
 use std::convert::Infallible;
 use std::io;
 use std::net::{Ipv4Addr, TcpListener};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
@@ -20,7 +20,7 @@ use tokio::task::JoinHandle;
 use super::Session;
 use guard::Guard;
 
-/// Past this the oldest is closed, so that stalled ones cannot keep the page out.
+/// Past this the oldest that has shown no token is closed, so that stalled ones cannot keep the page out.
 const MAX_CONNECTIONS: usize = 64;
 const MAX_HEAD_BYTES: usize = 32 << 10;
 /// For a request's head, and again for its body.
@@ -67,28 +67,29 @@ impl Server {
 }
 
 async fn accept(listener: tokio::net::TcpListener, shared: Arc<Shared>) {
-    let mut connections: VecDeque<JoinHandle<()>> = VecDeque::new();
+    // Each with whether it has shown a token.
+    let mut connections: Vec<(JoinHandle<()>, Arc<AtomicBool>)> = Vec::new();
     loop {
         let Ok((stream, _)) = listener.accept().await else {
             tokio::time::sleep(PAUSE).await;
             continue;
         };
-        connections.retain(|connection| !connection.is_finished());
-        if connections.len() >= MAX_CONNECTIONS
-            && let Some(oldest) = connections.pop_front()
-        {
-            oldest.abort();
+        connections.retain(|(connection, _)| !connection.is_finished());
+        if connections.len() >= MAX_CONNECTIONS {
+            let stranger = connections.iter().position(|(_, is_known)| !is_known.load(Ordering::Relaxed));
+            connections.remove(stranger.unwrap_or(0)).0.abort();
         }
-        connections.push_back(tokio::spawn(serve(stream, shared.clone())));
+        let is_known = Arc::new(AtomicBool::new(false));
+        connections.push((tokio::spawn(serve(stream, shared.clone(), is_known.clone())), is_known));
     }
 }
 
 /// A connection takes one request, so none lies idle and no request can hide behind another.
-async fn serve(stream: TcpStream, shared: Arc<Shared>) {
+async fn serve(stream: TcpStream, shared: Arc<Shared>, is_known: Arc<AtomicBool>) {
     let _ = stream.set_nodelay(true);
     let service = service_fn(|request| {
-        let shared = shared.clone();
-        async move { Ok::<_, Infallible>(routes::respond(request, shared).await) }
+        let (shared, is_known) = (shared.clone(), is_known.clone());
+        async move { Ok::<_, Infallible>(routes::respond(request, shared, &is_known).await) }
     });
     let mut builder = http1::Builder::new();
     builder.timer(TokioTimer::new()).header_read_timeout(MAX_WAIT).max_buf_size(MAX_HEAD_BYTES).keep_alive(false);

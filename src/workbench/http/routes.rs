@@ -1,6 +1,7 @@
 //! What each address gives, once the guard has let the request in.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use http_body_util::{BodyExt, Full, Limited};
 use hyper::body::{Bytes, Incoming};
@@ -49,7 +50,8 @@ const SCRIPTS: [&str; 12] = [
     include_str!("../page/main.js"),
 ];
 
-pub async fn respond(request: Request<Incoming>, shared: Arc<Shared>) -> Response {
+/// Sets `is_known` once the request has shown a token.
+pub async fn respond(request: Request<Incoming>, shared: Arc<Shared>, is_known: &AtomicBool) -> Response {
     let (method, path) = (request.method().clone(), request.uri().path().to_string());
     let access = match (&method, path.as_str()) {
         (&Method::GET, "/" | "/workbench.js" | "/workbench.css") => Access::Open,
@@ -60,6 +62,7 @@ pub async fn respond(request: Request<Incoming>, shared: Arc<Shared>) -> Respons
         let message = "Only the workbench's own page gets in. Press Enter in its terminal for a new address.";
         return response(StatusCode::FORBIDDEN, TEXT, message);
     }
+    is_known.store(access != Access::Open, Ordering::Relaxed);
     match (method, path.as_str()) {
         (Method::GET, "/") => ok("text/html; charset=utf-8", include_str!("../page/index.html")),
         (Method::GET, "/workbench.css") => ok("text/css; charset=utf-8", include_str!("../page/style.css")),

@@ -258,7 +258,7 @@ function showConversion({ exit_code, lines, files }) {
     element.append(" ", html("small", {}, name));
     return element;
   });
-  const again = note("To do the same without this page: ", html("code", {}, `sheet21 convert --config ${current.screen?.file}`));
+  const again = note("To run the job without this page: ", html("code", {}, `sheet21 convert --config ${current.screen?.file}`));
   openDialog(ENDINGS[exit_code], [html("pre", { tabindex: "0" }, lines.join("\n")), html("div", { class: "choices" }, ...offers), again]);
   dialogBox().querySelector("pre")?.scrollTo(0, 1e6);
 }

@@ -86,6 +86,8 @@ function draw(screen, command) {
   byId("undo").toggleAttribute("disabled", !screen.can_undo);
   byId("redo").toggleAttribute("disabled", !screen.can_redo);
   drawMessages(screen);
+  // What a dialogue asks about may no longer be there.
+  if (command.kind === "show" && former && screen.reading !== former.reading) dialogBox().close();
   if (screen.begin) return askToBegin(screen.begin);
   if (screen.work) drawWork(screen.work, isOtherTable);
   drawJob(screen, Boolean(screen.fault) && !former?.fault);

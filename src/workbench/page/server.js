@@ -64,7 +64,7 @@ function look(view) {
 /** Shows an input or a job file anew when it is saved elsewhere. */
 async function watchFiles() {
   if (requests.hasEnded) return;
-  if (!document.hidden && !requests.pending && current.screen) {
+  if (!document.hidden && !requests.pending && current.screen && document.activeElement !== textBox()) {
     const hasChanged = await post("/changed").then((response) => response.json()).catch((error) => requests.hasEnded || showFailure(error.message));
     if (hasChanged && !requests.hasEnded) await look({});
   }

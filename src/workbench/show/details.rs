@@ -107,6 +107,7 @@ fn values(state: &State, layout: &Layout, column: &Column, filter: &str) -> Answ
     for &(text, count) in counts.iter().take(MAX_VALUES) {
         let treatment = match replacements.iter().find_map(|(_, pairs)| pairs.get(text)).map(String::as_str) {
             _ if skips.iter().any(|pattern| fits_cell(pattern, &text.to_lowercase())) => Treatment::Skip,
+            Some(new) if !new.is_empty() && skips.contains(&new.to_lowercase()) => Treatment::Skip,
             Some("") => Treatment::Blank,
             Some(NULL) => Treatment::OpenEnd,
             Some(new) => Treatment::Means { text: new.to_string() },
@@ -173,5 +174,6 @@ fn patterns_for(text: &str) -> Vec<String> {
     let end = text
         .find(|c: char| c.is_alphabetic() != first.is_alphabetic() || !first.is_alphabetic() && c != first)
         .unwrap_or(text.len());
-    vec![Treatment::pattern_for(text), format!("{}*", Treatment::pattern_for(&text[..end])), "*".to_string()]
+    // There is no escape for `*`. `?` fits less, and the count shows how much.
+    vec![text.replace('*', "?"), format!("{}*", text[..end].replace('*', "?")), "*".to_string()]
 }

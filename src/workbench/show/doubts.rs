@@ -12,7 +12,7 @@ use crate::convert::run::Rehearsal;
 use crate::support::distinct::distinct;
 use crate::support::phrases::{counted, listed, quoted};
 use crate::support::problem::TabId;
-use crate::workbench::edit::{Action, Treatment};
+use crate::workbench::edit::Action;
 use crate::workbench::layout::heading_in_words;
 
 const MAX_CAUSES: usize = 6;
@@ -81,8 +81,8 @@ impl Shown<'_> {
                 None => drop(elsewhere.insert(text.to_lowercase())),
             }
         }
-        on_diagonal.retain(|text| !elsewhere.contains(&text.to_lowercase()));
-        let patterns: Vec<String> = distinct(on_diagonal).into_iter().map(Treatment::pattern_for).collect();
+        on_diagonal.retain(|text| !elsewhere.contains(&text.to_lowercase()) && !text.contains(['*', '?']));
+        let patterns: Vec<String> = distinct(on_diagonal).into_iter().map(str::to_string).collect();
         (!patterns.is_empty())
             .then(|| Fix::new("Skip the diagonal", Action::Skip { column: column.key.clone(), patterns }))
     }

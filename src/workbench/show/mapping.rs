@@ -6,7 +6,8 @@ use super::steps::Step;
 use super::{Shown, choices, words};
 use crate::convert::vocabulary::TabRule;
 use crate::format::part21::NULL;
-use crate::workbench::layout::{OWNER, alike_tables, seen_by};
+use crate::workbench::layout::{OWNER, seen_by};
+use crate::workbench::tables::alike_tables;
 
 #[derive(Serialize)]
 pub struct Mapping {
@@ -138,17 +139,17 @@ impl Shown<'_> {
     }
 }
 
-/// Whether two rules differ in nothing but which cells they are about, and what they call the whole of them.
+/// Whether two rules differ in nothing but which cells they are about, and the values of their constants.
 fn reads_alike(one: &TabRule, other: &TabRule) -> bool {
     let [one, other] = [one, other].map(|rule| {
-        let constants = rule.constants.iter().filter(|(_, text)| Some(*text) != rule.name.as_ref());
-        let constants = constants.map(|(key, text)| (key.clone(), text.clone())).collect();
+        let constants = rule.constants.keys().map(|key| (key.clone(), String::new())).collect();
         format!(
             "{:?}",
             TabRule {
                 name: None,
                 file: None,
                 range: None,
+                optional: false,
                 rules: Default::default(),
                 cell_rules: Vec::new(),
                 constants,

@@ -10,8 +10,8 @@ use crate::support::problem::{Code, column_letters};
 use crate::workbench::edit::Action;
 use crate::workbench::layout::heading_in_words;
 
-/// More values of one column than these are told as one step.
-const MAX_VALUES_TOLD: usize = 3;
+/// More values of one column than these make one step.
+const MAX_LISTED_VALUES: usize = 3;
 
 #[derive(Serialize)]
 pub struct Step {
@@ -52,7 +52,7 @@ impl Shown<'_> {
         );
         for (heading, pairs) in &rule.replace {
             let title = heading_in_words(heading);
-            if pairs.len() > MAX_VALUES_TOLD {
+            if pairs.len() > MAX_LISTED_VALUES {
                 steps.push(step(
                     format!("{title}: {} are replaced", counted(pairs.len(), "value")),
                     &["replace", heading],
@@ -70,7 +70,7 @@ impl Shown<'_> {
         }
         for (heading, patterns) in &rule.skip_rows {
             let (title, patterns) = (heading_in_words(heading), patterns.names());
-            if patterns.len() > MAX_VALUES_TOLD {
+            if patterns.len() > MAX_LISTED_VALUES {
                 steps.push(step(
                     format!("Skips rows by {} of {title}", counted(patterns.len(), "value")),
                     &["skip_rows", heading],
