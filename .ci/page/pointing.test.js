@@ -38,6 +38,22 @@ test("a row is the header, or there is none, and the columns keep their meanings
     holds(await bench.converted(), "link W1: from PSU, to GPS", "link W2");
   }));
 
+test("the data starts below further heading rows, which are skipped by what they say", () =>
+  withList("No,A,B\n1,2,3\nW1,(start),(end)\nW1,PSU,GPS\n", LINKS, async (bench) => {
+    await bench.press("Row 4", "The data starts here");
+    holds(await bench.job(), 'skip_rows = { No = ["1"], A = ["(start)"] }');
+    const converted = await bench.converted();
+    holds(converted, "link W1: from PSU, to GPS");
+    assert.ok(!converted.includes("(start)") && !converted.includes("link 1"));
+  }));
+
+test("a text in front keeps the numbers of two columns apart, and leaves an open end open", () =>
+  withList("No,A,B\nW1,7,7\nW2,7,/NULL\n", LINKS, async (bench) => {
+    await bench.press("Column C, B", "Put a text in front…", "Put it in front");
+    assert.equal(await bench.says(2), "W1 joins 7 to B 7");
+    holds(await bench.says(3), "W2 joins 7 to an open end");
+  }));
+
 test("a table ends at a row and at a column, and starts at a column", () =>
   withList("Memo,No,A,B,Price\nx,W1,PSU,GPS,4\ny,Signed,by,me,5\n", LINKS, async (bench) => {
     await bench.press("Row 2", "The table ends here", "Column D, B", "The table ends at this column", "Column B, No", "The table starts at this column");
@@ -225,7 +241,7 @@ test("a problem offers its fixes, and a warning can be accepted", () =>
   withList("No,A,B,Length\nW1,PSU,GPS,4\n,PSU,LOG,far\nW3,,FAN,5\n", LINKS.replace("}", ', Length = "property: Length [m]" }'), async (bench) => {
     await bench.press("Keep Length as text", "A blank is an open end");
     assert.equal(await bench.says(3), "A link joins PSU to LOG; Length far");
-    await bench.press("That is as it should be, in any tab");
+    await bench.press("Accept this warning in all tabs");
     assert.deepEqual(await bench.texts(".doubts li"), []);
     await bench.press("Remove: No tab is warned of open-end");
     assert.deepEqual(await bench.texts(".doubts summary"), ["1 warning in A"]);

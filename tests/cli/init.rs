@@ -368,3 +368,9 @@ fn flags_say_what_init_could_not_see_and_it_drafts_the_rest() {
         .says("W2 joins PSU to LOG; Wug 8 m");
     work.convert("--config sheet21.toml").is_clean().counts([2, 0, 0]);
 }
+
+#[test]
+fn the_summary_tells_a_range_that_is_made_of_two_cells_whole() {
+    let work = Work::with(&[("Sensors", "Tag,Span Min,Span Max,Span Unit\nA,0,100,bar\nB,,16,bar\nC,2,8,bar\n")]);
+    work.run(INIT).exits(0).says("Span 0..100 bar").says("Span maximum 16 bar");
+}

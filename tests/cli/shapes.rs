@@ -182,6 +182,18 @@ fn the_root_takes_only_what_no_row_puts_anywhere() {
 }
 
 #[test]
+fn an_end_that_is_made_of_an_open_one_stays_open() {
+    let rows = "from,Rack,Slot\nA,R1,4\nB,R1,\nC,,\n";
+    let values = r#"values = { link_id = "{from}.{Slot}", to = ["{Rack}-{Slot}", "Slot {Slot}"] }"#;
+    let (work, run) = reshaped("lst_net", rows, &[IN_A_SYSTEM, r#"replace = { Slot = { "" = "/NULL" } }"#, values]);
+    run.counts([3, 0, 0]);
+    assert_eq!(run.report["problems"].to_string().matches("open-end").count(), 2);
+    assert_eq!(work.graph().identifiers("INTERFACE_CONNECTION"), ["A.4", "B./NULL", "C./NULL"]);
+    let file = work.read("out.p21");
+    assert!(file.contains("'R1-4'") && !file.contains("R1-/NULL") && !file.contains("Slot /NULL"));
+}
+
+#[test]
 fn an_open_end_is_its_links_alone_and_a_blank_end_is_a_fault() {
     let rows = "link_id,from,to,property: Bore\nH1,TANK,/NULL,DN15\nH2,/NULL,/NULL,DN20\nH3,TANK,,DN25\n";
     let (work, run) = reshaped("lst_net", rows, &[IN_A_SYSTEM]);

@@ -219,7 +219,7 @@ fn any_action(screen: &Value, picks: &[Index; 5]) -> Value {
     let mark = picks[2].get(&["-", ":", " "]);
     let segments = json!([{ "text": "R-1", "is_mark": false }, { "text": mark, "is_mark": true }, { "text": "PSU", "is_mark": false }]);
     let kinds = "template template meaning meaning meaning meaning further_meaning fact for_all_rows header no_header starts_at_row \
-        ends_at_row another_table_at_row starts_at_column ends_at_column another_table_at_column drop_range captions skip treat fill_down \
+        data_starts_at_row ends_at_row another_table_at_row starts_at_column ends_at_column another_table_at_column drop_range captions skip treat fill_down \
         expand lenient join join named_fact matrix indents_are_levels cut cut add_also remove_also also_when same_for_all not_data \
         leave_out step step";
     let kinds: Vec<&str> = kinds.split_whitespace().collect();

@@ -30,6 +30,7 @@ impl Binder<'_> {
             cleared: &[],
             role_of: &|_| Role::Other,
             takes_several: &|_| false,
+            is_end: &|_| false,
         };
         let filled = reshape::fill(table, &location.ruled_as, shape, texts);
         let unfilled = filled.map(|filled| std::mem::replace(table, filled));
@@ -84,8 +85,14 @@ impl Binder<'_> {
             cleared: &location.cleared,
             role_of: &|heading| self.role_of(heading, readings),
             takes_several: &|target| self.library.takes_several(target),
+            is_end: &|target| readings.iter().any(|reading| self.is_end(target, reading)),
         };
         reshape::reshape(table, shape, texts)
+    }
+
+    fn is_end(&self, target: &str, reading: &Reading) -> bool {
+        let template = &self.library.templates[reading.template];
+        template.parameter_named(target).is_some_and(|id| template.parameters[id].is_end)
     }
 
     fn role_of(&self, heading: &str, readings: &[Reading]) -> Role {

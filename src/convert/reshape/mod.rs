@@ -62,6 +62,8 @@ pub struct Shape<'a> {
     pub role_of: &'a dyn Fn(&str) -> Role,
     /// Whether a made value for that target may list several facts.
     pub takes_several: &'a dyn Fn(&str) -> bool,
+    /// Whether a target is an end of a link.
+    pub is_end: &'a dyn Fn(&str) -> bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]

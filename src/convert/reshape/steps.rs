@@ -63,7 +63,7 @@ impl Steps {
             let entries = also.map_or_else(|| rules.values(), |also| rules.seen_by(also).values());
             for (name, patterns) in entries.into_iter().take(usize::from(FIRST_NEW_COLUMN)) {
                 let target = Target { template, name: name.to_string(), role: TargetRole::Value };
-                let value = Value::new(target, patterns, rules.is_from_format_4(), columns, texts);
+                let value = Value::new(target, patterns, shape, columns, texts);
                 values.push((value, also.map(|also| When::new(&also.when, columns)).unwrap_or_default()));
             }
         }

@@ -1,8 +1,9 @@
 //! `values`: a text that is made of several cells, for a parameter or a fact.
 
-use super::Fault;
 use super::columns::{Columns, Target, TargetRole};
 use super::row::PlainRow;
+use super::{Fault, Shape};
+use crate::format::part21::NULL;
 use crate::format::sheet_reader::{Cell, OwnedCell, classify, clean};
 use crate::library::template::Pattern;
 use crate::library::template::attribute::Heading;
@@ -18,6 +19,7 @@ pub struct Value {
     columns: MadeColumns,
     /// Where the unit comes from a cell: the fact as a text, for the rows that have none.
     without_unit: Option<MadeColumns>,
+    is_end: bool,
 }
 
 /// The first pattern that gives a text counts. They are of columns, of which an optional one may be absent.
@@ -30,15 +32,10 @@ struct MadeColumns {
 }
 
 impl Value {
-    /// `target` is the entry's key. With `may_be_named`, braces in it stand for cells.
-    pub fn new(
-        target: Target,
-        patterns: &[String],
-        may_be_named: bool,
-        columns: &mut Columns,
-        texts: &mut Texts,
-    ) -> Value {
-        let heading = Heading::parse(&target.name).filter(|_| may_be_named);
+    /// `target` is the entry's key. From job format 4, braces in it stand for cells.
+    pub fn new(target: Target, patterns: &[String], shape: Shape, columns: &mut Columns, texts: &mut Texts) -> Value {
+        let heading = Heading::parse(&target.name).filter(|_| shape.rules.is_from_format_4());
+        let is_end = (shape.is_end)(&target.name);
         let from_cells = |text: &String| text.contains('{').then(|| MadeText::new(std::slice::from_ref(text), columns));
         let name = heading.as_ref().and_then(|heading| from_cells(&heading.caption));
         let unit = heading.as_ref().and_then(|heading| from_cells(heading.unit.as_ref()?));
@@ -62,12 +59,13 @@ impl Value {
             name: name.as_ref().map(|name| add(&heading, TargetRole::Name, name)),
             unit: None,
         });
-        Value { text, name, unit, columns: made, without_unit }
+        Value { text, name, unit, columns: made, without_unit, is_end }
     }
 
     /// The fault is a value whose fact has no name.
     pub fn apply(&self, row: &mut PlainRow, columns: &Columns, texts: &mut Texts) -> Result<(), Fault> {
-        let Some(value) = self.text.make(row, texts) else { return Ok(()) };
+        let open_end = if self.is_end { self.text.open_end(row, texts) } else { None };
+        let Some(value) = open_end.or_else(|| self.text.make(row, texts)) else { return Ok(()) };
         let name = self.name.as_ref().map(|name| name.make(row, texts).ok_or_else(|| name.blank(row, columns, texts)));
         let (name, unit) = (name.transpose()?, self.unit.as_ref().and_then(|unit| unit.make(row, texts)));
         let made = self.without_unit.as_ref().filter(|_| unit.is_none()).unwrap_or(&self.columns);
@@ -93,6 +91,13 @@ impl MadeText {
 
     fn make(&self, row: &PlainRow, texts: &mut Texts) -> Option<OwnedCell> {
         self.0.iter().filter_map(|pattern| joined(pattern, row, texts)).find(|(cell, _)| !cell.text.is_blank())
+    }
+
+    /// Returns the cell that leaves a made end open: `Rack {No}` must not give the equipment `Rack /NULL`.
+    fn open_end(&self, row: &PlainRow, texts: &Texts) -> Option<OwnedCell> {
+        let is_filled = |column: Option<u16>| column.is_some_and(|column| !row.text(column).is_blank());
+        let pattern = self.0.iter().find(|pattern| pattern.parameters().all(is_filled))?;
+        row.owned(pattern.parameters().flatten().find(|&column| texts.get(row.text(column)) == NULL)?)
     }
 
     fn blank(&self, row: &PlainRow, columns: &Columns, texts: &Texts) -> Fault {

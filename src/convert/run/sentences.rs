@@ -3,7 +3,7 @@
 use super::Rehearsal;
 use crate::convert::bind::Tab;
 use crate::format::part21::NULL;
-use crate::library::template::{ByParameter, Kind, Library, ParameterId, Template, units};
+use crate::library::template::{ByParameter, Kind, Library, ParameterId, Shape, Template, units};
 use crate::support::phrases::{shortened, with_article};
 use crate::support::problem::TabId;
 use crate::support::spelling::as_words;
@@ -68,8 +68,7 @@ impl PlainRow<'_> {
 
     fn in_words(&self, id: ParameterId) -> String {
         let (parameter, value) = (&self.plan.parameters[id], self.value(id));
-        let is_spread = parameter.spreads.iter().flat_map(|(_, parts)| parts).any(|&part| !self.value(part).is_empty());
-        let is_as_typed = (is_spread || !parameter.pieces.is_empty()) && !self.typed(id).is_empty();
+        let is_as_typed = !parameter.pieces.is_empty() && !self.typed(id).is_empty();
         let words = match parameter.kind {
             _ if self.is_made_up(id) => String::new(),
             _ if value == NULL && parameter.is_end => "an open end".to_string(),
@@ -77,12 +76,26 @@ impl PlainRow<'_> {
             Kind::Date => self.typed(id).to_string(),
             _ if is_as_typed && self.typed(id).ends_with(char::is_alphabetic) => return shortened(self.typed(id)),
             _ if is_as_typed => shortened(self.typed(id)),
-            _ if is_spread => "a range".to_string(),
-            _ => shortened(&parameter.kind.spelled(value)),
+            _ => self.spread(id).unwrap_or_else(|| shortened(&parameter.kind.spelled(value))),
         };
         match parameter.unit.map(|unit| units::symbol(self.value(unit))) {
             Some(unit) if !words.is_empty() && unit != "pcs" && !words.contains(unit) => format!("{words} {unit}"),
             _ => words,
+        }
+    }
+
+    /// Returns an amount that is more than one number. It may be made of several cells, so no typed text says it.
+    fn spread(&self, id: ParameterId) -> Option<String> {
+        let mut spreads = self.plan.parameters[id].spreads.iter();
+        let (shape, parts) = spreads.find(|(_, parts)| parts.iter().any(|&part| !self.value(part).is_empty()))?;
+        let parts: Vec<_> = parts.iter().map(|&id| self.plan.parameters[id].kind.spelled(self.value(id))).collect();
+        match (shape, &parts[..]) {
+            (Shape::Range, [lower, upper]) => Some(format!("{lower}..{upper}")),
+            (Shape::Limit, [number, side]) => Some(format!("{} {number}", side.to_lowercase())),
+            (Shape::Tolerance, [number, below, above]) => {
+                Some(format!("{number} +{above}/-{}", below.trim_start_matches('-')))
+            }
+            _ => None,
         }
     }
 

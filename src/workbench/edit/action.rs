@@ -71,6 +71,9 @@ pub enum Action {
     StartsAtRow {
         row: u32,
     },
+    DataStartsAtRow {
+        row: u32,
+    },
     EndsAtRow {
         row: u32,
     },

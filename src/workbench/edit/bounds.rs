@@ -89,13 +89,15 @@ impl Editor<'_> {
         }
     }
 
-    /// Makes two tables of one. The second is mapped as the first if it is headed alike, and else is drafted.
+    /// Makes two tables of one. The second is mapped as the first if it is headed alike, and else is drafted: as the
+    /// same kind of thing if the two share a heading.
     fn split(&mut self, first: Area, second: Area, header: Option<u32>) -> Result<(), Refusal> {
         self.move_to(first, self.layout.header)?;
         let (index, mut rule) = (self.own_rule() + 1, self.mapping().copy());
         let columns = self.columns_in(&second, header)?;
         let former: Vec<&Column> = self.layout.columns.iter().filter(|column| column.source == Source::Owner).collect();
         let shared = former.iter().filter(|old| columns.iter().any(|new| loose(&new.key) == loose(&old.key))).count();
+        let kind = self.template(0).ok().filter(|_| shared > 0).map(|template| template.short_name.clone());
         let mut before = Snapshot::default();
         before.columns = self.layout.columns.iter().filter(|column| column.source != Source::Owner).cloned().collect();
         if header.is_none() {
@@ -113,7 +115,10 @@ impl Editor<'_> {
         self.document.insert_rule(index, rule);
         (self.table.part, self.layout.rule, self.layout.header) = (self.table.part + 1, Some(index), header);
         self.settle(&before)?;
-        self.draft_if_unmapped()
+        match kind.filter(|_| self.layout.templates.is_empty()) {
+            Some(kind) => self.choose_template(&kind),
+            None => self.draft_if_unmapped(),
+        }
     }
 
     fn move_to(&mut self, area: Area, header: Option<u32>) -> Result<(), Refusal> {

@@ -34,6 +34,20 @@ impl Editor<'_> {
         Ok(())
     }
 
+    pub(super) fn expand(&mut self, key: &str, is_on: bool) -> Result<(), Refusal> {
+        let rows_before = self.layout.plain_table().len();
+        self.list_under("expand", key, is_on)?;
+        self.reread()?;
+        if is_on && self.layout.plain_table().len() == rows_before {
+            self.notes.push(
+                "That repeats no row. Values are told apart by a comma, a semicolon or a range such as R5-R7. For any other \
+                 mark, say under “Its values” that A/B means A, B."
+                    .to_string(),
+            );
+        }
+        Ok(())
+    }
+
     /// The first heading of the list starts each group, so a new one goes in by its place from the left.
     pub(super) fn fill_down(&mut self, key: &str, is_on: bool) -> Result<(), Refusal> {
         self.list_under("fill_down", key, false)?;

@@ -97,15 +97,11 @@ impl Editor<'_> {
         let holders: Vec<Column> =
             holders.filter(|column| column.targets_in(template).iter().any(|name| name == target)).cloned().collect();
         for holder in holders {
-            let stays_a_fact = match holder.source {
-                Source::Value { .. } => keeper.is_some() && !holder.is_of_context(),
-                // With no entry, a heading that is the parameter's name would take it back.
-                _ => {
-                    template == 0
-                        && holder.targets_in(0).len() == 1
-                        && self.template(0)?.parameter_named(&loose(&holder.key)).is_some()
-                }
-            };
+            // With no entry, a heading that is the parameter's name would take it back.
+            let stays_a_fact = !holder.is_value()
+                && template == 0
+                && holder.targets_in(0).len() == 1
+                && self.template(0)?.parameter_named(&loose(&holder.key)).is_some();
             let fact = stays_a_fact
                 .then(|| self.made_distinct(&format!("description: {}", caption_of(&holder.title)), &holder, template));
             self.put_target(&holder, template, target, fact.as_deref())?;

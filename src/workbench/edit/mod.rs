@@ -135,6 +135,7 @@ impl<'a> Editor<'a> {
             Action::Header { row } => return self.start_at_row(row, true),
             Action::NoHeader { row } => return self.start_at_row(row, false),
             Action::StartsAtRow { row } => return self.start_at_row(row, self.layout.header.is_some()),
+            Action::DataStartsAtRow { row } => self.skip_rows_above(row)?,
             Action::EndsAtRow { row } => return self.end_at_row(row),
             Action::AnotherTableAtRow { row } => return self.start_table_at_row(row),
             Action::StartsAtColumn { place } => return self.start_at_column(place),
@@ -147,7 +148,7 @@ impl<'a> Editor<'a> {
             Action::Treat { column, value, treatment } => self.treat(&column, &value, treatment)?,
 
             Action::FillDown { column, is_on } => self.fill_down(&column, is_on)?,
-            Action::Expand { column, is_on } => self.list_under("expand", &column, is_on)?,
+            Action::Expand { column, is_on } => self.expand(&column, is_on)?,
             Action::Lenient { column, is_on } => self.list_under("lenient_columns", &column, is_on)?,
             Action::Join { columns, mark, before, template, target } => {
                 self.join(&columns, mark.as_deref(), &before, template, &target)?

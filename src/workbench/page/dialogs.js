@@ -114,10 +114,7 @@ function askWhatToJoin({ key, title, targets }) {
   const places = [["_tab", "the tab's name"], ["_file", "the file's name"], ["_row", "the row's number"]].map(([value, label]) => ({ value, label, group: "Not a column" }));
   const choices = [{ value: "", label: "–" }, ...columnChoices(() => true), ...places];
   const parts = [selectOf(choices, "", {}), selectOf([{ value: key ?? "", label: title }], key ?? "", { disabled: "" }), selectOf(choices, "", {}), selectOf(choices, "", {})];
-  const template = Math.max(0, targets.findIndex((found) => found.some((target) => !target.fact)));
-  const { lacking } = currentTable().mapping.templates[template];
-  const own = targets[template]?.[0];
-  const meaning = selectOf(allMeanings(), `${template} ${own?.fact ? (lacking[0] ?? own.choice) : (own?.choice ?? lacking[0] ?? "property:")}`, {});
+  const meaning = meaningOfJoin(targets);
   const how = selectOf([{ value: "join", label: "one after the other" }, { value: "else", label: "only the first that is filled" }], "join", {});
   const [mark, before] = [fieldOf("-", {}), fieldOf("", {})];
   const markLabel = withLabel("Text between them", mark);
@@ -130,6 +127,21 @@ function askWhatToJoin({ key, title, targets }) {
   openDialog(`Join ${title} with another column`, [
     html("div", { class: "pairs" }, ...names), html("div", { class: "pairs" }, withLabel("Take", how), markLabel, withLabel("Text in front", before)),
     withLabel("Together they are", meaning)], ["Join them", confirm]);
+}
+
+/** @param {SheetColumn} column */
+function askForPrefix({ key, title, targets }) {
+  const [before, meaning] = [fieldOf(`${title} `, {}), meaningOfJoin(targets)];
+  const confirm = () => act({ kind: "join", columns: [key], mark: "", before: before.value, ...chosenMeaning(meaning) });
+  openDialog(`Put a text in front of ${title}`, [withLabel("Text in front", before), withLabel("With it, a cell is", meaning)], ["Put it in front", confirm]);
+}
+
+/** The select for what a made value is: at first what its column is, or else what is still needed. @param {SheetColumn["targets"]} targets */
+function meaningOfJoin(targets) {
+  const template = Math.max(0, targets.findIndex((found) => found.some((target) => !target.fact)));
+  const { lacking } = currentTable().mapping.templates[template];
+  const own = targets[template]?.[0];
+  return selectOf(allMeanings(), `${template} ${own?.fact ? (lacking[0] ?? own.choice) : (own?.choice ?? lacking[0] ?? "property:")}`, {});
 }
 
 /** The column of a link's other end, if that is not cut yet, with its cell's text. @param {SheetColumn} column @param {SheetRow} row */

@@ -43,13 +43,15 @@ function cellSayings(row, column, cell, mapping) {
   ]);
 }
 
-/** @param {SheetRow} row @param {SheetColumn | undefined} column */
-function rowSayings({ number: row, state }, column) {
+/** @param {SheetRow} row @param {SheetColumn | undefined} column @param {boolean} hasHeader */
+function rowSayings({ number: row, state }, column, hasHeader) {
   const isInside = state !== "outside" && state !== "header";
   return sayingsOf("row", `Row ${row}`, [
     saying("This is the header", { kind: "header", row }),
     saying("There is no header", { kind: "no_header", row }, "The data starts in this row, and columns go by their letters."),
-    saying("The table starts here", { kind: "starts_at_row", row }, "What stands above this row is outside the table."),
+    hasHeader && isInside
+      ? saying("The data starts here", { kind: "data_starts_at_row", row }, "The header stays, and the rows between it and this one are skipped.")
+      : saying("The table starts here", { kind: "starts_at_row", row }, "What stands above this row is outside the table."),
     saying("The table ends here", { kind: "ends_at_row", row }, "This is its last row."),
     saying("Another table starts here", { kind: "another_table_at_row", row }, "This row is the header of a further table."),
     isInside && saying("Rows like this are captions", { kind: "captions", row }, "A row with one filled cell names the group of the rows under it."),
@@ -69,6 +71,7 @@ function columnSayings(column, { templates: [main] }) {
     isHeaded && toggle("Its cells list several values", "expand", column, column.is_expanded, "As in R1, R2, R5-R7. The row is repeated for each."),
     isHeaded && Boolean(fact) && toggle("Be lenient with bad cells", "lenient", column, column.is_lenient, "A cell that cannot be read is left out, and the rest of its row is converted."),
     key !== null && Boolean(main) && button("Join it with another…", () => askWhatToJoin(column), { title: "Make one name of several columns, or take another where this one is blank." }),
+    key !== null && Boolean(main) && button("Put a text in front…", () => askForPrefix(column), { title: "Keeps pump 7 and valve 7 apart, where the cells hold only numbers." }),
     key !== null && Boolean(main) && button("It also means…", () => askForFurtherMeaning(column)),
     Boolean(fact) && button("Rename the fact…", () => askForFactName(column, fact?.fact?.name ?? "")),
     isHeaded && Boolean(main) && button("Its cells name facts…", () => askForValueColumn(column), { title: "As in rows of Parameter, Value and Unit." }),
@@ -89,7 +92,7 @@ function drawPointing({ sheet, mapping }) {
   const problems = (row?.problems ?? []).filter((problem) => !column || problem.place === null || problem.place === column.place);
   problems.slice(0, 2).forEach(({ message, is_error }, index) => parts.push(kept(`why ${index}`, message, () => html("p", { class: is_error ? "error" : "warning" }, plain(message)))));
   if (row && column) parts.push(kept("say cell", [row, column, names], () => cellSayings(row, column, row.cells[columnIndex], mapping)));
-  if (row) parts.push(kept("say row", [row.number, row.state, column?.key], () => rowSayings(row, column)));
+  if (row) parts.push(kept("say row", [row.number, row.state, column?.key, sheet.has_header], () => rowSayings(row, column, sheet.has_header)));
   if (column) parts.push(kept("say column", [column, names], () => columnSayings(column, mapping)));
   if (column?.doubt) parts.push(kept("say doubt", column.doubt, () => html("p", { class: "warning" }, `Its meaning is a guess: ${column.doubt}.`)));
   const hint = "Click a cell, a row's number or a column's heading to say more about it: where the table is, which rows to skip, where a cell is cut in two.";

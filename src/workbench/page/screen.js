@@ -23,7 +23,7 @@
  * @typedef {{number: number, state: string, cells: SheetCell[], problems: Remark[]}} SheetRow
  * @typedef {{key: string, title: string, is_owners: boolean, is_value: boolean, is_left_out: boolean, parameters: string[],
  *   position: number}} ColumnHeading
- * @typedef {{columns: SheetColumn[], rows: SheetRow[], row_count: number, column_count: number, page: [number, number],
+ * @typedef {{columns: SheetColumn[], rows: SheetRow[], has_header: boolean, row_count: number, column_count: number, page: [number, number],
  *   rows_with_problems: number, sample: [number, number] | null, headings: ColumnHeading[]}} Sheet
  *
  * @typedef {{name: string, part: string | null, is_chosen: boolean, children: TreeNode[], more: number}} TreeNode

@@ -51,7 +51,7 @@ impl Shown<'_> {
         }
         if !finding.is_error() && finding.code.name().parse::<Codes>().is_ok() {
             let action = Action::Allow { code: finding.code.name().to_string(), is_on: true };
-            fixes.push(Fix::new("That is as it should be, in any tab", action));
+            fixes.push(Fix::new("Accept this warning in all tabs", action));
         }
         fixes
     }
@@ -138,10 +138,12 @@ fn fixes_of_fact(problem: &Problem, column: &Column, template: usize, fact: &Hea
                     .is_some()
                     .then(|| Fix::new(format!("{title} is about the row's own thing"), change(None, Some("")))),
             );
-            fixes.push(Fix::new(
-                format!("Keep all values of {title}, as descriptions"),
-                meaning(column, template, "description:"),
-            ));
+            if fact.form == "description" {
+                fixes.push(Fix::new(format!("Leave {title} out"), meaning(column, 0, LEFT_OUT)));
+            } else {
+                let as_descriptions = meaning(column, template, "description:");
+                fixes.push(Fix::new(format!("Keep all values of {title}, as descriptions"), as_descriptions));
+            }
         }
         _ => {}
     }

@@ -32,6 +32,7 @@ pub struct Sheet {
     column_count: usize,
     page: [usize; 2],
     rows_with_problems: usize,
+    has_header: bool,
     /// Where only the first rows are tried: how many those are, and how many the tab has.
     sample: Option<[usize; 2]>,
     /// The key and the title of each column of the table, for the dialogues.
@@ -182,6 +183,7 @@ impl Shown<'_> {
             column_count: slots.len(),
             page: [PAGE_ROWS, PAGE_COLUMNS],
             rows_with_problems: problems.keys().filter(|&&number| number > 0).count(),
+            has_header: self.layout.header.is_some(),
             sample: self
                 .state
                 .inputs

@@ -30,15 +30,15 @@ const PARAMETERS: [(&str, &str); 21] = [
     ("tag", "Tag: its own name"),
     ("part_id", "Part number"),
     ("version", "Part version"),
-    ("level", "Level in the bill"),
+    ("level", "Depth in the parts tree"),
     ("find_number", "Find number or designator"),
     ("quantity", "Quantity"),
     ("unit", "Unit of the quantity"),
     ("connector", "Plug or connector"),
     ("port", "Pin or port"),
     ("bus_id", "Bus or net"),
-    ("within", "Assembly above the system"),
-    ("root", "Top assembly"),
+    ("within", "Parent of its system"),
+    ("root", "Top of the whole tree"),
 ];
 
 /// The forms of facts, in the order in which they are offered.
