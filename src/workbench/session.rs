@@ -217,7 +217,8 @@ impl Session {
         let inputs = Inputs::read(&job).map_err(|problem| problem.to_string())?;
         let given = Given { organization, system, is_system_guessed: false, template: None, columns: &[] };
         let draft = init::Job::draft(&inputs.sheets.data, &given, &inputs.library, &inputs.texts);
-        let draft = draft.unwrap_or_else(|_| init::Job::empty(organization)).without_unplaced();
+        let mut draft = draft.unwrap_or_else(|_| init::Job::empty(organization));
+        draft.unplaced.clear();
         let text = draft.text(&self.flags, self.file.path.parent().unwrap_or(Path::new("")));
         self.flags = Options { config: self.flags.config.take(), ..Options::default() };
         self.allowed_paths.push(Paths::of(&text));

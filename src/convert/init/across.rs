@@ -32,22 +32,16 @@ impl<'a> Names<'a> {
         let mut offers = Vec::new();
         for choice in choices {
             let own: ByParameter<Operand> = choice.template.parameters.ids().map(Operand::Parameter).collect();
-            let calls = choice
-                .template
-                .named_calls()
-                .iter()
-                .filter(|call| choice.template.subjects.iter().any(|step| call.steps.contains(step)));
+            let (calls, subjects) = (choice.template.named_calls(), &choice.template.subjects);
+            let calls = calls.iter().filter(|call| subjects.iter().any(|step| call.steps.contains(step)));
             let called = calls.map(|call| (&library.templates[call.template], &call.arguments));
             for (template, arguments) in called.chain([(choice.template, &own)]) {
                 let parameter = template.names.first().and_then(|name| arguments[*name.lone_value()?].parameter());
                 let pick = parameter.and_then(|parameter| choice.pick(choice.template.source_of(parameter)));
                 let named =
                     pick.filter(|pick| pick.patterns.is_empty()).map(|pick| &choice.survey.columns[pick.columns[0]]);
-                let labels = choice
-                    .survey
-                    .columns
-                    .iter()
-                    .filter(|own| own.heading == "ref" && std::ptr::eq(template, choice.template));
+                let is_main = std::ptr::eq(template, choice.template);
+                let labels = choice.survey.columns.iter().filter(|column| is_main && column.heading == "ref");
                 // Find numbers name nothing outside their assembly.
                 let columns = named.into_iter().chain(labels).filter(|column| {
                     column.content().numbers < 1.0 || !choice.template.is_list || choice.template.level.is_none()

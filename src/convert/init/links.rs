@@ -105,11 +105,9 @@ impl<'a> Choice<'a> {
                 [0, 1].map(|side| (columns[ends[side]].cells[row], ports[side].map(|port| port.cells[row])));
             near == far && !is_blank(near.0)
         };
-        let mut pairs = places(0).zip(places(1));
-        let parts_a_loop = pairs.find(|((_, near), (_, far))| {
+        let parts_a_loop = places(0).zip(places(1)).find(|((_, near), (_, far))| {
             near.values().any(|(row, place)| is_loop(row) && !is_blank(far.cells[row]) && place != far.cells[row])
         });
-        drop(pairs);
         let Some(((near, _), (far, _))) = parts_a_loop else { return };
         for ((role, place), end) in ENDS.into_iter().zip([near, far]).zip(ends) {
             let mut patterns = self.joined(&[place, end], "/");

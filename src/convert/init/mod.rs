@@ -76,7 +76,7 @@ pub struct Job {
     results: Vec<Vec<String>>,
     totals: String,
     /// The tabs that are like no list, each with its headings.
-    unplaced: Vec<(String, Vec<String>)>,
+    pub unplaced: Vec<(String, Vec<String>)>,
 }
 
 struct Init<'a> {
@@ -123,10 +123,6 @@ impl Job {
 
     pub fn empty(organization: &str) -> Job {
         Job { organization: organization.to_string(), ..Job::default() }
-    }
-
-    pub fn without_unplaced(self) -> Job {
-        Job { unplaced: Vec::new(), ..self }
     }
 
     pub fn is_empty(&self) -> bool {

@@ -1,5 +1,7 @@
 //! What tells the parts of a bill apart, where their numbers do not.
 
+use std::cmp::Reverse;
+
 use foldhash::{HashMap, HashSet};
 
 use super::choice::{Choice, Fit};
@@ -16,10 +18,6 @@ impl<'a> Choice<'a> {
         let Some(pick) = self.named(Role::Part).filter(|pick| pick.fit != Fit::Given).cloned() else { return };
         let own = pick.columns[0];
         self.blank_stand_ins(own);
-        let is_name = |column: &Column| {
-            let is_called_so = column.has_word_of("item") || column.has_word_of("about") || column.has_any(&["wert"]);
-            is_called_so && column.content().numbers < MOST
-        };
         self.tell_siblings_apart();
         let number = &self.survey.columns[own];
         // A footer has no part number either, but nor has it a quantity.
@@ -27,13 +25,8 @@ impl<'a> Choice<'a> {
         let is_unnumbered =
             |row: usize| is_blank(number.cells[row]) && (!self.has(Role::Quantity) || !is_blank(quantities.cells[row]));
         let covers = |column: &Column| column.values().filter(|&(row, _)| is_unnumbered(row)).count();
-        let names = self.survey.open_columns().filter(|&(at, column)| {
-            let describes = column.has_any(&["description", "name", "value", "comment"]) || column.has_word_of("item");
-            !self.uses(at) && is_name(column) && describes
-        });
-        let best = names.min_by_key(|(at, column)| {
-            (std::cmp::Reverse(covers(column)), std::cmp::Reverse(column.distinct().len()), *at)
-        });
+        let names = self.survey.open_columns().filter(|&(at, column)| !self.uses(at) && may_name_parts(column));
+        let best = names.min_by_key(|(_, column)| Reverse((covers(column), column.distinct().len())));
         if let Some((name, column)) =
             best.filter(|(_, column)| covers(column) > 1 && share(covers(column), self.survey.rows()) >= SEVERAL)
         {
@@ -88,6 +81,12 @@ impl<'a> Choice<'a> {
             self.set(Role::Part, columns.iter().rev().copied().collect(), self.joined(&columns, " "));
         }
     }
+}
+
+fn may_name_parts(column: &Column) -> bool {
+    let is_about = column.has_word_of("about") || column.has_any(&["wert"]);
+    let is_worded = column.has_any(&["description", "name", "value", "comment"]);
+    (column.has_word_of("item") || is_about && is_worded) && column.content().numbers < MOST
 }
 
 fn describes(column: &Column) -> bool {

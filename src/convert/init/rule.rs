@@ -50,19 +50,15 @@ impl Entry {
 impl Rule {
     /// Reads its tab as the leader does, which has the same headings. What only suits its own cells stays.
     pub fn follow(&mut self, leader: &Rule, survey: &Survey) {
-        let former = std::mem::replace(self, leader.clone());
+        let mut former = std::mem::replace(self, leader.clone());
         if former.template == self.template
             && former.columns.iter().map(|entry| &entry.texts).eq(self.columns.iter().map(|entry| &entry.texts))
         {
             self.constants = former.constants;
         }
         for column in survey.columns.iter().filter(|column| column.place.is_some()) {
-            self.keys
-                .skip_rows
-                .extend(former.keys.skip_rows.get(&column.key).map(|skip| (column.key.clone(), skip.clone())));
-            self.keys
-                .replace
-                .extend(former.keys.replace.get(&column.key).map(|pairs| (column.key.clone(), pairs.clone())));
+            self.keys.skip_rows.extend(former.keys.skip_rows.remove_entry(&column.key));
+            self.keys.replace.extend(former.keys.replace.remove_entry(&column.key));
             let mut targets =
                 leader.columns.iter().filter(|entry| entry.key == column.key).flat_map(|entry| &entry.texts);
             if targets.any(|target| Heading::parse(target).is_some_and(|fact| !is_text(&fact))) {
@@ -126,11 +122,8 @@ impl Rule {
         let mut guess = given.is_system_guessed.then(|| "named after the input, as no --system was given".to_string());
         for (parameter, text) in &choice.constants {
             let doubt = guess.take_if(|_| text == given.system);
-            rule.constants.push(Entry::new(
-                &choice.template.parameters[*parameter].name,
-                vec![text.clone()],
-                doubt.as_ref(),
-            ));
+            let name = &choice.template.parameters[*parameter].name;
+            rule.constants.push(Entry::new(name, vec![text.clone()], doubt.as_ref()));
         }
         rule
     }

@@ -75,18 +75,25 @@ impl Job {
             file.extend(value.map(|value| format!("{key} = {}\n", text(&value))));
         }
         file += &format!("organization = {}\n", text(&self.organization));
-        if let Some(mark) = self.conventions.decimal {
-            let mark = if mark == Decimal::Comma { "comma" } else { "point" };
-            file += &format!("decimal = \"{mark}\"  # the only mark with which all the numbers can be read\n");
-        }
-        if let Some(order) = self.conventions.date_order {
-            let order = if order == DateOrder::Dmy { "dmy" } else { "mdy" };
-            file += &format!("date_order = \"{order}\"  # the only order in which all the dates can be read\n");
+        for (setting, meaning) in self.settings() {
+            file += &format!("{setting}  # {meaning} No other reading fits all cells.\n");
         }
         for (tab, headings) in &self.unplaced {
             file += &comment(&format!("Not placed: {tab}, headed {}.", listed(headings, "and")));
         }
         file + &rules_text(&self.organization, &self.rules)
+    }
+
+    /// Returns how numbers and dates are read: each key with its value, and in words.
+    fn settings(&self) -> impl Iterator<Item = (&str, &str)> {
+        let decimal = self.conventions.decimal.map(|mark| match mark {
+            Decimal::Comma => ("decimal = \"comma\"", "The decimal mark is a comma, so that 1.250 is 1250."),
+            Decimal::Point => ("decimal = \"point\"", "The decimal mark is a point, so that 1,250 is 1250."),
+        });
+        decimal.into_iter().chain(self.conventions.date_order.map(|order| match order {
+            DateOrder::Dmy => ("date_order = \"dmy\"", "03/04/2026 is 3 April."),
+            DateOrder::Mdy => ("date_order = \"mdy\"", "03/04/2026 is 4 March."),
+        }))
     }
 
     pub fn summary(&self) -> Vec<String> {
@@ -97,13 +104,7 @@ impl Job {
         for (tab, _) in &self.unplaced {
             lines.push(format!("{tab}: left out, since no column is a tag, a part number, a pin or an end of a link."));
         }
-        if let Some(mark) = self.conventions.decimal {
-            let (mark, example) = if mark == Decimal::Comma { ("comma", "1.250") } else { ("point", "1,250") };
-            lines.push(format!("The decimal mark is a {mark}, so that {example} is 1250."));
-        }
-        if let Some(order) = self.conventions.date_order {
-            lines.push(format!("03/04/2026 is {}.", if order == DateOrder::Dmy { "3 April" } else { "4 March" }));
-        }
+        lines.extend(self.settings().map(|(_, meaning)| meaning.to_string()));
         let doubts = lines.iter().filter(|line| line.contains("UNSURE: ")).count();
         if doubts > 0 {
             lines.push(format!("Check the {} marked UNSURE.", counted(doubts, "line")));
