@@ -156,6 +156,15 @@ fn an_edit_that_the_job_cannot_take_is_refused_and_redo_survives_it() {
 }
 
 #[test]
+fn a_table_that_is_split_off_is_of_the_same_kind_if_it_shares_a_heading() {
+    let work = Work::with(&[("plug", "No,Name,Signal,Signal,Kind,Nr\n1,a,TX,RX,x,2\n3,b,GND,V5,y,4\n")]);
+    let mut workbench = Workbench::start(work.command("map in --organization Acme --system SHIP"));
+    workbench.act(json!({ "kind": "template", "name": "lst_port" }));
+    let screen = workbench.act(json!({ "kind": "another_table_at_column", "place": 3 }));
+    assert_eq!(screen["text"].as_str().unwrap().matches(r#"template = "lst_port""#).count(), 2);
+}
+
+#[test]
 fn pointing_at_an_input_that_has_changed_since_does_nothing() {
     let (work, mut workbench) = open(JOB);
     work.write("in/runs.csv", format!("Title\n{RUNS}"));
