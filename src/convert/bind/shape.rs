@@ -85,14 +85,11 @@ impl Binder<'_> {
             cleared: &location.cleared,
             role_of: &|heading| self.role_of(heading, readings),
             takes_several: &|target| self.library.takes_several(target),
-            is_end: &|target| readings.iter().any(|reading| self.is_end(target, reading)),
+            is_end: &|target| {
+                readings.iter().any(|reading| self.library.templates[reading.template].has_end_named(target))
+            },
         };
         reshape::reshape(table, shape, texts)
-    }
-
-    fn is_end(&self, target: &str, reading: &Reading) -> bool {
-        let template = &self.library.templates[reading.template];
-        template.parameter_named(target).is_some_and(|id| template.parameters[id].is_end)
     }
 
     fn role_of(&self, heading: &str, readings: &[Reading]) -> Role {

@@ -320,6 +320,11 @@ impl Template {
         parts.any(|part| part == other || self.is_spelled_from(part, other))
     }
 
+    /// Whether the parameter of that name is an end of a link.
+    pub fn has_end_named(&self, name: &str) -> bool {
+        self.parameter_named(name).is_some_and(|id| self.parameters[id].is_end)
+    }
+
     /// Whether the parameter is a date whose day a row must give.
     pub fn needs_date(&self, index: ParameterId) -> bool {
         self.parameters[index].fills.iter().take(3).any(|&(_, filled)| self.parameters[filled].is_required())

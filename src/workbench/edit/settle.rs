@@ -90,7 +90,7 @@ impl Editor<'_> {
     fn drop_stale_open_ends(&mut self, before: &Snapshot) -> Result<(), Refusal> {
         let mut former = before.columns.iter().flat_map(|column| column.targets_in(0));
         while let Some(target) = former.find(|target| self.layout.holder(0, target).is_none()) {
-            let is_end = self.template(0)?.typed_parameters().any(|(_, known)| known.name == *target && known.is_end);
+            let is_end = self.template(0)?.has_end_named(target);
             if is_end && self.mapping().texts(&["constants", target]) == [NULL] {
                 self.mapping().remove(&["constants", target]);
                 self.reread()?;

@@ -63,7 +63,7 @@ impl Shown<'_> {
     fn fixes_of_name(&self, problem: &Problem, column: &Column, template: usize, target: &str) -> Vec<Fix> {
         let (key, title, mut fixes) = (|| column.key.clone(), &column.title, Vec::new());
         let definition = &self.library.templates[self.layout.templates[template]];
-        let is_end = definition.parameter_named(target).is_some_and(|id| definition.parameters[id].is_end);
+        let is_end = definition.has_end_named(target);
         match problem.finding.code {
             Code::UnknownReference if definition.short_name == "lst_conx" && template == 0 => {
                 fixes.push(Fix::new(
